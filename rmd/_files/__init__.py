@@ -1,0 +1,1 @@
+"""Reading signals from files as people save them. `reader.read` is the way in."""

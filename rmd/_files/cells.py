@@ -1,0 +1,87 @@
+"""Numbers as people write them."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from rmd._checks import Array
+from rmd._files.table import Column, Table
+
+MISSING = frozenset(
+    ["", "na", "n/a", "nan", "-nan", "null", "none", "#n/a", "-", "--", "–", "—", "?", ".", "nat"]
+)
+_GROUPING = "'’ \u00a0\u202f\u2009"
+_NUMBER = re.compile(
+    rf"[-+−]?((\d[\d.,{_GROUPING}]*|[.,]\d+)([eEdD][-+−]?\d+)?|inf|infinity)", re.I
+)
+_DATE = re.compile(
+    r"\d{1,4}([-/.] ?)\d{1,2}\1\d{1,4}\b|\d{4}[-/]\d\d?$|\d\d?/\d{4}$|\d{4}-?Q\d$|\d+:\d\d|\d{8}T\d"
+    r"|(\w{3,9},? )?(\d\d?\w{0,2}[-. /]+)?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-., /]+\d",
+    re.I,
+)
+
+
+def is_missing(cell: str) -> bool:
+    return cell.strip().lower() in MISSING
+
+
+def is_date(cell: str) -> bool:
+    return bool(_DATE.match(cell.strip())) and not re.fullmatch(
+        r"\d{1,3}(\.\d{3})+(,\d+)?", cell.strip()
+    )
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell.strip())) and not is_date(cell)
+
+
+def decimal_mark(cells: Iterable[str], delimiter: str | None) -> str:
+    """The mark that the numbers leave no doubt about."""
+    numbers = [cell.strip() for cell in cells if is_number(cell)]
+    for mark, other in (",.", ".,"):
+        grouped = re.compile(rf"[-+−]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{other}\d*)?")
+        if any(mark in cell and not grouped.fullmatch(cell) for cell in numbers):
+            return mark
+    doubtful = next((cell for cell in numbers if "," in cell), None)
+    if doubtful is None or delimiter == ",":
+        return "."
+    if delimiter == ";":
+        return ","
+    raise ValueError(
+        f"the comma in {doubtful!r} may mark decimals or thousands: give --decimal , or --decimal ."
+    )
+
+
+def numbers_in(column: Column, table: Table, missing: Iterable[str] = ()) -> Array:
+    """A column's values, with NaN in its empty cells."""
+    values = column.cells
+    if values.dtype.kind not in "biufc":
+        text = pd.Series(values).fillna("").astype(str).str.strip()
+        empty = text.str.lower().isin([*MISSING, *(word.lower() for word in missing)])
+        thousands = "." if table.decimal == "," else ","
+        plain = text.str.replace(
+            rf"(?<=\d)[{thousands}{_GROUPING}](?=\d{{3}}(?!\d))", "", regex=True
+        )
+        plain = plain.str.replace(".", "?") if table.decimal == "," else plain
+        plain = plain.str.translate(
+            str.maketrans({"−": "-", table.decimal: ".", "D": "e", "d": "e"})
+        )
+        bad = (pd.to_numeric(plain, errors="coerce").isna() & ~empty).to_numpy()
+        if bad.any():
+            row = int(bad.argmax())
+            raise ValueError(
+                f"{table.row_name(row)} of column {column.label} holds the text {text[row][:40]!r} "
+                "among the numbers: correct it, or name it with --missing to make it a gap"
+            )
+        values = plain.mask(empty, "nan").to_numpy(str)
+    values = values.astype(complex if values.dtype.kind == "c" else float, copy=False)
+    for word in filter(is_number, missing):
+        values = np.where(values == float(word.replace(",", ".")), np.nan, values)
+    if np.isinf(values).any():
+        raise ValueError(
+            f"{table.row_name(int(np.isinf(values).argmax()))} of column {column.label} is infinite: "
+            "correct it, or give --missing inf to make it a gap"
+        )
+    return values

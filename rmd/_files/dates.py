@@ -1,0 +1,98 @@
+"""Dates and clock times as people write them."""
+
+import re
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from pandas.tseries.api import guess_datetime_format
+
+from rmd._checks import Array
+from rmd._files.table import Table
+from rmd._timing import DAY, UnevenTimesError, even_grid
+
+CLOCK = re.compile(r"\d+:\d\d(:\d\d)?([.,]\d+)?( ?[AP]M)?", re.I)
+
+
+def clock_seconds(text: pd.Series) -> Array:
+    """Seconds from h:mm, h:mm:ss or mm:ss.f, with midnight carried over."""
+    parts = text.str.replace(",", ".").str.extract(
+        r"(?i)^(\d+):(\d\d(?:\.\d+)?)(?::(\d\d(?:\.\d+)?))? ?([AP]M)?$"
+    )
+    first, second, third = (parts[k].astype(float) for k in range(3))
+    if third.isna().all() and (second % 1).any():
+        return (60 * first + second).to_numpy()
+    first = first.where(parts[3].isna(), first % 12 + 12 * parts[3].isin(["PM", "pm"]))
+    return (3600 * first + 60 * second + third.fillna(0)).to_numpy()
+
+
+def across_midnight(seconds: Array) -> Array:
+    return np.unwrap(seconds, period=DAY) if np.nanmax(seconds) < DAY else seconds
+
+
+def parse_dates(text: pd.Series, date_format: str | None, table: Table) -> Array:
+    """Dates in the one reading that fits them all. Those with a UTC offset come as UTC."""
+    text = text.str.replace(r"(:\d\d),(\d)", r"\1.\2", regex=True)
+    formats = [date_format] if date_format else list(dict.fromkeys(_formats(text.iloc[0])))
+    readings = [_parse(text, each) for each in formats]
+    if not date_format and all(np.isnat(dates).any() for dates in readings):
+        readings += [_parse(text, "mixed", dayfirst=first) for first in (False, True)]
+    whole: list[Array] = []
+    for dates in readings:
+        if not np.isnat(dates).any() and not any(np.array_equal(dates, other) for other in whole):
+            whole.append(dates)
+    if not whole:
+        row = int(min(map(np.isnat, readings), key=np.sum).argmax())
+        raise ValueError(
+            f"{text[row]!r} in {table.row_name(row)} is not a date: correct it, or give --date-format"
+        )
+    even = [dates for dates in whole if _is_even(dates)] if len(whole) > 1 else whole
+    if len(even) > 1:
+        raise ValueError(
+            f"dates such as {text.iloc[-1]!r} may put the day or the month first: give "
+            "--date-format, as in %d/%m/%Y or %m/%d/%Y"
+        )
+    return (even or whole)[0]
+
+
+def _formats(sample: str) -> Iterator[str]:
+    if re.fullmatch(r"\d+", sample):
+        yield {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M"}.get(
+            len(sample), "%Y%m%d%H%M%S"
+        )
+    elif re.match(r"\d{4}-\d\d", sample):
+        yield "ISO8601"
+    elif re.fullmatch(r"[A-Za-z]{3}-\d\d", sample):
+        yield "%b-%y"
+    else:
+        short = re.match(r"\d\d?([-/. ])(?:\d\d?|[A-Za-z]{3})\1(?=\d\d\b)", sample)
+        sample = f"{short[0]}20{sample[short.end() :]}" if short else sample
+        for day_first in (False,) if re.match(r"\d{4}", sample) else (False, True):
+            with warnings.catch_warnings(action="ignore"):
+                guess = guess_datetime_format(sample, dayfirst=day_first)
+            if guess:
+                yield guess.replace("%Y", "%y") if short else guess
+
+
+def _parse(text: pd.Series, date_format: str, *, dayfirst: bool = False) -> Array:
+    with warnings.catch_warnings(action="ignore"):
+        dates = pd.to_datetime(
+            text, format=date_format, dayfirst=dayfirst, errors="coerce", utc=True
+        )
+    dates = dates.dt.tz_localize(None)
+    if "%y" in date_format and dates.notna().all():  # two digits wrap at the century
+        years = np.unwrap(dates.dt.year.to_numpy(), period=100)
+        years -= 100 * (years.max() > 2068)
+        for shift in set(years - dates.dt.year) - {0}:
+            dates = dates.mask(
+                years - dates.dt.year == shift, dates + pd.DateOffset(years=int(shift))
+            )
+    return dates.to_numpy()
+
+
+def _is_even(dates: Array) -> bool:
+    try:
+        return len(even_grid(dates, "s", str).time) < 2 * len(dates)
+    except UnevenTimesError:
+        return False

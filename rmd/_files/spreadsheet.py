@@ -1,0 +1,82 @@
+"""Excel and OpenDocument workbooks."""
+
+import zipfile
+from datetime import date, time, timedelta
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from python_calamine import CalamineError, CalamineWorkbook
+
+from rmd._files.cells import decimal_mark
+from rmd._files.layout import FOOTER_ROWS, SAMPLE_ROWS, find_layout
+from rmd._files.table import Options, Table, check_size
+
+MAX_UNPACKED_BYTES = 2**30
+
+
+def read_workbook(path: Path, options: Options) -> Table:
+    if zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+                raise ValueError(
+                    "it unpacks to more than 1 GiB, the limit for workbooks: save it as CSV"
+                )
+    try:
+        with path.open("rb") as file:
+            name, grid = _sheet(CalamineWorkbook.from_filelike(file), options.sheet)
+    except CalamineError as error:
+        raise ValueError(f"it is not a workbook that can be read: {error}") from None
+    texts = [cell for row in grid[:SAMPLE_ROWS] for cell in row if isinstance(cell, str)]
+    decimal = options.decimal or decimal_mark(texts, ",")
+    rows = [[_as_text(cell, decimal) for cell in row] for row in grid]
+    kept = np.flatnonzero([any(cell.strip() for cell in row) for row in rows])
+    layout = find_layout([rows[k] for k in kept[:SAMPLE_ROWS]])
+    kept, notes = kept[layout.start :], [f"sheet {name!r}"]
+    for _ in range(min(FOOTER_ROWS, len(kept) - 1)):
+        if layout.is_footer(rows[kept[-1]]):
+            notes.append(f"ignored the closing text in row {kept[-1] + 1}")
+            kept = kept[:-1]
+    every = np.arange(kept[0], kept[-1] + 1)
+    if "" in options.missing:
+        kept = every
+    elif len(every) > len(kept):
+        notes.append(
+            f"skipped {len(every) - len(kept)} blank rows; --missing '' would make them gaps"
+        )
+    cells = np.array([rows[k] for k in kept], object).T
+    return Table(layout.columns(list(cells)), kept + 1, decimal=decimal, notes=notes)
+
+
+def _sheet(workbook: Any, wanted: str | int | None) -> tuple[str, list[list[Any]]]:
+    """The sheet asked for, or else the only one with more than a few numbers."""
+    names = workbook.sheet_names
+    if wanted is not None:
+        if wanted not in names and not (str(wanted).isdecimal() and 1 <= int(wanted) <= len(names)):
+            raise ValueError(f"it has no sheet {wanted!r}; --sheet takes one of {names}")
+        names = [wanted if wanted in names else names[int(wanted) - 1]]
+    grids = {}
+    for name in names:
+        sheet = workbook.get_sheet_by_name(name)
+        check_size((sheet.total_height + 1) * (sheet.total_width + 1))
+        grids[name] = sheet.to_python(skip_empty_area=False) if sheet.height else []
+    counts = {
+        name: sum(
+            any(_as_text(cell, ".").lstrip("-")[:1].isdigit() for cell in row) for row in grid
+        )
+        for name, grid in grids.items()
+    }
+    filled = [name for name, count in counts.items() if count >= min(16, max(counts.values()))]
+    if len(filled) > 1 and max(counts.values()):
+        raise ValueError(f"the sheets {filled} all hold numbers: choose one with --sheet")
+    return filled[0], grids[filled[0]]
+
+
+def _as_text(cell: Any, decimal: str) -> str:
+    """One path then serves cells of every type, and numbers that were typed as text."""
+    if isinstance(cell, float):
+        return str(int(cell)) if cell.is_integer() else repr(cell).replace(".", decimal)
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(cell.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    return cell.isoformat() if isinstance(cell, date | time) else str(cell)

@@ -1,0 +1,50 @@
+"""Transforms along the last axis that serve real and complex signals alike."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from rmd._checks import Array
+
+# Long signals are transformed this many samples at a time, which keeps the work in cache.
+CHUNK_SAMPLES = 2**16
+
+
+@dataclass(frozen=True)
+class Transform:
+    """The FFT of one length: one-sided for real signals, two-sided for complex ones."""
+
+    size: int
+    real: bool
+
+    @classmethod
+    def covering(cls, length: int, like: Array) -> "Transform":
+        """The quickest transform of at least `length` points for signals of the type of `like`."""
+        return cls(fft.next_fast_len(length, real=True), not np.iscomplexobj(like))
+
+    def forward(self, x: Array) -> Array:
+        return fft.rfft(x, self.size) if self.real else fft.fft(x, self.size)
+
+    def inverse(self, spectrum: Array) -> Array:
+        return fft.irfft(spectrum, self.size) if self.real else fft.ifft(spectrum, self.size)
+
+    @property
+    def frequencies(self) -> Array:
+        """The bins of `forward`, in cycles a sample."""
+        return fft.rfftfreq(self.size) if self.real else fft.fftfreq(self.size)
+
+
+def power(z: Array) -> Array:
+    """Squared magnitude."""
+    return z.real**2 + z.imag**2 if np.iscomplexobj(z) else z**2
+
+
+def frames(x: Array, start: int, count: int, size: int, hop: int) -> Array:
+    """`count` frames of `size` samples, `hop` apart, from `start` on; zeros past the end."""
+    length = (count - 1) * hop + size
+    piece = x[..., start : start + length]
+    if piece.shape[-1] < length:
+        padding = np.zeros((*x.shape[:-1], length - piece.shape[-1]), x.dtype)
+        piece = np.concatenate([piece, padding], axis=-1)
+    return np.lib.stride_tricks.sliding_window_view(piece, size, axis=-1)[..., ::hop, :]

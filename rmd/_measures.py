@@ -1,0 +1,80 @@
+"""What can be measured on modes of shape (modes, channels, N). Frequencies are in cycles a sample."""
+
+import numpy as np
+from scipy import fft
+
+from rmd._checks import Array
+from rmd._fourier import Transform, power
+from rmd._scaling import safe_scale
+
+
+def spectrum(x: Array, padding: int = 2) -> tuple[Array, Array]:
+    """Rising frequencies, and the periodogram of (channels, N) summed over channels, in any unit."""
+    transform = Transform.covering(padding * x.shape[-1], x)
+    scale = safe_scale(x)
+    density = np.asarray(sum(power(transform.forward(channel / scale)) for channel in x))
+    if transform.real:
+        return transform.frequencies, density
+    return fft.fftshift(transform.frequencies), fft.fftshift(density)
+
+
+def centre_and_width(mode: Array) -> tuple[float, float]:
+    """A mode's centre frequency, and the width of the band that holds its central 80% of energy.
+
+    The centre is the mean frequency under the squared periodogram: the frequency of a tone, the
+    carrier of a modulated wave and the middle of a sweep, all but deaf to a noisy tail.
+    """
+    frequencies, density = spectrum(mode)
+    if not density.any():
+        return 0.0, 0.0
+    if np.iscomplexobj(mode):  # the axis is a circle: cut it opposite the peak
+        peak = density.argmax()
+        density = np.roll(density, len(density) // 2 - peak)
+        frequencies = frequencies - frequencies[len(density) // 2] + frequencies[peak]
+    centre = float(np.average(frequencies, weights=(density / density.max()) ** 2))
+    low, high = np.interp([0.1, 0.9], np.cumsum(density) / density.sum(), frequencies)
+    return centre - round(centre) if np.iscomplexobj(mode) else centre, float(high - low)
+
+
+def analytic(modes: Array) -> Array:
+    """The analytic signal of real modes; complex modes are their own."""
+    if np.iscomplexobj(modes) or not modes.size:
+        return modes.astype(complex)
+    n = modes.shape[-1]
+    transform = Transform.covering(2 * n, modes)  # the padding keeps one end from the other
+    scale = safe_scale(modes)
+    mean = modes.mean(axis=-1, keepdims=True)
+    quadrature = transform.inverse(-1j * transform.forward((modes - mean) / scale))[..., :n]
+    return np.asarray(modes + 1j * scale * quadrature)
+
+
+def instantaneous_frequency(analytic_modes: Array) -> Array:
+    """The central difference of the unwrapped phase."""
+    if analytic_modes.shape[-1] < 2:
+        return np.zeros(analytic_modes.shape)
+    return np.asarray(np.gradient(np.unwrap(np.angle(analytic_modes)), axis=-1) / (2 * np.pi))
+
+
+def energy_shares(modes: Array, signal: Array) -> Array:
+    """Each mode's energy over that of the signal about its mean, where the signal is known."""
+    scale = safe_scale(signal)
+    known = ~np.isnan(signal)
+    values = np.where(known, signal / scale, 0)
+    mean = values.sum(axis=1, keepdims=True) / np.maximum(known.sum(axis=1, keepdims=True), 1)
+    total = power((values - mean)[known]).sum() or power(values).sum() or 1.0
+    return (
+        np.array([power((m - m.mean(axis=1, keepdims=True))[known]).sum() for m in modes / scale])
+        / total
+    )
+
+
+def weighted_correlations(modes: Array, window: int) -> Array:
+    """SSA's w-correlations: each sample counts as often as it stands in the trajectory matrix."""
+    n = modes.shape[-1]
+    ramp = np.arange(1, n + 1)
+    weights = np.minimum(np.minimum(ramp, ramp[::-1]), min(window, n - window + 1))
+    rows = (modes / safe_scale(modes) * np.sqrt(weights)).reshape(len(modes), modes.shape[1] * n)
+    inner = rows.conj() @ rows.T
+    norms = np.sqrt(np.diag(inner).real)
+    norms[norms == 0] = 1
+    return np.asarray(np.abs(inner) / np.outer(norms, norms))

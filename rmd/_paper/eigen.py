@@ -1,0 +1,120 @@
+"""Step 3: the leading pairs of G v = γ M v, with vᴴMv = 1.
+
+With M = UᵀU, every solver works on the Hermitian matrix U⁻ᵀ G U⁻¹.
+"""
+
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+from scipy import linalg
+
+from rmd._checks import Array
+from rmd._paper import lanczos
+from rmd._paper.penalty import Penalty, roughness
+from rmd._paper.trajectory import gram_product, gram_upper
+
+Solver = Literal["dense", "lanczos", "matrix_free"]
+
+MAX_STORED_WINDOW = 10_000  # G takes 800 MB there
+NEGLIGIBLE = 1e-12  # eigenvalues below this share of the largest are rounding
+TIED = 1e-9
+MAX_TIE = 256  # an impulse ties nearly all K eigenvalues; past this many, any basis is taken
+
+
+def choose_solver(n_samples: int, window: int, count: int) -> Solver:
+    """The quickest solver, by the crossovers that `python -m benchmarks.crossovers` measures."""
+    if window <= 160 or (window <= 12 * count and window <= MAX_STORED_WINDOW):
+        return "dense"
+    return "lanczos" if window**2 <= min(150 * n_samples, 4000**2) else "matrix_free"
+
+
+class Eigenproblem:
+    """G v = γ M v for one signal, ready to give more and more of its leading pairs."""
+
+    def __init__(self, x: Array, penalty: Penalty, solver: Solver) -> None:
+        if solver != "matrix_free" and penalty.window > MAX_STORED_WINDOW:
+            raise ValueError(
+                f"window must be at most {MAX_STORED_WINDOW} to store the Gram matrix (solver="
+                f"{solver!r}, or all eigenvectors), got {penalty.window}"
+            )
+        self._penalty = penalty
+        self._solve = _dense(x, penalty) if solver == "dense" else _iterative(x, penalty, solver)
+
+    def leading(self, count: int, *, keep_null: bool = False) -> tuple[Array, Array]:
+        """`count` eigenvalues, falling, and their vectors as rows; fewer if the rank is lower."""
+        window = self._penalty.window
+        wanted = min(count + 1, window)  # the extra pair shows whether a tie runs past the cut
+        while True:
+            values, vectors = self._solve(wanted)
+            rank = np.count_nonzero(values > NEGLIGIBLE * max(values[0], 0))
+            edges = _tie_edges(values[:rank])
+            if rank < wanted or wanted == window or edges[-2] >= count or wanted > count + MAX_TIE:
+                break
+            wanted = min(2 * wanted, window)
+        vectors = np.ascontiguousarray(self._penalty.solve_factor(vectors.T).T)
+        for tie in np.flatnonzero(np.diff(edges) > 1):
+            span = slice(edges[tie], edges[tie + 1])
+            vectors[span] = _smoothest_first(vectors[span])
+        kept = count if keep_null else min(count, rank)
+        return values[:kept], _fix_signs(vectors[:kept])
+
+
+def _dense(x: Array, penalty: Penalty) -> Callable[[int], tuple[Array, Array]]:
+    upper = gram_upper(x, penalty.window)
+    gram = np.where(np.tri(penalty.window, dtype=bool), upper.conj().T, upper)
+    half = penalty.solve_factor(gram.conj().T, transpose=True)
+    whitened = penalty.solve_factor(half.conj().T, transpose=True)
+
+    def solve(count: int) -> tuple[Array, Array]:
+        first = penalty.window - count
+        if first > 3 * count:
+            subset = (first, penalty.window - 1)
+            values, vectors = linalg.eigh(whitened, subset_by_index=subset, check_finite=False)
+            if len(values) == count:  # LAPACK can return too few from a cluster
+                return values[::-1], vectors.T[::-1]
+        values, vectors = linalg.eigh(whitened, driver="evd", check_finite=False)
+        return values[::-1][:count], vectors.T[::-1][:count]
+
+    return solve
+
+
+def _iterative(x: Array, penalty: Penalty, solver: Solver) -> Callable[[int], tuple[Array, Array]]:
+    product = (gram_product if solver == "matrix_free" else _stored_product)(x, penalty.window)
+    (divide,) = linalg.get_blas_funcs(("tbsv",), (x,))
+    factor, order = penalty.factor.astype(x.dtype), penalty.order
+
+    def whitened(v: Array) -> Array:
+        v = product(divide(order, factor, v, overwrite_x=True))
+        return np.asarray(divide(order, factor, v, trans=1, overwrite_x=True))
+
+    return lambda count: lanczos.leading_pairs(whitened, penalty.window, count, x.dtype)
+
+
+def _stored_product(x: Array, window: int) -> Callable[[Array], Array]:
+    lower = gram_upper(x, window).conj().T
+    (multiply,) = linalg.get_blas_funcs(("hemv" if np.iscomplexobj(x) else "symv",), (x,))
+    return lambda v: multiply(1.0, lower, v, lower=1)
+
+
+def _tie_edges(values: Array) -> Array:
+    """Where each run of equal eigenvalues starts, and then the end of the last."""
+    apart = values[:-1] - values[1:] > TIED * values[:-1] + lanczos.ROUNDING * values[:1]
+    return np.concatenate([[0], np.flatnonzero(apart) + 1, [len(values)]])
+
+
+def _smoothest_first(vectors: Array) -> Array:
+    """The basis of a tied space that diagonalises DᵀD, which sorts it by frequency."""
+    form = vectors.conj() @ roughness(vectors, 1).T
+    if np.iscomplexobj(vectors):  # DᵀD cannot tell f from −f; a skew part can
+        shift = vectors[:, :-1].conj() @ vectors[:, 1:].T
+        form = form + 0.37j * (shift - shift.conj().T)
+    return np.asarray(linalg.eigh(form)[1].T @ vectors)
+
+
+def _fix_signs(vectors: Array) -> Array:
+    """Make each vector's first large entry real and positive."""
+    size = np.abs(vectors)
+    first = np.argmax(size > 0.55 * size.max(axis=1, keepdims=True), axis=1)
+    pivot = vectors[np.arange(len(vectors)), first]
+    return np.asarray(vectors * (np.abs(pivot) / pivot)[:, None])

@@ -1,0 +1,75 @@
+"""Step 5: project the trajectory matrix on each group, Z = X v wᴴ, and average anti-diagonals."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rmd._checks import Array
+from rmd._fourier import CHUNK_SAMPLES, Transform, frames
+
+
+def reconstruct(x: Array, analysis: Array, synthesis: Array, sizes: Sequence[int]) -> Array:
+    """The modes (groups, channels, N) of `x` (channels, N).
+
+    The rows of `analysis` are the vectors v and those of `synthesis` the vectors w, group after
+    group, with `sizes` rows in each.
+    """
+    n, window = x.shape[-1], analysis.shape[1]
+    if n < 6 * window or window == 1:
+        return _Projector(analysis, synthesis, sizes, n).average(x)
+    edge = window - 1
+    projector = _Projector(analysis, synthesis, sizes, 2 * window - 1)
+    modes = np.empty((len(sizes), *x.shape), x.dtype)
+    _filter(x, projector.taps(), out=modes[..., edge:-edge])
+    ends = projector.average(np.concatenate([x[:, : 2 * edge], x[:, -2 * edge :]]))
+    modes[..., :edge] = ends[:, : len(x), :edge]
+    modes[..., -edge:] = ends[:, len(x) :, edge:]
+    return modes
+
+
+class _Projector:
+    """The groups' vectors in the frequency domain, for signals of up to `length` samples."""
+
+    def __init__(
+        self, analysis: Array, synthesis: Array, sizes: Sequence[int], length: int
+    ) -> None:
+        self.window = analysis.shape[1]
+        self.transform = Transform.covering(length, analysis)
+        self.analysis = self.transform.forward(analysis[:, ::-1])
+        self.synthesis = self.transform.forward(synthesis.conj())
+        ends = np.cumsum(sizes)
+        self.groups = [slice(end - size, end) for size, end in zip(sizes, ends, strict=True)]
+
+    def average(self, x: Array) -> Array:
+        """The modes of a whole signal: a correlation gives Xv, a convolution sums Z's diagonals."""
+        n, window, transform = x.shape[-1], self.window, self.transform
+        spectrum = transform.forward(x)
+        modes = np.empty((len(self.groups), *x.shape), x.dtype)
+        for mode, group in zip(modes, self.groups, strict=True):
+            scores = transform.inverse(self.analysis[group, None] * spectrum)[..., window - 1 : n]
+            sums = (transform.forward(scores) * self.synthesis[group, None]).sum(axis=0)
+            mode[:] = transform.inverse(sums)[:, :n]
+        ramp = np.arange(1, n + 1)
+        modes /= np.minimum(np.minimum(ramp, ramp[::-1]), min(window, n - window + 1))
+        return modes
+
+    def taps(self) -> Array:
+        """The filter of 2K − 1 taps that gives each mode away from the signal's ends."""
+        products = self.analysis * self.synthesis
+        responses = np.add.reduceat(products, [group.start for group in self.groups])
+        return self.transform.inverse(responses)[:, : 2 * self.window - 1] / self.window
+
+
+def _filter(x: Array, taps: Array, out: Array) -> None:
+    """Write the valid part of each convolution to `out`, by overlap-save in bounded memory."""
+    length, overlap = out.shape[-1], taps.shape[1] - 1
+    transform = Transform.covering(min(x.shape[-1], 1 << (8 * overlap).bit_length()), x)
+    responses = transform.forward(taps)
+    hop = transform.size - overlap
+    span = hop * max(1, CHUNK_SAMPLES // (transform.size * len(x)))
+    for start in range(0, length, span):
+        stop = min(start + span, length)
+        spectra = transform.forward(frames(x, start, -((start - stop) // hop), transform.size, hop))
+        for mode, response in zip(out, responses, strict=True):
+            valid = transform.inverse(spectra * response)[..., overlap:]
+            mode[:, start:stop] = valid.reshape(len(x), -1)[:, : stop - start]

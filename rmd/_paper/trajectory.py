@@ -1,0 +1,72 @@
+"""Step 1: the window, and the Gram matrix G = XᴴX of the trajectory matrix X[l, k] = x[l + k].
+
+X is never formed. Signals are (channels, N), and the channels' Gram matrices add up.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rmd._checks import Array
+from rmd._fourier import CHUNK_SAMPLES, Transform, frames, power
+
+SLOWEST_PEAK = 1e-3  # cycles a sample; below it Algorithm 1 takes a third of the signal
+PERIODS_IN_WINDOW = 1.2
+
+
+def choose_window(x: Array, n_modes: int) -> int:
+    """Algorithm 1's rule, kept large enough for `n_modes` and within half the signal."""
+    n = x.shape[-1]
+    transform = Transform(n, real=not np.iscomplexobj(x))
+    peak = abs(transform.frequencies[power(transform.forward(x)).sum(axis=0).argmax()])
+    window = n // 3 if peak < SLOWEST_PEAK else round(PERIODS_IN_WINDOW / peak)
+    return min(max(window, 3 * n_modes), n // 2 + 1)
+
+
+def gram_upper(x: Array, window: int) -> Array:
+    """G, valid on and above its diagonal only.
+
+    One step down a diagonal drops a product from the signal's head and adds one from its tail.
+    """
+    rows = x.shape[-1] - window + 1
+    head, tail = x[:, : window - 1], x[:, rows:]
+    # With rows one entry longer than G's, each diagonal of G is a column.
+    skewed = np.zeros((window, window + 1), x.dtype)
+    gram = skewed.reshape(-1)[: window * window].reshape(window, window)
+    gram[0] = _first_row(x, window)
+    gram[1:, 1:] = np.concatenate([tail, -head]).conj().T @ np.concatenate([tail, head])
+    np.cumsum(skewed, axis=0, out=skewed)
+    return gram
+
+
+def gram_product(x: Array, window: int) -> Callable[[Array], Array]:
+    """The map v ↦ Gv as two FFT correlations, for windows too large to store G."""
+    n = x.shape[-1]
+    transform = Transform.covering(n, x)
+    spectrum = transform.forward(x)
+    conjugate = spectrum.conj()
+
+    def product(v: Array) -> Array:
+        scores = transform.inverse(spectrum * transform.forward(v[::-1]))
+        scores[:, : window - 1] = scores[:, n:] = 0  # what is left is Xv
+        back = transform.forward(scores)
+        back *= conjugate
+        return transform.inverse(back.sum(axis=0) if len(x) > 1 else back[0])[window - 1 :: -1]
+
+    return product
+
+
+def _first_row(x: Array, window: int) -> Array:
+    """Σ conj(x[l]) x[l + k] over the rows l of X, summed block by block."""
+    rows = x.shape[-1] - window + 1
+    transform = Transform.covering(min(x.shape[-1], max(8 * window, 2048)), x)
+    hop = transform.size - window + 1
+    blocks = -(-rows // hop)
+    step = max(1, CHUNK_SAMPLES // transform.size)
+    cross: Array = np.zeros(1)
+    for first in range(0, blocks, step):
+        count = min(step, blocks - first)
+        short = transform.forward(frames(x[:, :rows], first * hop, count, hop, hop))
+        long = transform.forward(frames(x, first * hop, count, transform.size, hop))
+        cross = cross + (short.conj() * long).sum(axis=(0, 1))
+    return transform.inverse(cross)[:window]

@@ -1,0 +1,223 @@
+"""Plots of one result. They need no display, and leave pyplot's state alone."""
+
+from collections.abc import Callable
+from functools import wraps
+from io import BytesIO
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from scipy import fft
+
+from rmd import _checks, _summary
+from rmd._auto.floor import spectrum_frequencies
+from rmd._auto.scene import Scene
+from rmd._checks import Array
+from rmd._fourier import Transform, power
+from rmd._scaling import standardise
+
+if TYPE_CHECKING:
+    from rmd._result import Decomposition
+
+# Okabe and Ito's colours, which survive colour blindness.
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+STYLE: Any = {
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": mpl.cycler(color=PALETTE),
+    "lines.linewidth": 0.9,
+    "legend.frameon": False,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+    "date.converter": "concise",
+}
+MOST_POINTS = 6000
+MOST_ROWS = 16
+
+P, R = ParamSpec("P"), TypeVar("R")
+
+
+class _ShownFigure(Figure):
+    def _repr_png_(self) -> bytes:
+        """Lets a notebook show the figure though pyplot never saw it."""
+        buffer = BytesIO()
+        self.savefig(buffer, format="png")
+        return buffer.getvalue()
+
+
+def new_figure(width: float, height: float) -> Figure:
+    return _ShownFigure(figsize=(width, height), layout="constrained")
+
+
+def styled(draw: Callable[P, R]) -> Callable[P, R]:
+    @wraps(draw)
+    def in_style(*arguments: P.args, **options: P.kwargs) -> R:
+        with mpl.rc_context(STYLE):
+            return draw(*arguments, **options)
+
+    return in_style
+
+
+def amplitude_spectrum(y: Array, fs: float) -> tuple[Array, Array]:
+    """Rising frequencies, and the amplitude that a tone at each would have."""
+    transform = Transform.covering(len(y) * (4 if len(y) < 50_000 else 1), y)
+    amplitudes = np.abs(transform.forward(y)) / len(y)
+    if transform.real:
+        return transform.frequencies * fs, 2 * amplitudes
+    return fft.fftshift(transform.frequencies) * fs, fft.fftshift(amplitudes)
+
+
+@styled
+def modes(result: "Decomposition", channel: int) -> Figure:
+    waves = _channel(result, channel)
+    shown = np.sort(np.argsort(-result.energy_shares)[:MOST_ROWS])
+    signal, residual = (np.atleast_2d(y)[channel] for y in (result.signal, result.residual))
+    rows = [
+        ("Input", signal),
+        *((_title(result, k), waves[k]) for k in shown),
+        ("Residual", residual),
+    ]
+    figure = new_figure(11, 1.15 * len(rows) + 0.8)
+    grid = figure.subplots(len(rows), 2, sharex="col", width_ratios=(5, 2))
+    for number, ((wave, spectrum), (title, y)) in enumerate(zip(grid, rows, strict=True)):
+        colour = PALETTE[0] if 0 < number < len(rows) - 1 else "#444444"
+        wave.plot(*_thinned(result.time, y.real), color=colour)
+        wave.set_title(title, loc="left", pad=2)
+        wave.margins(x=0)
+        spectrum.plot(
+            *_thinned(*amplitude_spectrum(np.nan_to_num(y - np.nanmean(y)), result.fs)),
+            color=colour,
+        )
+    _frequency_axis(grid[-1, 1], result)
+    grid[-1, 0].set_xlabel(_time_label(result))
+    grid[0, 1].set_title("Amplitude spectrum", loc="left", pad=2)
+    figure.supylabel("Amplitude" + (", real part" if np.iscomplexobj(signal) else ""), fontsize=9)
+    notes = [f"the {MOST_ROWS} strongest of {len(waves)} modes"] if len(waves) > MOST_ROWS else []
+    _heading(figure, result, channel, *notes)
+    return figure
+
+
+@styled
+def hilbert(result: "Decomposition", channel: int) -> Figure:
+    figure = new_figure(9, 4.5)
+    axes = figure.subplots()
+    every = max(1, result.residual.shape[-1] // MOST_POINTS)
+    waving = [not _summary.is_trend(result, k) for k in range(len(result.modes))]
+    amplitude, frequency = (
+        _channel(result, channel, values)[waving, ::every].ravel()
+        for values in (result.instantaneous_amplitude, result.instantaneous_frequency)
+    )
+    # The frequency of a silent mode means nothing.
+    order = np.argsort(amplitude)[np.count_nonzero(amplitude < 0.02 * amplitude.max(initial=0)) :]
+    time = np.tile(result.time[::every], sum(waving))
+    points = axes.scatter(
+        time[order], frequency[order], c=amplitude[order], s=3, cmap="viridis_r", vmin=0, lw=0
+    )
+    if len(order):
+        low, high = np.quantile(frequency[order], [0.002, 0.998])
+        margin = 0.1 * max(abs(low), abs(high))
+        axes.set_ylim(low - margin if np.iscomplexobj(result.modes) else 0, high + margin)
+    axes.set(xlabel=_time_label(result), ylabel=_frequency_label(result))
+    figure.colorbar(points, label="Instantaneous amplitude")
+    _heading(figure, result, channel, "Hilbert spectrum")
+    return figure
+
+
+@styled
+def evidence(result: "Decomposition", channel: int) -> Figure:
+    _channel(result, channel)
+    pairs = result._eigenpairs
+    figure = new_figure(11 if pairs else 8, 4.2)
+    axes, *others = figure.subplots(1, 2 if pairs else 1, squeeze=False)[0]
+    signal, residual = (np.atleast_2d(y)[channel] for y in (result.signal, result.residual))
+    whole, rest = Scene.around(signal[None]), Scene.around(residual[None])
+    if whole is not None:
+        scale = standardise(signal)[1]
+        f = spectrum_frequencies(whole.n, whole.real)
+        order = np.argsort(f)[f[np.argsort(f)] != 0]
+        level = power(whole.spectrum[0])
+        level = (level + np.roll(level, 1)) / 2 if whole.real else level
+        floor = whole.floor.at(f[order])[0]
+        if rest is not None and result.method == "auto":
+            floor = rest.floor.at(f[order])[0] * (standardise(residual)[1] / scale) ** 2
+        for y, label, colour, style in (
+            (level[order], "Input", PALETTE[0], "-"),
+            (floor, "Noise floor", "black", "-"),
+            (floor * np.log(100 * whole.n), "Reached by noise once in 100 signals", "black", ":"),
+        ):
+            decibels = 10 * np.log10(y + 1e-30) + 20 * np.log10(scale)
+            axes.plot(*_thinned(f[order] * result.fs, decibels), style, color=colour, label=label)
+        for number, (frequency, sure) in enumerate(
+            zip(result.frequencies, result.significant, strict=True)
+        ):
+            axes.annotate(
+                f"{number + 1}{'' if sure else '?'}\n▼",
+                (max(frequency, result.fs / whole.n) if whole.real else frequency, 1),
+                xycoords=("data", "axes fraction"),
+                ha="center",
+                color=PALETTE[1],
+            )
+        figure.legend(loc="outside lower center", ncols=3)
+    _frequency_axis(axes, result)
+    axes.set_ylabel("Power a bin (dB)")
+    if pairs and len(pairs.values):
+        others[0].semilogy(np.arange(1, len(pairs.values) + 1), pairs.values, "o", color=PALETTE[7])
+        for number, group in enumerate(pairs.groups):
+            others[0].semilogy(
+                np.add(group, 1), pairs.values[list(group)], "o", label=f"Mode {number + 1}"
+            )
+        others[0].set(xlabel="Rank", ylabel="Eigenvalue γ")
+        others[0].legend()
+    _heading(
+        figure, result, channel, "modes against the noise; ? marks one that is not significant"
+    )
+    return figure
+
+
+def _channel(result: "Decomposition", channel: int, values: Array | None = None) -> Array:
+    _checks.integer("channel", channel, 0, len(np.atleast_2d(result.residual)) - 1)
+    values = result.modes if values is None else values
+    return values if values.ndim == 2 else values[:, channel]
+
+
+def _heading(figure: Figure, result: "Decomposition", channel: int, *notes: str) -> None:
+    names, count = result._labels.channels, len(np.atleast_2d(result.residual))
+    parts = [names[channel][:80]] if names else []
+    parts += [f"channel {channel + 1} of {count}"] if count > 1 else []
+    figure.suptitle(", ".join([*parts, result.method or "modes", *notes]), parse_math=False)
+
+
+def _title(result: "Decomposition", mode: int) -> str:
+    what = _summary.period(result, mode)
+    if what != "trend":
+        what = f"{result.frequencies[mode]:.4g} {_summary.FREQUENCY_UNITS[result.time_unit]}, period {what}"
+    return f"Mode {mode + 1}: {what}{'' if result.significant[mode] else ' (not significant)'}"
+
+
+def _time_label(result: "Decomposition") -> str:
+    return "Date" if result.time.dtype.kind == "M" else f"Time ({result.time_unit})"
+
+
+def _frequency_label(result: "Decomposition") -> str:
+    return f"Frequency ({_summary.FREQUENCY_UNITS[result.time_unit]})"
+
+
+def _frequency_axis(axes: Axes, result: "Decomposition") -> None:
+    axes.set_xlabel(_frequency_label(result))
+    n = result.residual.shape[-1]
+    if not np.iscomplexobj(result.residual) and n > 8:
+        axes.set(xscale="log", xlim=(result.fs / n, result.fs / 2))
+
+
+def _thinned(x: Array, y: Array) -> tuple[Array, Array]:
+    """The lowest and the highest point of each run, which draws the same as all of them."""
+    if len(y) <= MOST_POINTS:
+        return x, y
+    starts = np.linspace(0, len(y), MOST_POINTS // 2, endpoint=False).astype(int)
+    starts = np.union1d(starts, np.geomspace(1, len(y) - 1, 1000).astype(int))  # for log axes
+    extremes = np.column_stack([np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)])
+    return np.repeat(x[starts], 2), extremes.ravel()

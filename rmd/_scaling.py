@@ -1,0 +1,31 @@
+"""Bring a signal of any scale and offset to where its squares neither overflow nor vanish."""
+
+import numpy as np
+
+from rmd._checks import Array
+
+
+def safe_scale(x: Array) -> float:
+    """A power of two near the largest magnitude, so that dividing by it rounds nothing."""
+    parts = (x.real, x.imag) if np.iscomplexobj(x) else (x,)
+    peak = max(
+        max(np.fmax.reduce(part, None, initial=0.0), -np.fmin.reduce(part, None, initial=0.0))
+        for part in parts
+    )
+    return float(np.ldexp(1.0, max(int(np.frexp(peak)[1]) - 1, -1021)))
+
+
+def standardise(x: Array, *, remove_mean: bool = True) -> tuple[Array, float]:
+    """Return a scaled (channels, N) copy of `x` and the scale. NaN stays NaN."""
+    scale = safe_scale(x)
+    scaled = np.multiply(np.atleast_2d(x), 1 / scale, order="C")
+    if remove_mean:
+        for channel in scaled:
+            known = channel[~np.isnan(channel)] if np.isnan(channel.sum()) else channel
+            # The second pass removes what the first rounded, and makes a constant exactly zero.
+            for _ in range(2 if known.size else 0):
+                mean = known.mean()
+                channel -= mean
+                if known is not channel:
+                    known -= mean
+    return scaled, scale

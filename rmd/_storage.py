@@ -1,0 +1,138 @@
+"""A result as one .npz file: plain arrays, and a JSON entry `header` with the format's version."""
+
+import json
+import zipfile
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rmd._checks import Array
+from rmd._recording import Labels
+from rmd._result import Decomposition, Eigenpairs
+from rmd._writing import whole_file
+
+FORMAT_VERSION = 1
+
+
+def save(result: Decomposition, path: str | PathLike[str], *, overwrite: bool) -> None:
+    with whole_file(Path(path), overwrite=overwrite) as partial, partial.open("wb") as file:
+        np.savez(file, **_content(result))  # type: ignore[arg-type]
+
+
+def load(path: str | PathLike[str]) -> Decomposition:
+    """Read a result that `Decomposition.save` wrote, in this release or an earlier one."""
+    try:
+        with (
+            Path(path).open("rb") as file,
+            np.lib.npyio.NpzFile(file, allow_pickle=False) as archive,
+        ):
+            arrays = dict(archive)
+        header = json.loads(arrays["header"].item())
+        version = header["rmd_format"]
+    except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile) as error:
+        raise ValueError(f"{path} is not a saved rmd result, or it is damaged") from error
+    if version > FORMAT_VERSION:
+        raise ValueError(f"{path} has format version {version}, which needs a newer rmd")
+    index = _index_from(header["index"], arrays) if header["index"] else None
+    labels = Labels(
+        header["time_unit"],
+        tuple(header["channels"]),
+        arrays.get("time"),
+        index,
+        arrays.get("rows"),
+    )
+    pairs = None
+    if "eigenvalues" in arrays:
+        pairs = Eigenpairs(
+            arrays["eigenvalues"], arrays["eigenvectors"], tuple(map(tuple, header["groups"]))
+        )
+    return Decomposition(
+        arrays["modes"],
+        arrays["residual"],
+        header["fs"],
+        header["method"],
+        header["settings"],
+        _labels=labels,
+        _eigenpairs=pairs,
+        _significant=arrays.get("significant"),
+    )
+
+
+def same_content(a: Decomposition, b: Decomposition) -> bool:
+    first, second = _content(a), _content(b)
+    return first.keys() == second.keys() and all(
+        np.array_equal(value, second[key], equal_nan=value.dtype.kind in "fcmM")
+        for key, value in first.items()
+    )
+
+
+def _content(result: Decomposition) -> dict[str, Array]:
+    labels, pairs = result._labels, result._eigenpairs
+    description, levels = (None, {}) if labels.index is None else _index_parts(labels.index)
+    header = {
+        "rmd_format": FORMAT_VERSION,
+        "fs": result.fs,
+        "method": result.method,
+        "settings": dict(result.settings),
+        "time_unit": labels.unit,
+        "channels": labels.channels,
+        "groups": pairs and pairs.groups,
+        "index": description,
+    }
+    arrays = {
+        "header": np.array(json.dumps(header, default=lambda value: value.tolist())),
+        "modes": result.modes,
+        "residual": result.residual,
+        "significant": result._significant,
+        "time": labels.time,
+        "rows": labels.rows,
+        "eigenvalues": pairs and pairs.values,
+        "eigenvectors": pairs and pairs.vectors,
+        **levels,
+    }
+    return {name: array for name, array in arrays.items() if isinstance(array, np.ndarray)}
+
+
+def _index_parts(index: Any) -> tuple[list[dict[str, Any]], dict[str, Array]]:
+    """A pandas index as a description and an array for each level. Odd objects become text."""
+    import pandas as pd
+
+    description, arrays = [], {}
+    for number in range(index.nlevels):
+        level = index.get_level_values(number)
+        entry = {
+            "name": level.name if isinstance(level.name, str | int | None) else str(level.name)
+        }
+        if isinstance(level, pd.PeriodIndex):
+            entry["period"], values = str(level.dtype), level.asi8
+        elif level.inferred_type == "date":
+            entry["date"], values = "day", level.to_numpy().astype("datetime64[D]")
+        elif isinstance(level, pd.DatetimeIndex | pd.TimedeltaIndex):
+            entry["freq"] = level.freqstr
+            if zone := getattr(level, "tz", None):
+                entry["zone"], level = str(zone), level.tz_convert(None)
+            values = level.to_numpy()
+        else:
+            values = level.to_numpy()
+        description.append(entry)
+        arrays[f"index_{number}"] = values.astype(str) if values.dtype == object else values
+    return description, arrays
+
+
+def _index_from(description: list[dict[str, Any]], arrays: dict[str, Array]) -> Any:
+    import pandas as pd
+
+    levels = []
+    for number, entry in enumerate(description):
+        values = arrays[f"index_{number}"]
+        level = pd.Index(values.astype(object) if "date" in entry else values)
+        if "period" in entry:
+            level = pd.PeriodIndex.from_ordinals(values, freq=pd.PeriodDtype(entry["period"]).freq)
+        if "zone" in entry:
+            level = level.tz_localize("UTC").tz_convert(entry["zone"])
+        if entry.get("freq"):
+            level.freq = entry["freq"]
+        levels.append(level.rename(entry["name"]))
+    return levels[0] if len(levels) == 1 else pd.MultiIndex.from_arrays(levels)

@@ -1,0 +1,69 @@
+"""A result as a table, for the terminal and for notebooks."""
+
+from html import escape
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rmd._result import Decomposition
+
+DAYS_IN_YEAR = 365.25
+FREQUENCY_UNITS = {"s": "Hz", "day": "cycles/day", "year": "cycles/year", "sample": "cycles/sample"}
+
+
+def is_trend(result: "Decomposition", mode: int) -> bool:
+    """Whether a mode completes too few cycles to have a period."""
+    return bool(abs(result.frequencies[mode]) / result.fs * result.residual.shape[-1] < 1.25)
+
+
+def period(result: "Decomposition", mode: int) -> str:
+    """A mode's period in a unit that reads well."""
+    if is_trend(result, mode):
+        return "trend"
+    length, unit = 1 / abs(result.frequencies[mode]), result.time_unit
+    if unit == "day" and length > 2 * DAYS_IN_YEAR:
+        length, unit = length / DAYS_IN_YEAR, "year"
+    return f"{length:.4g} {unit}{'' if unit == 's' else 's'}"
+
+
+def as_text(result: "Decomposition") -> str:
+    rows = _rows(result)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  ".join(map(str.rjust, row, widths)) for row in rows]
+    return "\n".join([_heading(result), *lines])
+
+
+def as_html(result: "Decomposition") -> str:
+    body = ""
+    for number, row in enumerate(_rows(result)):
+        tag = "td" if number else "th"
+        body += "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) + "</tr>"
+    return f"<p>{escape(_heading(result))}</p><table>{body}</table>"
+
+
+def _heading(result: "Decomposition") -> str:
+    count, shape, unit = len(result.modes), result.residual.shape, result.time_unit
+    modes = "1 mode" if count == 1 else f"{count or 'no'} modes"
+    channels = f"{shape[0]} channels of " if len(shape) == 2 else ""
+    rate = {"s": f" at {result.fs:g} Hz", "sample": ""}.get(unit, f" at {result.fs:.6g} a {unit}")
+    return f"{result.method or 'Decomposition'}: {modes} in {channels}{shape[-1]} samples{rate}"
+
+
+def _rows(result: "Decomposition") -> list[tuple[str, ...]]:
+    if not len(result.modes):
+        return []
+    frequency = f"frequency ({FREQUENCY_UNITS[result.time_unit]})"
+    rows: list[tuple[str, ...]] = [
+        ("mode", frequency, "period", "bandwidth", "energy", "significant")
+    ]
+    rows += [
+        (
+            str(mode + 1),
+            f"{result.frequencies[mode]:.5g}",
+            period(result, mode),
+            f"{result.bandwidths[mode]:.2g}",
+            f"{share:.1%}" if share >= 0.001 else "<0.1%",
+            "yes" if result.significant[mode] else "no",
+        )
+        for mode, share in enumerate(result.energy_shares)
+    ]
+    return rows
