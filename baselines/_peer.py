@@ -1,0 +1,33 @@
+"""What every wrapped package needs: checked input at unit scale, and sorted output."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from rmd import Decomposition
+from rmd._checks import Array
+from rmd._measures import centre_and_width
+from rmd._recording import as_recording
+from rmd._scaling import standardise
+
+SHORTEST = 4  # below this the packages fail, and there is no oscillation to find
+
+
+def run_peer(
+    name: str, solve: Callable[[Array], Array], x: Any, fs: float | None, settings: dict[str, Any]
+) -> Decomposition:
+    """Run `solve` on `x` at zero mean and unit variance, and sort its modes by rising frequency.
+
+    The packages' stopping thresholds are absolute, so a signal's unit would change the result.
+    """
+    recording = as_recording(x, fs)
+    if np.iscomplexobj(recording.values) or recording.values.ndim != 1:
+        raise ValueError(f"{name} takes one real channel, so x must be real and of shape (N,)")
+    scaled, scale = standardise(recording.values)
+    modes = np.zeros(0)
+    if scaled.any() and scaled.size >= SHORTEST:
+        spread = scaled.std()
+        modes = np.asarray(solve(scaled[0] / spread)) * spread * scale
+        modes = modes[np.argsort([centre_and_width(mode[None])[0] for mode in modes])]
+    return Decomposition._of(recording, modes, name, settings)

@@ -1,0 +1,56 @@
+"""Variational mode decomposition (Dragomiretskiy and Zosso, 2014) through vmdpy."""
+
+from typing import Any, Literal
+
+import numpy as np
+from vmdpy import VMD
+
+from baselines._peer import run_peer
+from rmd import Decomposition, _checks
+from rmd._checks import Array
+
+INITS = {"zero": 0, "uniform": 1, "random": 2}
+BYTES_A_SAMPLE = 16_000  # vmdpy keeps 500 iterates of each mode, and of the multiplier
+
+
+def vmd(
+    x: Any,
+    fs: float | None = None,
+    *,
+    n_modes: int = 4,
+    alpha: float = 2000.0,
+    init: Literal["zero", "uniform", "random"] = "uniform",
+    tau: float = 0.0,
+    tol: float = 1e-7,
+    seed: int = 0,
+    max_gib: float = 4.0,
+) -> Decomposition:
+    """Modes by rising frequency. A signal that needs more than `max_gib` of memory is refused."""
+    _checks.choice("init", init, INITS)
+    settings = {
+        "n_modes": _checks.integer("n_modes", n_modes, 1),
+        "alpha": _checks.positive("alpha", alpha),
+        "init": init,
+        "tau": _checks.number("tau", tau, 0),
+        "tol": _checks.positive("tol", tol),
+        "seed": _checks.integer("seed", seed, 0, 2**32 - 1),
+        "max_gib": _checks.positive("max_gib", max_gib),
+    }
+
+    def solve(signal: Array) -> Array:
+        needed = BYTES_A_SAMPLE * len(signal) * (n_modes + 1) / 2**30
+        if needed > max_gib:
+            raise ValueError(
+                f"vmdpy would need {needed:.1f} GiB of memory for {len(signal)} samples and "
+                f"{n_modes} modes, above max_gib={max_gib:g}: shorten the signal or raise the limit"
+            )
+        even = np.pad(signal, (0, len(signal) % 2), mode="edge")  # vmdpy drops an odd last sample
+        state = np.random.get_state()  # noqa: NPY002  (vmdpy draws from the global generator)
+        np.random.seed(seed)  # noqa: NPY002
+        try:
+            modes = VMD(even, alpha, tau, n_modes, False, INITS[init], tol)[0]
+        finally:
+            np.random.set_state(state)  # noqa: NPY002
+        return modes[:, : len(signal)]
+
+    return run_peer("vmd", solve, x, fs, settings)
