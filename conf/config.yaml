@@ -1,0 +1,35 @@
+defaults:
+  - schema
+  - _self_
+  - data: tones
+  - methods: [vmd, sgmd, rmd1, rmd2, emd, auto]
+  - experiment: snr_minus15
+  - search: null
+
+seed: 0
+n_modes: 4       # for VMD, SGMD and RMD
+window: 200      # for SGMD and RMD: samples, `third` for N/3, or null for the paper's rule
+threshold: 0.85  # for SGMD and RMD
+
+draw: null       # figures; null draws in a single run and not in a sweep
+threads: null    # BLAS threads; null is all in a single run and one in a sweep
+track: true      # log to MLflow
+
+objective:       # what a run returns to a sweeper
+  metric: sdr_mean
+  method: null   # null is rmd1, or else the first method
+
+hydra:
+  # Microseconds keep two commands that start together out of each other's folder.
+  run:
+    dir: outputs/${now:%Y-%m-%d_%H-%M-%S_%f}
+  sweep:
+    dir: multirun/${now:%Y-%m-%d_%H-%M-%S_%f}
+  job:
+    name: run
+  help:
+    app_name: run.py
+    header: |
+      Run an experiment of the RMD paper:  run.py experiment=NAME [KEY=VALUE ...]
+      Sweep any setting:                   run.py -m KEY=A,B,C
+      Other commands, each with --help:    run.py figures | report | study | targets | ui

@@ -1,0 +1,9 @@
+_target_: experiments.signals.am
+snr_db: 0
+reading: unit
+colour: white
+f_mod: 0.5     # the paper gives none
+modulated: 3   # the carrier under the envelope: the formula says 3, the caption 31
+fs: 200
+seconds: 10
+seed: ${seed}

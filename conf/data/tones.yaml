@@ -1,0 +1,9 @@
+_target_: experiments.signals.tones
+snr_db: -15
+reading: unit   # unit: the signal's power is taken as 1; signal: it is measured
+colour: white   # white, high, pink or red
+frequencies: [2, 5, 19]
+amplitudes: [3, 0.5, 4]
+fs: 200
+seconds: 10
+seed: ${seed}

@@ -1,0 +1,14 @@
+# @package _global_
+defaults:
+  - override /data: chest
+
+name: radar
+# The paper gives neither of these. Slow motion takes the first four modes.
+window: third
+n_modes: 8
+methods:
+  rmd1: {alpha: 2}
+  rmd2: {alpha: 0.45}  # not in the paper: its value at -5 dB
+  vmd: {alpha: 200000, init: zero}  # not in the paper; everything of interest is below 2 Hz
+figures:
+  figure_8: {kind: modes, methods: [vmd, sgmd, rmd1], with_input: true, max_frequency: 3}

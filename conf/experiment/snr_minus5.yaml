@@ -1,0 +1,12 @@
+# @package _global_
+name: snr_minus5
+data:
+  snr_db: -5
+methods:
+  rmd1: {alpha: 8}
+  rmd2: {alpha: 0.45}
+  vmd: {alpha: 5000, init: random}  # not in the paper: the best of the study's search
+figures:
+  figure_1: {kind: hankel}
+  figure_4: {kind: clean_and_noisy}
+  figure_5: {kind: modes, methods: [vmd, sgmd, rmd1, rmd2], seconds: 2, max_frequency: 50}

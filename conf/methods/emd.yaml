@@ -1,0 +1,6 @@
+emd:
+  _target_: baselines.emd
+  label: EMD
+  n_modes: null  # all: a cap would drop the slowest
+  spline: cubic
+  sifts: 0       # 0 is PyEMD's stopping rule

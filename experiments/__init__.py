@@ -1,0 +1,1 @@
+"""The reproduction: signals, scores, the runner, MLflow tracking and the study."""

@@ -1,0 +1,64 @@
+"""The commands behind run.py: Hydra by default, or one of a few named ones."""
+
+import importlib
+import os
+import sys
+from pathlib import Path
+
+import hydra
+from hydra.errors import HydraException
+from omegaconf import DictConfig
+from omegaconf.errors import OmegaConfBaseException
+
+from experiments import runner
+from experiments.config import ConfigError
+from experiments.job import current_job
+from experiments.store import TrackingError, quieten_mlflow
+
+CONF = Path(__file__).parents[1] / "conf"
+COMMANDS = {
+    "figures": "experiments.gallery",
+    "report": "experiments.sweep_report",
+    "study": "experiments.study.main",
+    "targets": "experiments.targets.main",
+    "ui": "experiments.ui",
+}
+
+
+def main() -> None:
+    """Exit with 2 on a bad setting and 1 on a failure, with one line that says why."""
+    quieten_mlflow()
+    try:
+        if len(sys.argv) > 1 and sys.argv[1] in COMMANDS:
+            importlib.import_module(COMMANDS[sys.argv[1]]).main(sys.argv[2:])
+        else:
+            _hydra_main()
+    except (ConfigError, HydraException, OmegaConfBaseException) as error:
+        _stop(error, 2)
+    except (TrackingError, runner.AllFailedError, OSError) as error:
+        _stop(error, 1)
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+def _hydra_main() -> None:
+    os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then raises, where it would print and exit
+    overrides = [word for word in sys.argv[1:] if "=" in word and not word.startswith("-")]
+
+    def run(cfg: DictConfig) -> float:
+        return runner.run(cfg, current_job(overrides))
+
+    hydra.main(config_path=str(CONF), config_name="config", version_base="1.3")(run)()
+
+
+def _stop(error: BaseException, code: int) -> None:
+    causes = [error, error.__cause__] if isinstance(error, HydraException) else [error]
+    noise = ("To append", "full_key", "object_type", "reference_type", "See https")
+    lines = [
+        line.strip()
+        for cause in filter(None, causes)
+        for line in str(cause).partition("Config search path")[0].splitlines()
+        if line.strip() and not line.strip().startswith(noise)
+    ]
+    print("error:", " ".join(lines), file=sys.stderr)
+    sys.exit(code)

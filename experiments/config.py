@@ -1,0 +1,67 @@
+"""The config's schema, and how a node of it becomes a checked call."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, get_type_hints
+
+from hydra.core.config_store import ConfigStore
+from hydra.utils import get_method
+from omegaconf import MISSING
+from pydantic import TypeAdapter, ValidationError
+
+_NOT_SETTINGS = ("_target_", "label")
+
+
+class ConfigError(ValueError):
+    """A setting that is misspelt or impossible."""
+
+
+@dataclass
+class Objective:
+    """The score that a run returns to a sweeper."""
+
+    metric: str = "sdr_mean"
+    method: str | None = None
+
+
+@dataclass
+class Config:
+    """The keys of conf/config.yaml, which explains them."""
+
+    name: str = MISSING
+    seed: int = 0
+    n_modes: int = 4
+    window: int | str | None = None
+    threshold: float = 0.85
+    data: dict[str, Any] = field(default_factory=dict)
+    methods: dict[str, Any] = field(default_factory=dict)
+    figures: dict[str, Any] = field(default_factory=dict)
+    draw: bool | None = None
+    threads: int | None = None
+    track: bool = True
+    objective: Objective = field(default_factory=Objective)
+
+
+ConfigStore.instance().store(name="schema", node=Config)
+
+
+def bind(key: str, node: dict[str, Any]) -> Callable[..., Any]:
+    """The function that a node names, with its settings checked against its annotations."""
+    try:
+        function = get_method(node["_target_"])
+    except (ImportError, ValueError) as error:
+        raise ConfigError(f"{key}._target_: no function is named {node['_target_']}") from error
+    parameters, hints = inspect.signature(function).parameters, get_type_hints(function)
+    open_ended = any(each.kind is each.VAR_KEYWORD for each in parameters.values())
+    settings = {name: value for name, value in node.items() if name not in _NOT_SETTINGS}
+    for name, value in settings.items():
+        if name not in parameters and not open_ended:
+            raise ConfigError(f"{key}.{name} is no setting; there are: {', '.join(parameters)}")
+        try:
+            TypeAdapter(hints.get(name, Any)).validate_python(value)
+        except ValidationError as error:
+            reason = error.errors()[0]["msg"].replace("Input should", "it should")
+            raise ConfigError(f"{key}.{name} cannot be {value!r}: {reason}") from None
+    return partial(function, **settings)

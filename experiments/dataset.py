@@ -1,0 +1,30 @@
+"""The contract between data and everything else: a function of settings returns a Dataset."""
+
+from dataclasses import dataclass, field
+
+from rmd._checks import Array
+
+
+@dataclass(frozen=True)
+class Component:
+    """One true part of a simulated signal."""
+
+    name: str
+    wave: Array
+    frequency: float
+    basis: Array | None = None  # rows that span it, for the oracle
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """A signal to decompose. Methods see `x` and `fs`; the rest is for scoring and captions."""
+
+    x: Array
+    fs: float
+    caption: str
+    components: tuple[Component, ...] = ()
+    facts: dict[str, float] = field(default_factory=dict)  # logged beside the scores
+    bands: dict[str, tuple[float, float]] = field(default_factory=dict)  # where to read rates
+    heart_rate: float | None = None  # the reference, a minute
+    unit: str = "a.u."
+    time_unit: str = "s"

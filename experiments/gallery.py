@@ -1,0 +1,39 @@
+"""run.py figures: run the four experiments and gather Figures 1 to 8."""
+
+import argparse
+import shutil
+import tempfile
+from pathlib import Path
+
+from hydra import compose, initialize_config_dir
+from PIL import Image
+
+from experiments import runner
+from experiments.cli import CONF
+from experiments.drawing import draw_figures
+from figures.style import save_small
+
+EXPERIMENTS = ("snr_minus15", "snr_minus5", "nonlinear_am", "radar")
+PAPER_METHODS = "methods=[vmd,sgmd,rmd1,rmd2]"
+
+
+def main(arguments: list[str]) -> None:
+    parser = argparse.ArgumentParser(prog="run.py figures", description="Draw Figures 1 to 8.")
+    parser.add_argument("--out", type=Path, default=Path("results/figures"))
+    parser.add_argument("--radar", help="a recording for Figure 8 (default: a simulated one)")
+    parser.add_argument("--small", type=Path, help="also write small PNGs to this folder")
+    options = parser.parse_args(arguments)
+    options.out.mkdir(parents=True, exist_ok=True)
+    for name in EXPERIMENTS:
+        with initialize_config_dir(str(CONF), version_base="1.3"):
+            cfg = compose("config", [f"experiment={name}", PAPER_METHODS, "track=false"])
+        if name == "radar":
+            cfg.data.path = options.radar
+        with tempfile.TemporaryDirectory() as folder:
+            data, config, methods = runner.prepare(cfg, Path.cwd())
+            outcomes = runner.solve_all(config, methods, data)
+            draw_figures(config["figures"], data, outcomes, Path(folder))
+            for file in sorted(Path(folder).glob("figure_*")):
+                print(shutil.copy(file, options.out))
+                if options.small and file.suffix == ".png":
+                    save_small(Image.open(file), options.small / file.name)

@@ -1,0 +1,100 @@
+"""Chest motion as a radar sees it: a real recording, or a simulated one."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.signal import resample_poly
+
+import rmd
+from experiments.dataset import Component, Dataset
+from rmd import _checks
+from rmd._checks import Array
+
+BANDS = ((0.1, 0.6), (0.75, 2.0))  # breathing and heart, in Hz, for every method
+
+
+def chest(
+    *,
+    path: str | None = None,
+    column: str | int | None = None,
+    file_fs: float | None = None,
+    fs: float | None = 100,
+    samples: int | None = 2048,
+    bands: Sequence[Sequence[float]] = BANDS,
+    heart_rate: float | None = None,
+    seed: int = 0,
+) -> Dataset:
+    """The recording at `path`, resampled to `fs` and cut to `samples`; simulated without a path.
+
+    The reference `heart_rate` is by default looked up in an index.csv beside the file.
+    """
+    if fs is not None:
+        _checks.positive("fs", fs)
+    if samples is not None:
+        _checks.integer("samples", samples, 16)
+    if np.shape(bands) != (2, 2) or not all(0 <= low < high for low, high in bands):
+        raise ValueError(f"bands must be [low, high] for breathing and for the heart, got {bands}")
+    named = {
+        name: (low, high) for name, (low, high) in zip(("breathing", "heart"), bands, strict=True)
+    }
+    if path is None:
+        x, parts = simulate(samples or 2048, fs or 100, seed)
+        caption = f"Simulated chest motion, seed {seed}"
+        rate = 60 * parts[1].frequency
+        return Dataset(x, fs or 100, caption, parts, bands=named, heart_rate=rate, unit="rad")
+
+    recording = rmd.read(path, columns=None if column is None else [column], fs=file_fs)
+    if recording.time_unit != "s":
+        raise ValueError(f"{path} has no times in seconds: give its rate as data.file_fs")
+    x = recording.values
+    if x.ndim != 1 or np.iscomplexobj(x) or np.isnan(x).any():
+        raise ValueError(f"{path} must hold one real channel without gaps; see experiment=file")
+    ratio = Fraction((fs or recording.fs) / recording.fs).limit_denominator(1000)
+    # The default window leaves images 50 dB down, which would be lines in a quiet band.
+    x = resample_poly(x, *ratio.as_integer_ratio(), window=("kaiser", 10), padtype="antireflect")
+    x, fs = x[:samples], recording.fs * float(ratio)
+    caption = f"Radar recording {Path(path).name}, {len(x) / fs:.4g} s at {fs:g} Hz"
+    reference = _listed_rate(Path(path)) if heart_rate is None else heart_rate
+    return Dataset(x, fs, caption, bands=named, heart_rate=reference, unit="rad")
+
+
+def simulate(n: int, fs: float, seed: int) -> tuple[Array, tuple[Component, Component]]:
+    """Breathing with harmonics, pulses at varying intervals, drift and noise; and the first two."""
+    rng = np.random.default_rng(seed)
+    t = np.arange(n) / fs
+    breath_rate, pulse_rate = rng.uniform(0.2, 0.3), rng.uniform(1.05, 1.35)
+    phase = 2 * np.pi * breath_rate * t + rng.uniform(0, 2 * np.pi)
+    breathing = np.sin(phase) + 0.2 * np.sin(2 * phase + 0.6) + 0.05 * np.sin(3 * phase + 1.1)
+    intervals = rng.normal(1, 0.03, int(t[-1] * pulse_rate * 1.2) + 4) / pulse_rate
+    beats = np.cumsum(intervals) - intervals[0] - rng.uniform(0, 1 / pulse_rate)
+    count = np.interp(t, beats, np.arange(len(beats)))
+    heart = 0.3 * np.exp(-0.5 * ((count - np.round(count)) / 0.15) ** 2)
+    heart -= heart.mean()
+    drift = 0.4 * np.sin(2 * np.pi * 0.02 * t + rng.uniform(0, 2 * np.pi))
+    x = breathing + heart + drift + 0.1 * rng.standard_normal(n)
+    beats_a_second = float((count[-1] - count[0]) / t[-1])
+    return x, (
+        Component("breathing", breathing, breath_rate),
+        Component("heart", heart, beats_a_second),
+    )
+
+
+def read_index(folder: Path) -> pd.DataFrame:
+    """A folder's index.csv: one row a recording, with its file and its ECG rate."""
+    index = pd.read_csv(folder / "index.csv", sep=None, engine="python", encoding="utf-8-sig")
+    missing = {"file", "ecg_beats_per_min"} - set(index.columns)
+    if missing:
+        raise ValueError(f"{folder / 'index.csv'} lacks the columns {sorted(missing)}")
+    return index
+
+
+def _listed_rate(path: Path) -> float | None:
+    try:
+        index = read_index(path.parent)
+    except (OSError, ValueError):  # no index, or one about something else
+        return None
+    rates = index.loc[index["file"] == path.name, "ecg_beats_per_min"].dropna()
+    return float(str(rates.iloc[0]).replace(",", ".")) if len(rates) else None

@@ -1,0 +1,113 @@
+"""Scores of a decomposition: against the truth, against a reference rate, or on its own."""
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.signal import welch
+
+from experiments.dataset import Dataset
+from rmd import Decomposition
+from rmd._checks import Array
+
+RECOVERED = 0.7  # the correlation above which a mode counts as a component
+HIT = 5.0  # beats a minute
+
+
+def score(data: Dataset, result: Decomposition) -> dict[str, float]:
+    """Every score that applies. Keys ending in _1, _2, … follow the order of the components."""
+    scores = {"n_modes": float(len(result.modes))}
+    if data.components:
+        scores |= against_truth(data, result)
+    if data.bands:
+        scores |= rates(data, result)
+    if not data.components and not data.bands:
+        scores |= without_truth(result)
+    return scores
+
+
+def sdr(truth: Array, estimate: Array) -> float:
+    """Signal-to-distortion ratio in dB, capped at rounding so that it stays finite."""
+    energy = np.sum(np.abs(truth) ** 2)
+    return float(10 * np.log10(energy / max(np.sum(np.abs(truth - estimate) ** 2), 1e-30 * energy)))
+
+
+def correlations(data: Dataset, modes: Array) -> Array:
+    """(components, modes) Pearson correlations; zero for a flat mode."""
+
+    def normalised(rows: Array) -> Array:
+        rows = rows - rows.mean(axis=1, keepdims=True)
+        return rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)
+
+    return normalised(np.array([part.wave for part in data.components])) @ normalised(modes).T
+
+
+def match(data: Dataset, modes: Array) -> dict[int, int]:
+    """Component → mode, one to one, with the largest sum of correlations."""
+    if not data.components:
+        return {}
+    components, chosen = linear_sum_assignment(correlations(data, modes), maximize=True)
+    return dict(zip(components.tolist(), chosen.tolist(), strict=True))
+
+
+def against_truth(data: Dataset, result: Decomposition) -> dict[str, float]:
+    """A component left without a mode is estimated as zero, which is an SDR of 0 dB."""
+    matched, similar = match(data, result.modes), correlations(data, result.modes)
+    scores: dict[str, float] = {}
+    for position, part in enumerate(data.components):
+        mode, n = matched.get(position), position + 1
+        estimate = np.zeros_like(part.wave) if mode is None else result.modes[mode]
+        scores[f"sdr_{n}"] = sdr(part.wave, estimate)
+        scores[f"correlation_{n}"] = 0.0 if mode is None else float(similar[position, mode])
+        scores[f"amplitude_ratio_{n}"] = float(np.linalg.norm(estimate) / np.linalg.norm(part.wave))
+        if mode is not None:
+            scores[f"frequency_error_{n}"] = float(result.frequencies[mode] - part.frequency)
+    numbers = range(1, len(data.components) + 1)
+    recovered = sum(scores[f"correlation_{n}"] > RECOVERED for n in numbers)
+    scores["sdr_mean"] = float(np.mean([scores[f"sdr_{n}"] for n in numbers]))
+    scores["recovered"] = float(recovered)
+    scores["spurious"] = float(len(result.modes) - recovered)
+    return scores
+
+
+def strongest_in_bands(data: Dataset, result: Decomposition) -> dict[str, int]:
+    """Band → its most energetic mode. The reference has no say in the choice."""
+    chosen = {}
+    for name, (low, high) in data.bands.items():
+        inside = np.flatnonzero((result.frequencies >= low) & (result.frequencies <= high))
+        if len(inside):
+            chosen[name] = int(inside[result.energy_shares[inside].argmax()])
+    return chosen
+
+
+def rates(data: Dataset, result: Decomposition) -> dict[str, float]:
+    """Rates a minute. A band without a mode has no rate."""
+    scores = {}
+    for name, mode in strongest_in_bands(data, result).items():
+        scores[f"{name}_rate"] = 60 * float(result.frequencies[mode])
+        scores[f"{name}_significant"] = float(result.significant[mode])
+    if data.heart_rate is not None:
+        if "heart_rate" in scores:
+            scores["heart_error"] = scores["heart_rate"] - data.heart_rate
+        scores["heart_hit"] = float(abs(scores.get("heart_error", np.inf)) <= HIT)
+    return scores
+
+
+def without_truth(result: Decomposition) -> dict[str, float]:
+    """Good modes are significant and distinct, and leave a small, featureless residual."""
+    residual, signal = np.atleast_2d(result.residual), np.atleast_2d(result.signal)
+    length = min(256, max(residual.shape[1] // 4, 2))
+    density = welch(residual, nperseg=length, return_onesided=False)[1].sum(axis=0) + 1e-300
+    return {
+        "significant_modes": float(result.significant.sum()),
+        "residual_share": float(residual.var(axis=1).sum() / (signal.var(axis=1).sum() or 1)),
+        "residual_flatness": float(np.exp(np.log(density).mean()) / density.mean()),
+        "largest_w_correlation": float(np.triu(result.weighted_correlations, 1).max(initial=0)),
+    }
+
+
+def oracle(data: Dataset) -> Decomposition:
+    """The ceiling: a least-squares fit that is told the true frequencies."""
+    bases = [part.basis for part in data.components if part.basis is not None]
+    weights = np.linalg.lstsq(np.concatenate(bases).T, data.x)[0]
+    shares = np.split(weights, np.cumsum([len(basis) for basis in bases])[:-1])
+    modes = np.array([share @ basis for share, basis in zip(shares, bases, strict=True)])
+    return Decomposition(modes, data.x - modes.sum(axis=0), data.fs, "oracle")

@@ -1,0 +1,1 @@
+"""The study: a verdict on every claim of the paper, and maps of where α helps."""

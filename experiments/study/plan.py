@@ -1,0 +1,150 @@
+"""What the study runs on simulated signals."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import pandas as pd
+
+from experiments.study.trials import ORACLE, Node, Task, Workshop, configured, grid, trials
+
+EXPERIMENTS = ("snr_minus15", "snr_minus5", "nonlinear_am")
+READINGS = ("unit", "signal")
+COLOURS = ("white", "high", "pink", "red")
+ENSEMBLES = ("eemd", "ceemdan")
+
+ABLATIONS: dict[str, Node] = {
+    "our reading": {},
+    "cosine similarity": {"similarity": "cosine"},
+    "Pearson similarity": {"similarity": "pearson"},
+    "Euclidean similarity": {"similarity": "euclidean"},
+    "merge by weighted mean": {"merge": "mean"},
+    "merge by first vector": {"merge": "first"},
+    "merge by sum": {"merge": "sum"},
+    "shrinking gain": {"gain": "shrink"},
+    "scan all eigenvectors": {"search": "all"},
+    "mean left in": {"remove_mean": False},
+    "window by the rule": {"window": None},
+    "one mode more": {"n_modes": 5},
+    "all as printed": {
+        "similarity": "cosine",
+        "merge": "mean",
+        "gain": "shrink",
+        "search": "all",
+        "remove_mean": False,
+    },
+}
+
+
+@dataclass(frozen=True)
+class Size:
+    """How much is run. The quick size only shows that everything works."""
+
+    draws: int = 200
+    map_draws: int = 50
+    tuning_draws: int = 8
+    ensemble_draws: int = 10
+    ensemble_trials: int = 100
+    candidates: int = 24
+    subjects: int | None = None
+    snrs: tuple[int, ...] = (-20, -15, -10, -5, 0, 5, 10)
+    alphas: tuple[float, ...] = (0, 0.3, 1, 3, 10, 30, 100)
+    windows: tuple[int, ...] = (25, 50, 100, 200, 400, 666)
+
+
+QUICK = Size(3, 1, 1, 1, 2, 2, 2, (-10, 0), (0, 10), (50, 200))
+
+
+def candidates(methods: dict[str, Node], size: Size) -> dict[str, list[Node]]:
+    """Twenty-four settings for each method, all with the paper's four modes."""
+    rmd = {"window": (100, 200, 400, 666), "threshold": (0.6, 0.85)}
+    grids = {
+        "vmd": grid(
+            methods["vmd"],
+            alpha=(500, 2000, 5000, 10000, 20000, 50000, 200000, 1000000),
+            init=("zero", "uniform", "random"),
+        ),
+        "sgmd": grid(
+            methods["sgmd"],
+            window=(100, 150, 200, 300, 400, 500, 666, 900),
+            threshold=(0.4, 0.6, 0.85),
+        ),
+        "rmd1": grid(methods["rmd1"], alpha=(0.3, 2, 10), **rmd),
+        "rmd2": grid(methods["rmd2"], alpha=(0.15, 2, 30), **rmd),
+        "emd": grid(
+            methods["emd"], spline=("cubic", "akima", "pchip"), sifts=(0, 1, 2, 3, 5, 8, 12, 20)
+        ),
+    }
+    return {name: nodes[: size.candidates] for name, nodes in grids.items()}
+
+
+def tune(shop: Workshop, size: Size) -> dict[tuple[str, str], Node]:
+    """The best candidate of each method for each experiment and reading, as 'name/reading'."""
+    cases = {
+        f"{name}/{reading}": configured(name)[0] | {"reading": reading}
+        for name, reading in product(EXPERIMENTS, READINGS)
+    }
+    grids = candidates(configured(EXPERIMENTS[0])[1], size)
+    return shop.tune("tuning", cases, grids, size.tuning_draws)
+
+
+def comparison(shop: Workshop, size: Size, tuned: dict[tuple[str, str], Node]) -> pd.DataFrame:
+    """Every method on the paper's signals, at the paper's settings and tuned."""
+    tasks: list[Task] = []
+    for name, reading in product(EXPERIMENTS, READINGS):
+        data, methods = configured(name)
+        data, tags = data | {"reading": reading}, {"experiment": name, "reading": reading}
+        for method, node in (methods | {"oracle": ORACLE}).items():
+            draws = size.draws
+            if method in ENSEMBLES:
+                draws = size.ensemble_draws if reading == "unit" else 0
+                node = node | {"trials": size.ensemble_trials}
+            tasks += trials(data, node, draws, method=method, settings="paper", **tags)
+            if best := tuned.get((f"{name}/{reading}", method)):
+                tasks += trials(data, best, draws, method=method, settings="tuned", **tags)
+    return shop.run("comparison", tasks)
+
+
+def ablation(shop: Workshop, size: Size) -> pd.DataFrame:
+    tasks: list[Task] = []
+    for name in EXPERIMENTS:
+        data, methods = configured(name)
+        for change, settings in ABLATIONS.items():
+            tasks += trials(
+                data, methods["rmd1"] | settings, size.draws, experiment=name, change=change
+            )
+    return shop.run("ablation", tasks)
+
+
+def snr_map(shop: Workshop, size: Size) -> pd.DataFrame:
+    """The three tones at every SNR and colour, with each method's settings held fixed."""
+    data, methods = configured("snr_minus5")
+    solvers = {name: methods[name] for name in ("sgmd", "vmd", "emd", "auto")}
+    solvers |= {f"rmd1 α={alpha:g}": methods["rmd1"] | {"alpha": alpha} for alpha in (0.3, 10, 100)}
+    solvers["oracle"] = ORACLE
+    tasks: list[Task] = []
+    for colour, snr, (method, node) in product(COLOURS, size.snrs, solvers.items()):
+        point = data | {"colour": colour, "snr_db": snr}
+        tasks += trials(point, node, size.map_draws, colour=colour, snr=snr, method=method)
+    return shop.run("SNR map", tasks)
+
+
+def alpha_map(shop: Workshop, size: Size) -> pd.DataFrame:
+    """α against the window, for the three tones at −15 dB in every colour."""
+    data, methods = configured("snr_minus15")
+    tasks: list[Task] = []
+    for colour, alpha, window in product(COLOURS, size.alphas, size.windows):
+        node = methods["rmd1"] | {"alpha": alpha, "window": window}
+        point = data | {"colour": colour}
+        tasks += trials(point, node, size.map_draws, colour=colour, alpha=alpha, window=window)
+    return shop.run("α and window", tasks)
+
+
+def colour_pairs(shop: Workshop, size: Size) -> pd.DataFrame:
+    """RMD and SGMD at the paper's −15 dB settings in high-frequency noise, for one claim."""
+    data, methods = configured("snr_minus15")
+    tasks: list[Task] = []
+    for reading, method in product(READINGS, ("sgmd", "rmd1")):
+        point = data | {"colour": "high", "reading": reading}
+        tags = {"experiment": "high_noise", "reading": reading, "settings": "paper"}
+        tasks += trials(point, methods[method], size.draws, method=method, **tags)
+    return shop.run("high-frequency noise", tasks)

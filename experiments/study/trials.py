@@ -1,0 +1,135 @@
+"""Run many calls in parallel and keep each answer on disk, so that an interrupted study resumes."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from hydra import compose, initialize_config_dir
+from hydra.utils import get_method
+from joblib import Parallel, delayed
+from omegaconf import OmegaConf
+from threadpoolctl import threadpool_limits
+from tqdm import tqdm
+
+from experiments import scores
+from experiments.cli import CONF
+from experiments.outcome import solve_and_score
+from rmd._writing import whole_file
+
+Node = dict[str, Any]  # as in the config: a `_target_` and its settings
+
+ORACLE: Node = {"_target_": "experiments.scores.oracle"}
+TUNING_SEED = 1_000_000  # tuning draws start here, far from the reported ones
+DRAWS_A_TASK = 25
+
+
+@dataclass(frozen=True)
+class Task:
+    """A call that returns rows of numbers. `tags` label the rows, and are no part of the call."""
+
+    call: Node
+    tags: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Workshop:
+    """Where answers are kept, and how many workers make them."""
+
+    folder: Path
+    jobs: int
+
+    def run(self, title: str, tasks: Iterable[Task]) -> pd.DataFrame:
+        """The rows of every task, computing only those that are not on disk."""
+        files = [(self._file(task.call), task) for task in tasks]
+        calls = {file: task.call for file, task in files}
+        pending = [
+            delayed(_perform)(call, file) for file, call in calls.items() if not file.exists()
+        ]
+        done = Parallel(self.jobs, return_as="generator_unordered", batch_size=1)(pending)
+        for _ in tqdm(done, title, len(calls), initial=len(calls) - len(pending), mininterval=1):
+            pass
+        return pd.DataFrame(
+            [task.tags | row for file, task in files for row in json.loads(file.read_bytes())]
+        )
+
+    def tune(
+        self, title: str, cases: dict[str, Node], grids: dict[str, list[Node]], draws: int
+    ) -> dict[tuple[str, str], Node]:
+        """(case, method) → the candidate with the best median SDR on draws of its own."""
+        tasks = [
+            task
+            for (case, data), (method, grid) in product(cases.items(), grids.items())
+            for number, node in enumerate(grid)
+            for task in trials(data, node, draws, TUNING_SEED, case=case, method=method, n=number)
+        ]
+        medians = self.run(title, tasks).groupby(["case", "method", "n"])["sdr_mean"].median()
+        return {
+            (case, method): grids[method][medians[case, method].idxmax()]
+            for case, method in product(cases, grids)
+        }
+
+    def _file(self, call: Node) -> Path:
+        digest = hashlib.sha256(json.dumps(call, sort_keys=True).encode()).hexdigest()[:20]
+        name = call.get("solver", call)["_target_"]  # so that one method's answers can be deleted
+        return self.folder / "answers" / name / f"{digest}.json"
+
+
+def trials(data: Node, solver: Node, draws: int, first: int = 0, **tags: Any) -> Iterator[Task]:
+    """Tasks that score one method on `draws` seeds of one signal."""
+    for start in range(first, first + draws, DRAWS_A_TASK):
+        seeds = list(range(start, min(start + DRAWS_A_TASK, first + draws)))
+        yield Task(
+            {"_target_": f"{__name__}.trial", "data": data, "solver": solver, "seeds": seeds}, tags
+        )
+
+
+def trial(data: Node, solver: Node, seeds: Sequence[int]) -> list[dict[str, float]]:
+    """In `solver`, window 'third' and bands 'data' stand for values that depend on the signal."""
+    rows = []
+    for seed in seeds:
+        dataset = call(data, seed=seed)
+        if solver == ORACLE:
+            row = scores.score(dataset, scores.oracle(dataset))
+        else:
+            node = dict(solver)
+            if node.get("window") == "third":
+                node["window"] = len(dataset.x) // 3
+            if node.get("bands") == "data":
+                node["bands"] = list(dataset.bands.values())
+            row = solve_and_score(partial(call, node), dataset)[1]
+        rows.append({"seed": seed, **dataset.facts, **row})
+    return rows
+
+
+def call(node: Node, /, *arguments: Any, **extra: Any) -> Any:
+    settings = {key: value for key, value in node.items() if key != "_target_"}
+    return get_method(node["_target_"])(*arguments, **settings | extra)
+
+
+def grid(base: Node, **axes: Sequence[Any]) -> list[Node]:
+    return [base | dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+
+
+def configured(experiment: str) -> tuple[Node, dict[str, Node]]:
+    """An experiment's data and every method's settings, just as run.py would use them."""
+    methods = "methods=[vmd,sgmd,rmd1,rmd2,emd,eemd,ceemdan,auto]"
+    with initialize_config_dir(str(CONF), version_base="1.3"):
+        cfg: Any = OmegaConf.to_container(
+            compose("config", [f"experiment={experiment}", methods]), resolve=True
+        )
+    for node in cfg["methods"].values():
+        del node["label"]
+    return cfg["data"], cfg["methods"]
+
+
+def _perform(node: Node, file: Path) -> None:
+    with threadpool_limits(1):
+        rows = call(node)
+    with whole_file(file, overwrite=True) as path:
+        path.write_text(json.dumps(rows))

@@ -1,0 +1,1 @@
+"""How `rmd.auto` stands against its targets."""

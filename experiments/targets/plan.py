@@ -1,0 +1,98 @@
+"""What is run to measure `rmd.auto`."""
+
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from experiments.study.plan import Size
+from experiments.study.recordings import PEAK, constant_guess, subjects_of
+from experiments.study.trials import ORACLE, Node, Task, Workshop, configured, grid, trials
+from experiments.targets.cases import FAMILIES
+
+AUTO: Node = {"_target_": "rmd.auto"}
+FULL = Size(draws=100, tuning_draws=4)
+
+CASES: dict[str, Node] = {
+    "tones -5": {"kind": "tones", "snr_db": -5},
+    "tones -15": {"kind": "tones", "snr_db": -15},
+    "weak band": {"kind": "weak band", "snr_db": -15},
+    "am 0.5": {"kind": "am", "f_mod": 0.5},
+    "am 1": {"kind": "am", "f_mod": 1},
+    **{f"lines {c}": {"kind": "lines", "colour": c} for c in ("red", "pink", "high")},
+    **{f"noise {c}": {"kind": "noise", "colour": c} for c in ("white", "red", "pink")},
+    "clean": {"kind": "clean"},
+    **{family: {"kind": family} for family in FAMILIES},
+}
+
+
+def source(case: str, varied: bool) -> Node:
+    return {"_target_": "experiments.targets.cases.case", **CASES[case], "varied": varied}
+
+
+def own(shop: Workshop, size: Size) -> pd.DataFrame:
+    """`auto` on every case, and the oracle where a target is set against it."""
+    tasks: list[Task] = []
+    for case, varied in product(CASES, (False, True)):
+        data = source(case, varied)
+        tags: dict[str, Any] = {"case": case, "varied": varied}
+        solver = AUTO | {"bands": "data"} if case == "weak band" else AUTO
+        rates = case.startswith(("noise", "weak"))  # a share needs more draws than a median
+        tasks += trials(data, solver, size.draws * (4 if rates else 1), method="auto", **tags)
+        if case.startswith(("tones", "lines")):
+            tasks += trials(data, ORACLE, size.draws, method="oracle", **tags)
+    return shop.run("auto", tasks)
+
+
+def rivals(shop: Workshop, size: Size) -> pd.DataFrame:
+    """VMD, SGMD and RMD, each tuned for each family from 24 candidates, and CEEMDAN."""
+    methods = configured("snr_minus5")[1]
+    grids = {
+        "vmd": grid(
+            methods["vmd"],
+            alpha=(300, 2000, 15000, 200000),
+            init=("zero", "uniform", "random"),
+            n_modes=(2, 4),
+        ),
+        "sgmd": grid(
+            methods["sgmd"], window=(12, 30, 80, 200, 450, 800), threshold=(0.2, 0.4, 0.65, 0.85)
+        ),
+        "rmd1": grid(
+            methods["rmd1"],
+            window=(12, 30, 80, 200, 450, 800),
+            threshold=(0.4, 0.85),
+            alpha=(0.3, 3),
+        ),
+    }
+    grids = {name: nodes[: size.candidates] for name, nodes in grids.items()}
+    cases = {f"{case}/{v}": source(case, v) for case, v in product(FAMILIES, (False, True))}
+    tuned = shop.tune("tuning the rivals", cases, grids, size.tuning_draws)
+    ceemdan = methods["ceemdan"] | {"trials": size.ensemble_trials}
+    tasks: list[Task] = []
+    for case, varied in product(FAMILIES, (False, True)):
+        data = source(case, varied)
+        tags: dict[str, Any] = {"case": case, "varied": varied}
+        for method in grids:
+            tasks += trials(
+                data, tuned[f"{case}/{varied}", method], size.draws, method=method, **tags
+            )
+        if not varied:  # a call takes minutes on the longer signals
+            tasks += trials(data, ceemdan, size.ensemble_draws, method="ceemdan", **tags)
+    return shop.run("rivals", tasks)
+
+
+def radar(shop: Workshop, size: Size, folder: Path) -> pd.DataFrame:
+    """`auto` and the two controls on whole recordings, at the files' own rate."""
+    index = subjects_of(folder, size.subjects)
+    solvers = {
+        "auto": AUTO | {"bands": "data"},
+        PEAK: {"_target_": "experiments.study.recordings.band_pass_peak"},
+    }
+    tasks: list[Task] = []
+    for file, (method, solver) in product(index["file"], solvers.items()):
+        path = str((folder / file).resolve())
+        data = {"_target_": "experiments.radar.chest", "path": path, "fs": None, "samples": None}
+        tasks += trials(data, solver, 1, method=method)
+    guess = constant_guess(index).query("span == 'whole' and settings == 'paper'")
+    return pd.concat([shop.run("radar", tasks), guess], ignore_index=True)

@@ -1,0 +1,43 @@
+"""A user's own file as a dataset."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+import rmd
+from experiments.dataset import Dataset
+
+
+def load(
+    *,
+    path: str,
+    column: str | int | Sequence[str | int] | None = None,
+    time: str | int | None = None,
+    fs: float | None = None,
+    sheet: str | int | None = None,
+    iq: bool = False,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    date_format: str | None = None,
+) -> Dataset:
+    """Whatever `rmd.read` reads. Gaps are interpolated, since most of the methods take none."""
+    recording = rmd.read(
+        path,
+        columns=[column] if isinstance(column, str | int) else column,
+        time=time,
+        fs=fs,
+        sheet=sheet,
+        iq=iq,
+        encoding=encoding,
+        decimal=decimal,
+        date_format=date_format,
+    )
+    x = recording.values.copy()
+    notes = [Path(path).name, *recording.notes]
+    if np.isnan(x).any():
+        notes.append("gaps are interpolated linearly for every method")
+        for channel in np.atleast_2d(x):
+            gap = np.isnan(channel)
+            channel[gap] = np.interp(np.flatnonzero(gap), np.flatnonzero(~gap), channel[~gap])
+    return Dataset(x, recording.fs, "; ".join(notes), time_unit=recording.time_unit)

@@ -1,0 +1,1 @@
+"""Draws the figures from data and results. Nothing here computes a decomposition."""

@@ -1,0 +1,94 @@
+"""Figures 3, 5, 7 and 8: each method's modes, as waveforms beside their spectra."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from string import ascii_uppercase
+
+import numpy as np
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.lines import Line2D
+
+from figures.inputs import Scene
+from figures.style import BLUE, GREY, RED, captioned
+from rmd import Decomposition
+from rmd._plots import styled
+
+ROW_HEIGHT = 0.85
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One method's result. `truths` and `notes` are by mode."""
+
+    label: str
+    result: Decomposition
+    truths: dict[int, str]
+    notes: dict[int, str]
+
+
+@styled
+def compare(
+    scene: Scene,
+    panels: Sequence[Panel],
+    *,
+    seconds: float | None = None,
+    max_frequency: float | None = None,
+    with_input: bool = False,
+) -> Figure:
+    """A lettered panel for each method, with modes by rising frequency over the true components."""
+    count = len(panels) + with_input
+    columns = min(count, 2)
+    rows = -(-count // columns)
+    tallest = max(1, *(len(panel.result.modes) for panel in panels))
+    figure = captioned(6 * columns, rows * (ROW_HEIGHT * tallest + 0.7) + 0.7, scene.caption)
+    places = figure.subfigures(rows, columns, squeeze=False).ravel()
+    letters = [f"({letter}) " if count > 1 else "" for letter in ascii_uppercase]
+    if with_input:
+        _draw_input(places[0], scene, max_frequency)
+    for place, letter, panel in zip(
+        places[with_input:], letters[with_input:], panels, strict=False
+    ):
+        alpha = panel.result.settings.get("alpha")
+        title = letter + panel.label + (f", α = {alpha:g}" if alpha else "")
+        place.suptitle(title, fontweight="bold", parse_math=False)
+        _draw_modes(place, scene, panel, seconds, max_frequency)
+    if scene.components:
+        lines = [Line2D([], [], color=BLUE), Line2D([], [], color=GREY, linewidth=2.5)]
+        figure.legend(lines, ["Mode", "True component"], loc="outside lower center", ncols=2)
+    return figure
+
+
+def _draw_input(place: SubFigure, scene: Scene, top: float | None) -> None:
+    place.suptitle("(A) Input", fontweight="bold")
+    wave, spectrum = place.subplots(2, 1)
+    scene.wave(wave, scene.x, None, color=RED)
+    scene.spectrum(spectrum, scene.x - scene.x.mean(), top, color=RED)
+    wave.set(xlabel=scene.time_label, ylabel=scene.amplitude_label)
+    spectrum.set(xlabel=scene.frequency_label, ylabel=scene.amplitude_label)
+
+
+def _draw_modes(
+    place: SubFigure, scene: Scene, panel: Panel, seconds: float | None, top: float | None
+) -> None:
+    result = panel.result
+    if not len(result.modes):
+        place.text(0.5, 0.5, "No mode found", ha="center")
+        return
+    grid = place.subplots(len(result.modes), 2, sharex="col", squeeze=False, width_ratios=(3, 2))
+    for (wave, spectrum), mode in zip(grid, np.argsort(result.frequencies), strict=True):
+        y = np.atleast_2d(result.modes[mode])[0].real
+        if mode in panel.truths:
+            truth = scene.components[panel.truths[mode]]
+            scene.wave(wave, truth, seconds, color=GREY, linewidth=2.2, alpha=0.7)
+            scene.spectrum(spectrum, truth, top, color=GREY, linewidth=2.2, alpha=0.7)
+        scene.wave(wave, y, seconds, color=BLUE)
+        scene.spectrum(spectrum, y, top, color=BLUE)
+        unit = "Hz" if scene.time_unit == "s" else f"a {scene.time_unit}"
+        beyond = " (off this axis)" if top and result.frequencies[mode] > top else ""
+        spectrum.set_title(
+            f"{result.frequencies[mode]:.3g} {unit}{beyond}", loc="right", fontsize=8, pad=2
+        )
+        wave.set_title(panel.notes.get(mode, ""), loc="left", fontsize=8, pad=2)
+    grid[-1, 0].set_xlabel(scene.time_label)
+    grid[-1, 1].set_xlabel(scene.frequency_label)
+    place.supylabel(scene.amplitude_label, fontsize=9)

@@ -1,0 +1,44 @@
+"""The look that all figures share, and how they are saved."""
+
+import textwrap
+from io import BytesIO
+from pathlib import Path
+
+from matplotlib.figure import Figure
+from PIL import Image
+
+from rmd._plots import PALETTE, new_figure
+from rmd._writing import whole_file
+
+BLUE, RED, GREEN, *_ = PALETTE
+GREY = "#999999"
+PRINT_DPI = 300
+SMALL_WIDTH = 1400
+
+
+def captioned(width: float, height: float, caption: str) -> Figure:
+    """An empty figure that says what its data is."""
+    figure = new_figure(width, height)
+    figure.suptitle(textwrap.fill(caption, int(14 * width)), fontsize=9, parse_math=False)
+    return figure
+
+
+def save(figure: Figure, stem: Path) -> Path:
+    """Write PNG and PDF at print quality, and return the PNG's path."""
+    for kind in ("png", "pdf"):
+        with whole_file(stem.with_suffix(f".{kind}"), overwrite=True) as path:
+            figure.savefig(path, format=kind, dpi=PRINT_DPI)
+        figure.set_layout_engine("none")  # the layout is most of the cost, and is now known
+    return stem.with_suffix(".png")
+
+
+def save_small(picture: Image.Image | Figure, target: Path) -> None:
+    """Write a PNG that is light enough to keep in the docs."""
+    if isinstance(picture, Figure):
+        buffer = BytesIO()
+        picture.savefig(buffer, format="png", dpi=150)
+        picture = Image.open(buffer)
+    picture.thumbnail((SMALL_WIDTH, 3 * SMALL_WIDTH), Image.Resampling.LANCZOS)
+    with whole_file(target, overwrite=True) as path:
+        small = picture.convert("RGB").quantize(128, Image.Quantize.FASTOCTREE)
+        small.save(path, format="png", optimize=True)

@@ -1,0 +1,52 @@
+"""A sweep's score against each swept setting."""
+
+from collections.abc import Sequence
+from itertools import cycle
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from figures.style import captioned
+from rmd._plots import PALETTE, styled
+
+MARKERS = "osD^vPX*"
+
+
+@styled
+def score_against_settings(
+    runs: pd.DataFrame, settings: Sequence[str], metric: str, caption: str
+) -> Figure:
+    """One panel a setting: the median over everything else, with the quartiles shaded."""
+    figure = captioned(max(6.5, 4.5 * len(settings)), 4, caption)
+    row = figure.subplots(1, len(settings), sharey=True, squeeze=False)[0]
+    for axes, setting in zip(row, settings, strict=True):
+        medians(axes, runs, setting, metric)
+        axes.set_xlabel(setting)
+    row[0].set_ylabel(
+        f"{metric}{' (dB)' if metric.startswith('sdr') else ''}: median and quartiles"
+    )
+    row[0].legend()
+    return figure
+
+
+def medians(axes: Axes, runs: pd.DataFrame, setting: str, metric: str) -> None:
+    """A line a method."""
+    values = runs[setting]
+    numeric = values.dtype.kind in "if" and not values.isna().any()
+    if not numeric:
+        values = values.map(lambda value: str(value).replace("$", r"\$"))
+    by_method = runs.groupby("method", sort=False)
+    for (method, own), colour, marker in zip(by_method, cycle(PALETTE), cycle(MARKERS)):
+        spread = own[metric].groupby(values).quantile([0.25, 0.5, 0.75]).unstack()
+        axes.plot(
+            spread.index, spread[0.5], marker=marker, markersize=4, color=colour, label=method
+        )
+        axes.fill_between(spread.index, spread[0.25], spread[0.75], color=colour, alpha=0.15, lw=0)
+    if numeric and values.min() >= 0 and values.max() >= 30 * values[values > 0].min():
+        if values.min() > 0:
+            axes.set_xscale("log")
+        else:
+            axes.set_xscale("symlog", linthresh=values[values > 0].min())
+            axes.set_xlim(left=0)
+    axes.grid(alpha=0.3)

@@ -1,0 +1,6 @@
+"""Run the paper's experiments, for example: python run.py experiment=snr_minus15"""
+
+from experiments.cli import main
+
+if __name__ == "__main__":
+    main()
