@@ -15,7 +15,7 @@ from experiments.config import ConfigError
 from experiments.job import current_job
 from experiments.store import TrackingError, quieten_mlflow
 
-CONF = Path(__file__).parents[1] / "conf"
+CONF = Path(__file__).resolve().parents[1] / "conf"
 COMMANDS = {
     "figures": "experiments.gallery",
     "report": "experiments.sweep_report",
@@ -28,6 +28,7 @@ COMMANDS = {
 def main() -> None:
     """Exit with 2 on a bad setting and 1 on a failure, with one line that says why."""
     quieten_mlflow()
+    _pass_on_import_path()
     try:
         if len(sys.argv) > 1 and sys.argv[1] in COMMANDS:
             importlib.import_module(COMMANDS[sys.argv[1]]).main(sys.argv[2:])
@@ -39,6 +40,12 @@ def main() -> None:
         _stop(error, 1)
     except KeyboardInterrupt:
         sys.exit(130)
+
+
+def _pass_on_import_path() -> None:
+    """Workers must import our `experiments`, and not one in the folder that they start in."""
+    paths = [str(CONF.parent), os.environ.get("PYTHONPATH")]
+    os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, paths)), PYTHONSAFEPATH="1")
 
 
 def _hydra_main() -> None:

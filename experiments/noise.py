@@ -43,7 +43,7 @@ def with_noise(
     colour: Colour,
     seed: int,
 ) -> Dataset:
-    """Add noise. `unit` takes the signal's power as 1, as MATLAB's awgn does; `signal` measures it."""
+    """Add noise. `unit` takes the signal's power as 1, like MATLAB's awgn; `signal` measures it."""
     _checks.number("snr_db", snr_db, -300, 300)
     _checks.choice("reading", reading, get_args(Reading))
     _checks.choice("colour", colour, get_args(Colour))

@@ -69,7 +69,7 @@ def quieten_mlflow() -> None:
 
 
 def tracking_uri(launched_in: Path) -> str:
-    """MLFLOW_TRACKING_URI, or mlflow.db; a relative path counts from where the command was typed."""
+    """MLFLOW_TRACKING_URI, or mlflow.db; relative paths count from where the command was typed."""
     uri = os.environ.get("MLFLOW_TRACKING_URI") or f"{SQLITE}mlflow.db"
     if uri.startswith(SQLITE):
         return SQLITE + str(launched_in / uri.removeprefix(SQLITE))

@@ -27,9 +27,8 @@ def main(arguments: list[str]) -> None:
     caption = (
         captions[0] if len(captions) == 1 else f"First of {len(captions)} signals: {captions[0]}"
     )
-    print(
-        f"{caption}\n\n{options.metric}:\n{table.to_string(index=False, float_format='{:.4g}'.format)}"
-    )
+    print(f"{caption}\n\n{options.metric}:")
+    print(table.to_string(index=False, float_format="{:.4g}".format))
     with whole_file(folder / "sweep.csv", overwrite=True) as path:
         runs.map(lambda cell: as_text_cell(cell) if isinstance(cell, str) else cell).to_csv(
             path, index=False

@@ -4,6 +4,9 @@
 """
 
 from rmd._auto.method import auto
+from rmd._batch import batch
+from rmd._blocks.stream import Stream
+from rmd._blocks.whole import blockwise
 from rmd._files.reader import read
 from rmd._paper.method import decompose
 from rmd._recording import Recording
@@ -11,4 +14,14 @@ from rmd._result import Decomposition
 from rmd._storage import load
 
 __version__ = "0.1.0"
-__all__ = ["Decomposition", "Recording", "auto", "decompose", "load", "read"]
+__all__ = [
+    "Decomposition",
+    "Recording",
+    "Stream",
+    "auto",
+    "batch",
+    "blockwise",
+    "decompose",
+    "load",
+    "read",
+]

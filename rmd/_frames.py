@@ -54,7 +54,7 @@ def to_frame(result: "Decomposition") -> pd.DataFrame:
 
 
 def _times(index: pd.Index) -> tuple[Array | None, TimeUnit]:
-    """Dates, durations and floats (seconds) are times. Integers only count, unless they are years."""
+    """Dates, durations and floats (seconds) are times. Integers are not, except for years."""
     if isinstance(index, pd.PeriodIndex):
         index = index.to_timestamp()
     elif index.inferred_type in ("date", "datetime"):

@@ -1,4 +1,4 @@
-"""What can be measured on modes of shape (modes, channels, N). Frequencies are in cycles a sample."""
+"""Measures of modes of shape (modes, channels, N). Frequencies are in cycles a sample."""
 
 import numpy as np
 from scipy import fft
@@ -9,7 +9,7 @@ from rmd._scaling import safe_scale
 
 
 def spectrum(x: Array, padding: int = 2) -> tuple[Array, Array]:
-    """Rising frequencies, and the periodogram of (channels, N) summed over channels, in any unit."""
+    """Rising frequencies, and the periodogram of (channels, N) summed over channels, unscaled."""
     transform = Transform.covering(padding * x.shape[-1], x)
     scale = safe_scale(x)
     density = np.asarray(sum(power(transform.forward(channel / scale)) for channel in x))

@@ -194,7 +194,8 @@ def _heading(figure: Figure, result: "Decomposition", channel: int, *notes: str)
 def _title(result: "Decomposition", mode: int) -> str:
     what = _summary.period(result, mode)
     if what != "trend":
-        what = f"{result.frequencies[mode]:.4g} {_summary.FREQUENCY_UNITS[result.time_unit]}, period {what}"
+        unit = _summary.FREQUENCY_UNITS[result.time_unit]
+        what = f"{result.frequencies[mode]:.4g} {unit}, period {what}"
     return f"Mode {mode + 1}: {what}{'' if result.significant[mode] else ' (not significant)'}"
 
 

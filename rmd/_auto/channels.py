@@ -26,7 +26,7 @@ class Rotation:
 
 
 def decorrelate(x: Array) -> Rotation:
-    """Tyler's estimate of scatter over the spectrum, where each bin has one vote: noise has most."""
+    """Tyler's estimate of scatter over the spectrum. Each bin has one vote, and noise has most."""
     if len(x) == 1:
         return Rotation(np.ones((1, 1)), np.ones((1, 1)))
     scale = np.sqrt(power(x).mean(axis=1))

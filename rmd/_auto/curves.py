@@ -1,6 +1,7 @@
 """The shortest description of a noisy real curve, such as an amplitude or a phase.
 
-Either a few terms (powers, sinusoids, onsets and pulses), or a smooth curve under the bandwidth penalty.
+Either a few terms (powers, sinusoids, onsets and pulses), or a smooth curve under the
+bandwidth penalty.
 """
 
 from collections.abc import Callable, Iterator

@@ -1,16 +1,19 @@
 """Which parts might belong to one physical component."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
 from rmd._auto.scene import Part
+from rmd._measures import centre_and_width
 
 NEAR_CYCLES = 5  # over the whole signal
 WIDEST_SIDEBAND = 0.45  # of the carrier frequency; at a half, harmonics would qualify
 LEFTOVER = 0.02  # of a mode's energy
 FAINT_LEFTOVER = 1e-4
+SAME_WAVE = 0.7  # the correlation of two parts that are one wave fitted twice
 
 
 def relatives(anchor: Part, parts: Sequence[Part], n: int) -> list[Part]:
@@ -28,27 +31,55 @@ def touch(a: Part, b: Part, n: int) -> bool:
     return abs(a.frequency - b.frequency) <= a.width + b.width + NEAR_CYCLES / n
 
 
-def is_leftover(part: Part, host: Part, n: int) -> bool:
+def absorb_leftovers(parts: Sequence[Part], n: int) -> list[Part]:
+    """Add each leftover, weakest first, to the nearest part that it belongs to."""
+    kept = sorted(parts, key=lambda part: part.energy)
+    position = 0
+    while position < len(kept):
+        part, stronger = kept[position], kept[position + 1 :]
+        hosts = [host for host in stronger if _is_leftover(part, host, n)]
+        if not hosts:
+            position += 1
+            continue
+        host = min(hosts, key=lambda other: abs(other.frequency - part.frequency))
+        whole = replace(host, wave=host.wave + part.wave)
+        if host.kind != "trend":
+            whole = replace(whole, frequency=centre_and_width(whole.wave)[0])
+        kept[kept.index(host)] = whole
+        del kept[position]
+    return kept
+
+
+def _is_leftover(part: Part, host: Part, n: int) -> bool:
     """Whether `part` is only what the model of `host` could not express."""
-    if part.kind == "harmonic":
-        return host.kind not in ("tone", "trend") and part.energy < FAINT_LEFTOVER * host.energy
-    if "band" in (part.kind, host.kind) and "trend" not in (part.kind, host.kind):
-        inside = abs(part.frequency - host.frequency) < min(
-            max(part.width, host.width) / 2, abs(host.frequency) / 5
-        )
-        if inside and part.energy <= host.energy:
-            return True  # a band has no shape of its own by which to tell it from what lies in it
+    if part.kind == host.kind == "trend" or _overlap(part, host) > SAME_WAVE or _inside(part, host):
+        return True
     if host.kind == "tone" or part.energy > LEFTOVER * host.energy:
         return False
+    steady, faint = part.kind == "tone", part.energy < FAINT_LEFTOVER * host.energy
     if host.kind == "trend":
-        return part.kind != "tone" and touch(part, host, n) and part.frequency * n < 10
-    faint = part.energy < FAINT_LEFTOVER * host.energy
+        cycles = abs(part.frequency) * n
+        return cycles < 16 if faint else not steady and touch(part, host, n) and cycles < 10
+    if part.kind == "harmonic":
+        return faint
     close = abs(part.frequency - host.frequency) < WIDEST_SIDEBAND * abs(host.frequency)
-    return (
-        touch(part, host, n)
-        or (faint and part.kind != "tone")
-        or (close and (faint or part.kind != "tone"))
-    )
+    return touch(part, host, n) or (faint and not steady) or (close and (faint or not steady))
+
+
+def _inside(part: Part, host: Part) -> bool:
+    """A band has no shape of its own by which to tell it from what lies in it."""
+    kinds = {part.kind, host.kind}
+    if "trend" in kinds or not kinds & {"band", "harmonic"}:
+        return False
+    # High harmonics are wider than the distance between them.
+    reach = max(part.width, host.width) / (2 if "harmonic" in kinds else 1)
+    return abs(part.frequency - host.frequency) < min(reach, abs(host.frequency) / 5)
+
+
+def _overlap(a: Part, b: Part) -> float:
+    if a.kind == b.kind == "tone":
+        return 0.0  # close tones are alike, and yet were told apart
+    return float(np.vdot(a.wave, b.wave).real / np.sqrt(a.energy * b.energy))
 
 
 def _sidebands(low: Part, carrier: Part, high: Part, n: int) -> bool:

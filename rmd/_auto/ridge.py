@@ -59,7 +59,7 @@ def straight_phase(white: Array, seed: Seed, times: Array) -> Array | None:
 
 
 def _best_path(reward: Array) -> Array:
-    """Viterbi's algorithm over bin and slope. Turning costs, so a path goes straight at a crossing."""
+    """Viterbi's algorithm over bin and slope. Turns cost, so paths cross and do not bounce."""
     slopes, turns = np.arange(-STEEPEST, STEEPEST + 1), np.arange(-SHARPEST_TURN, SHARPEST_TURN + 1)
     penalty = (TURN_COST * np.abs(turns)).astype(reward.dtype)
     count, width = reward.shape
@@ -69,9 +69,9 @@ def _best_path(reward: Array) -> Array:
     totals = np.full((count, len(slopes) + 2 * SHARPEST_TURN, width), -np.inf, reward.dtype)
     inner = totals[:, SHARPEST_TURN:-SHARPEST_TURN]
     inner[0] = reward[0]
+    shifted = np.lib.stride_tricks.sliding_window_view(totals, len(slopes), axis=1).swapaxes(2, 3)
     for frame in range(1, count):
-        before = np.lib.stride_tricks.sliding_window_view(totals[frame - 1], len(slopes), axis=0)
-        turned = (before.transpose(0, 2, 1) - penalty[:, None, None]).max(axis=0)
+        turned = (shifted[frame - 1] - penalty[:, None, None]).max(axis=0)
         inner[frame] = turned.ravel()[came_from] + off_edge + reward[frame]
     path = np.empty(count, int)
     slope, path[-1] = divmod(int(inner[-1].argmax()), width)

@@ -105,7 +105,7 @@ class Scene:
 
     @property
     def length(self) -> float:
-        """The misfit with the term that depends on the floor, for comparing scenes across floors."""
+        """The misfit with the term that depends on the floor, to compare across floors."""
         return self.misfit - float(np.log(self.weights).sum()) / (2 if self.real else 1)
 
     def gain(self, part: Part) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from rmd._auto import proposals
 from rmd._auto.baseband import Baseband
 from rmd._auto.floor import Floor
-from rmd._auto.kinship import is_leftover, relatives
+from rmd._auto.kinship import absorb_leftovers, relatives
 from rmd._auto.scene import Part, Scene
 from rmd._auto.seeds import Seed, find_seeds, strongest_burst
 from rmd._auto.tones import fit_tones, tone_cost
@@ -51,7 +51,7 @@ class Search:
             if (turn and not grown) or not self.join():
                 break
         self.loosen()
-        self.absorb_leftovers()
+        self.parts = absorb_leftovers(self.parts, self.scene.n)
 
     def grow(self) -> bool:
         """Add the first candidate that shortens the description, if there is one."""
@@ -127,17 +127,6 @@ class Search:
             lowered = replace(grid, target=grid.target._replace(floor=floor.at_most(quiet)))
             self._take_with_floor([part], [fit_band(lowered, part.frequency)])
 
-    def absorb_leftovers(self) -> None:
-        for part in sorted(self.parts, key=lambda part: part.energy):
-            if part not in self.parts:
-                continue
-            others = [other for other in self.parts if other is not part]
-            hosts = [other for other in others if is_leftover(part, other, self.scene.n)]
-            hosts += [other for other in others if part.kind == other.kind == "trend"]
-            if hosts:
-                host = min(hosts, key=lambda other: abs(other.frequency - part.frequency))
-                self._commit([part, host], [replace(host, wave=host.wave + part.wave)], self.scene)
-
     def _grow_from(self, seed: Seed) -> bool:
         if not self.tones_fresh and self._tones_near(seed.frequency) and seed.kind != "trend":
             self.refine_tones()  # the seed may be only the error of a tone fitted early
@@ -155,7 +144,7 @@ class Search:
         return self._take_best([([], [part]) for part in parts if part.energy > self.least_energy])
 
     def _add_tone(self, frequency: float) -> bool:
-        """A tone is judged against the floor that it leaves, which its own skirts have not raised."""
+        """A tone is judged against the floor that it leaves, free of its own skirts."""
         old = self._tones_near(frequency)
         new = fit_tones(self.scene.target(frequency, old), [*(p.frequency for p in old), frequency])
         if not new:
@@ -168,7 +157,7 @@ class Search:
         return True
 
     def _grow_from_hump(self, lower: Floor) -> bool:
-        """A hump in the floor is banded noise or a sweep: fit a sweep, and count the floor's nats too."""
+        """A hump in the floor is banded noise or a sweep: fit a sweep, and let the nats decide."""
         if self.scene.floor.range_above(lower) < HUMP:
             return False
         bare = self.scene.under(lower)
@@ -181,7 +170,7 @@ class Search:
         return False
 
     def _take_with_floor(self, old: list[Part], candidates: Iterable[Part]) -> bool:
-        """Take the best candidate if it saves nats with the floor estimated anew and counted too."""
+        """Take the best candidate if it saves nats with the floor estimated anew and counted."""
         best, most = None, HUMP_COST
         for new in candidates:
             after = self.scene.exchange(old, [new]).refloored()

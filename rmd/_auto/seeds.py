@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 from scipy import fft
 
+from rmd._auto.floor import to_spectrum
 from rmd._auto.scene import Scene
 from rmd._checks import Array
 from rmd._fourier import Transform, frames, power
@@ -13,6 +14,7 @@ from rmd._fourier import Transform, frames, power
 SLOWEST_CYCLES = 1.25  # anything slower is a trend
 SHORTEST_WINDOW = 24
 SCALE_STEP = 3
+LONG = 50_000  # samples; from here on a vain fit is dear, and the search is coarser
 BURST_CYCLES = 2.5  # in one window; fewer is a click, not an oscillation
 
 
@@ -52,15 +54,16 @@ def strongest_tone(white: Array, band: tuple[float, float] = (-0.5, 0.5)) -> See
 def strongest_burst(white: Array, band: tuple[float, float] = (-0.5, 0.5)) -> Seed:
     n = white.shape[-1]
     best, window, white = Seed("burst", -np.inf), int(n / 1.5), _single(white)
+    margin = 10 if n >= LONG else 4  # nats; a burst must also pay for its time and its shape
     while window >= SHORTEST_WINDOW:
-        hop = window // (4 if n < 50_000 else 2)
-        f, strength = spectrogram(white, window, hop, padding=2 if n < 50_000 else 1)
+        hop = window // (2 if n >= LONG else 4)
+        f, strength = spectrogram(white, window, hop, padding=1 if n >= LONG else 2)
         allowed = (f >= band[0]) & (f <= band[1]) & (np.abs(f) * window >= BURST_CYCLES)
         if allowed.any():
             frame, column, peak = _standing_peak(
                 strength, allowed, round(12 / (window * (f[1] - f[0])))
             )
-            excess = _surprise(peak, len(white)) - np.log(n * allowed.mean()) - 4
+            excess = _surprise(peak, len(white)) - np.log(n * allowed.mean()) - margin
             if excess > best.excess:
                 best = Seed("burst", excess, f[column], frame * hop, window)
         window //= SCALE_STEP
@@ -104,10 +107,15 @@ def _standing_peak(strength: Array, allowed: Array, reach: int) -> tuple[int, in
 
 
 def _trend(scene: Scene) -> Seed:
-    slowest = [1, 2, 3] if scene.real else [1, -1]
-    strength = (
-        power(scene.spectrum[:, slowest]) * scene.weights[:, slowest] / (2 if scene.real else 1)
-    )
+    if scene.real:
+        strength = power(scene.spectrum[:, 1:4]) * scene.weights[:, 1:4] / 2
+    else:  # the FFT spreads a slope over every bin, where it would pass for red noise
+        slope = to_spectrum(np.linspace(-1, 1, scene.n, dtype=complex))
+        along = power((scene.spectrum * scene.weights) @ slope.conj()) / (
+            scene.weights @ power(slope)
+        )
+        slowest = power(scene.spectrum[:, [1, -1]]) * scene.weights[:, [1, -1]]
+        strength = np.maximum(along, slowest.sum(axis=1))
     return Seed("trend", _surprise(strength.sum(), 1.25 * len(strength)) - 2)
 
 

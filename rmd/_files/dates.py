@@ -45,7 +45,8 @@ def parse_dates(text: pd.Series, date_format: str | None, table: Table) -> Array
     if not whole:
         row = int(min(map(np.isnat, readings), key=np.sum).argmax())
         raise ValueError(
-            f"{text[row]!r} in {table.row_name(row)} is not a date: correct it, or give --date-format"
+            f"{text[row]!r} in {table.row_name(row)} is not a date: "
+            "correct it, or give --date-format"
         )
     even = [dates for dates in whole if _is_even(dates)] if len(whole) > 1 else whole
     if len(even) > 1:

@@ -39,7 +39,7 @@ class Layout:
         ]
 
     def is_footer(self, row: Row) -> bool:
-        """A closing line such as 'Total' or 'End of data' opens with words where a value belongs."""
+        """A closing line such as 'Total' or 'End of data' has words where a value belongs."""
         first = next(
             k for k, kinds in enumerate(zip(self.numeric, self.dated, strict=True)) if any(kinds)
         )

@@ -142,7 +142,8 @@ def _recording(
     if iq:
         if len(values) != 2 or np.iscomplexobj(values):
             raise ValueError(
-                f"--iq takes two real columns, I then Q, and got {_listed(chosen)}: choose with --column"
+                f"--iq takes two real columns, I then Q, and got {_listed(chosen)}: "
+                "choose with --column"
             )
         values, titles = values[:1] + 1j * values[1:], (" + i ".join(titles),)
 

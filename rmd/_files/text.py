@@ -151,7 +151,8 @@ def _commas_separate(lines: Sequence[str], body: Sequence[str], decimal: str | N
     if len(steps) and (np.all(steps > 0) or np.all(steps < 0)):
         return True
     raise ValueError(
-        f"{body[0].strip()!r} may be one number or two: give --decimal , for one, or --decimal . for two"
+        f"{body[0].strip()!r} may be one number or two: "
+        "give --decimal , for one, or --decimal . for two"
     )
 
 

@@ -74,7 +74,7 @@ def is_time_name(name: str) -> bool:
 
 
 def find_time(table: Table, asked: Sequence[Column]) -> tuple[list[Column], list[Column]]:
-    """The columns that together give the time, and all that are times or counters and not signals."""
+    """The columns that together give the time, and all that are times or counters."""
     free = [column for column in table.columns if column not in asked]
     counters = [c for c in free[:2] if len(table.columns) > 1 and _is_counter(c, table)]
     dated = [column for column in free if column.dated]

@@ -1,0 +1,73 @@
+"""Many signals through one call, on every core."""
+
+import time
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from rmd import _checks
+from rmd._auto.method import auto
+from rmd._result import Decomposition
+
+WORTH_SHARING = 2.0  # seconds of work; starting the workers takes about one
+
+
+def batch(
+    signals: Iterable[Any],
+    fs: float | None = None,
+    *,
+    method: Callable[..., Decomposition] = auto,
+    workers: int | None = None,
+    **settings: Any,
+) -> list[Decomposition]:
+    """Decompose each signal by itself, in parallel.
+
+    Parameters
+    ----------
+    signals : (n_signals, N) array, or any iterable of inputs to `method`
+        They may differ in length. The columns of a DataFrame are its signals.
+    fs : float, optional
+    method : callable
+        `rmd.auto` or `rmd.decompose`, which is given `settings`.
+    workers : int, optional
+        How many processes. By default one a core, unless the work is too little to share.
+
+    Returns
+    -------
+    list of Decomposition
+        In the order of `signals`.
+
+    Examples
+    --------
+    >>> import numpy as np, rmd
+    >>> signals = np.sin(2 * np.pi * np.outer([5, 9], np.arange(500) / 100))
+    >>> [result.frequencies.round(1) for result in rmd.batch(signals, fs=100)]
+    [array([5.]), array([9.])]
+    """
+    from joblib import Parallel, delayed, parallel_config
+
+    if workers is not None:
+        _checks.integer("workers", workers, 1)
+    if not callable(method):
+        raise ValueError(f"method must be a function such as rmd.decompose, got {method!r}")
+    if hasattr(signals, "columns") and hasattr(signals, "items"):
+        signals = (column for _, column in signals.items())
+    jobs = [(method, number, x, fs, settings) for number, x in enumerate(signals)]
+    start = time.perf_counter()
+    first = [_solve(*job) for job in jobs[:1]]  # a bad setting fails here, before workers start
+    if workers is None and (time.perf_counter() - start) * len(jobs) < WORTH_SHARING:
+        workers = 1
+    with parallel_config("loky", inner_max_num_threads=1):
+        return first + list(Parallel(workers or -1)(delayed(_solve)(*job) for job in jobs[1:]))
+
+
+def _solve(
+    method: Callable[..., Decomposition],
+    number: int,
+    x: Any,
+    fs: float | None,
+    settings: dict[str, Any],
+) -> Decomposition:
+    try:
+        return method(x, fs, **settings)
+    except ValueError as error:
+        raise ValueError(f"signal {number}: {error}") from None

@@ -1,0 +1,153 @@
+"""Decompose overlapping blocks as their samples arrive, and fade each into the next."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from rmd import _checks
+from rmd._auto.method import auto
+from rmd._auto.scene import SHORTEST
+from rmd._blocks.tracks import Tracks
+from rmd._checks import Array
+from rmd._recording import Labels, Recording
+from rmd._result import Decomposition
+
+DEFAULT_ROWS = 8
+
+
+class Stream:
+    """Decompose a signal that arrives in chunks, in memory that does not grow.
+
+    Results come in pieces that follow one another without a seam. Every piece has the same number
+    of modes, and row k follows one oscillation from piece to piece; it is zero while there is
+    none. With `rmd.auto`, what is slower than a block stays in the residual.
+
+    Parameters
+    ----------
+    fs : float, optional
+    block : int
+        Samples decomposed together: ten cycles or more of the slowest mode.
+    overlap : int, optional
+        Samples that two blocks share. At most, and by default, half a block.
+    method : callable
+        `rmd.auto` or `rmd.decompose`, which is given `settings`. There is a row for each of
+        `bands`, or else `n_modes` rows; by default 8 for `rmd.auto`.
+
+    Examples
+    --------
+    >>> import numpy as np, rmd
+    >>> x = np.sin(2 * np.pi * 5 * np.arange(3000) / 100)
+    >>> stream = rmd.Stream(fs=100, block=1000, n_modes=1)
+    >>> pieces = [piece for chunk in np.split(x, 30) for piece in stream.push(chunk)]
+    >>> pieces += stream.close()
+    >>> np.concatenate([piece.modes for piece in pieces], axis=-1).shape
+    (1, 3000)
+    """
+
+    def __init__(
+        self,
+        fs: float | None = None,
+        *,
+        block: int,
+        overlap: int | None = None,
+        method: Callable[..., Decomposition] = auto,
+        **settings: Any,
+    ) -> None:
+        if not callable(method):
+            raise ValueError(f"method must be a function such as rmd.decompose, got {method!r}")
+        self._fs = None if fs is None else _checks.positive("fs", fs)
+        self._block = _checks.integer("block", block, SHORTEST)
+        overlap = block // 2 if overlap is None else overlap
+        self._overlap = _checks.integer("overlap", overlap, 1, block // 2)
+        self._method, self._settings = method, settings
+        self._chunks: list[Array] = []  # from `_kept` to `_received`
+        self._kept = self._received = self._sent = 0
+        self._closed = False
+
+    @property
+    def delay(self) -> int:
+        """A sample's result is returned before this many more samples have been pushed."""
+        return self._block
+
+    def push(self, chunk: Any) -> list[Decomposition]:
+        """Take the next (n,) or (channels, n) samples, and return the pieces that are now final."""
+        if self._closed:
+            raise ValueError("the stream is closed")
+        if not np.size(chunk):
+            return []
+        values = _checks.samples(chunk if np.ndim(chunk) else [chunk], gaps=self._method is auto)
+        if not self._chunks:
+            self._begin(values)
+        elif values.shape[:-1] != self._chunks[0].shape[:-1] or values.dtype > self._tail.dtype:
+            raise ValueError(
+                f"a chunk must have the channels and the type of the first ({self._tail.dtype}, "
+                f"{self._chunks[0].shape[:-1]}), got {values.dtype} of shape {values.shape}"
+            )
+        self._chunks.append(values.astype(self._tail.dtype))  # a copy: sensors reuse their buffers
+        self._received += values.shape[-1]
+        if self._received < self._sent + self._block:
+            return []
+        held, pieces = np.concatenate(self._chunks, axis=-1), []
+        while self._received >= self._sent + self._block:
+            start = self._sent - self._kept
+            pieces.append(self._piece(held[..., start : start + self._block], 0, self._overlap))
+        # The last block reaches back for a full length, so one block is kept.
+        self._chunks = [held[..., -self._block :].copy()]
+        self._kept = self._received - self._block
+        return pieces
+
+    def close(self) -> list[Decomposition]:
+        """End the signal, and return what is left of its result."""
+        ended, self._closed = self._closed, True
+        if ended or not self._chunks:
+            return []
+        last = np.concatenate(self._chunks, axis=-1)[..., -self._block :]
+        return [self._piece(last, last.shape[-1] - (self._received - self._sent), 0)]
+
+    def _begin(self, values: Array) -> None:
+        """Check the settings on silence, which also shows how many rows they ask for."""
+        silence = np.zeros((*values.shape[:-1], self._block), values.dtype)
+        probe = self._method(silence, self._fs, **self._settings)
+        asked = self._settings.get("n_modes") or probe.settings.get("n_modes")
+        self._banded = len(probe.modes) > 0  # only bands give a mode for silence
+        rows = len(probe.modes) or asked or DEFAULT_ROWS
+        self._tracks = Tracks(rows, self._block)
+        self._tail = np.zeros((rows, *values.shape[:-1], 0), values.dtype)
+        self._name = probe.method
+        chosen = ("constraints", "windows", "window", "solver")  # anew in each block
+        self._common = {key: value for key, value in probe.settings.items() if key not in chosen}
+        self._common |= {key: self._settings[key] for key in chosen if key in self._settings}
+        self._common |= {"n_modes": rows, "block": self._block, "overlap": self._overlap}
+
+    def _piece(self, block: Array, skip: int, hold: int) -> Decomposition:
+        """The result for `block` but its first `skip` samples, and the `hold` that will fade."""
+        modes, significant = self._rows(block, skip)
+        shared, length = self._tail.shape[-1], modes.shape[-1] - hold
+        fade = np.sin(np.pi / 2 * (np.arange(shared) + 0.5) / max(shared, 1)) ** 2
+        modes[..., :shared] += (1 - fade) * (self._tail - modes[..., :shared])
+        self._tail = modes[..., length:].copy()
+        fs = self._fs or 1.0
+        labels = Labels("s" if self._fs else "sample", time=(self._sent + np.arange(length)) / fs)
+        source = Recording(block[..., skip : skip + length], fs, labels)
+        self._sent += length
+        return Decomposition._of(
+            source, modes[..., :length].copy(), self._name, self._common, _significant=significant
+        )
+
+    def _rows(self, block: Array, skip: int) -> tuple[Array, Array]:
+        """The block's modes in their rows, and which of them are significant."""
+        modes = np.zeros((len(self._tail), *block[..., skip:].shape), block.dtype)
+        significant = np.zeros(len(modes), bool)
+        if np.isnan(np.atleast_2d(block)).any(axis=0).sum() > max(block.shape[-1] - SHORTEST, 0):
+            return modes, significant
+        result = self._method(block, self._fs, **self._settings)
+        found = rows = np.arange(len(result.modes))
+        if not self._banded:
+            kinds = result.settings.get("constraints", [None] * len(found))
+            found = found[[kind != "trend" for kind in kinds]]
+            found = found[np.argsort(-result.energy_shares[found])[: len(modes)]]
+            overlap = result.modes[found, ..., skip : skip + self._tail.shape[-1]]
+            rows = self._tracks.assign(self._tail, overlap, result.frequencies[found] / result.fs)
+        modes[rows], significant[rows] = result.modes[found, ..., skip:], result.significant[found]
+        return modes, significant

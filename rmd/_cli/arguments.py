@@ -1,0 +1,160 @@
+"""The command's flags and its help."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn, get_args
+
+from rmd import __version__
+from rmd._paper.eigen import Solver
+from rmd._paper.grouping import Merge
+
+PAPER_SETTINGS = [
+    "window",
+    "alpha",
+    "order",
+    "threshold",
+    "similarity",
+    "merge",
+    "gain",
+    "search",
+    "remove_mean",
+    "solver",
+]
+READ_SETTINGS = [
+    "columns",
+    "time",
+    "fs",
+    "iq",
+    "sheet",
+    "time_unit",
+    "date_format",
+    "decimal",
+    "encoding",
+    "missing",
+]
+EPILOGUE = """\
+examples:
+  rmd decompose co2.csv
+  rmd decompose pulse.txt --fs 100
+  rmd decompose chest.csv --band 0.1:0.6 --band 0.75:2
+  rmd decompose rig.xlsx --column x --column y --method paper --window 200 --alpha 10
+
+exit codes:
+  0 done, also with no mode    1 the results could not be written, or memory ran out
+  2 bad flag, file or setting  3 the results would replace a file    130 interrupted"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"rmd: error: {message} (see {self.prog} --help)\n")
+
+
+def parse(arguments: Sequence[str]) -> argparse.Namespace:
+    parser = _Parser(prog="rmd", description="Split a noisy time series into oscillating modes.")
+    parser.add_argument("--version", action="version", version=f"rmd {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    decompose = commands.add_parser(
+        "decompose",
+        help="find the modes in a file",
+        description="Print the modes in FILE, and write modes.csv, summary.json and modes.png.",
+        usage="%(prog)s FILE [options]",
+        epilog=EPILOGUE,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,  # an abbreviation would break when a flag is added
+    )
+    commands.add_parser("run", help="run the paper's experiments: rmd run experiment=snr_minus15")
+    decompose.add_argument(
+        "file", metavar="FILE", type=Path, help="CSV, TSV, text, Excel, WAV, NumPy or MATLAB"
+    )
+    _add_reading(decompose.add_argument_group("reading the file").add_argument)
+    _add_modes(decompose.add_argument_group("finding the modes").add_argument)
+    _add_paper(decompose.add_argument_group("the paper's method (each implies it)").add_argument)
+    add = decompose.add_argument_group("results").add_argument
+    add("--out", metavar="DIR", type=Path, help="default: NAME_modes, for a file NAME.csv")
+    add("--force", action="store_true", help="replace earlier results")
+    add("--quiet", action="store_true", help="print errors only")
+    return parser.parse_args(_join_signed_values(arguments))
+
+
+def _add_reading(add: Any) -> None:
+    add("--fs", metavar="HZ", type=float, help="sampling rate; overrides the file's")
+    add(
+        "--column",
+        metavar="NAME",
+        dest="columns",
+        action="append",
+        help="column or variable, by name or counted from 1; repeat for channels, or give 'all'",
+    )
+    add("--iq", action="store_true", help="two columns are I and Q of one complex signal")
+    add("--time", metavar="NAME", help="the column of times, or 'none'")
+    add("--time-unit", metavar="UNIT", help="ns, us, ms, s, min, h, day or year")
+    add("--date-format", metavar="FORMAT", help="such as %%d/%%m/%%Y")
+    add("--sheet", metavar="NAME", help="a workbook's sheet, by name or counted from 1")
+    add("--decimal", metavar="MARK", help="the decimal mark, . or ,")
+    add("--encoding", metavar="NAME", help="such as cp1252")
+    add(
+        "--missing",
+        metavar="TEXT",
+        action="append",
+        default=[],
+        help="one more spelling of a gap, such as -999; '' makes blank rows gaps",
+    )
+
+
+def _add_modes(add: Any) -> None:
+    add("--method", choices=("auto", "paper"), help="default: auto, which needs no settings")
+    add(
+        "--band",
+        metavar="LO:HI",
+        dest="bands",
+        type=_band,
+        action="append",
+        help="return the best mode in this band, in the table's unit; repeat for more",
+    )
+    add("--modes", metavar="N", dest="n_modes", type=int, help="at most this many (paper: 4)")
+    add("--block", metavar="SAMPLES", type=int, help="follow changing modes block by block")
+    add("--overlap", metavar="SAMPLES", type=int, help="of the blocks; default: half")
+
+
+def _add_paper(add: Any) -> None:
+    add("--window", metavar="K", type=int, help="embedding dimension; default: the paper's rule")
+    add("--alpha", type=float, help="weight of the bandwidth penalty; default: 0.3")
+    add("--order", type=int, choices=(1, 2), help="of the differences; default: 1")
+    add("--threshold", type=float, help="similarity that joins eigenvectors; default: 0.85")
+    add("--similarity", choices=("spectrum", "cosine", "pearson", "euclidean"), action="append")
+    add("--merge", choices=get_args(Merge))
+    add("--gain", choices=("unit", "shrink"))
+    add("--search", choices=("leading", "all"))
+    add(
+        "--solver",
+        choices=("auto", *get_args(Solver)),
+        help="in each list the first is the default",
+    )
+    add(
+        "--keep-mean",
+        dest="remove_mean",
+        action="store_const",
+        const=False,
+        help="let the modes take the mean",
+    )
+
+
+def _band(text: str) -> tuple[float, float]:
+    try:
+        low, high = map(float, text.split(":"))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected LO:HI as in 0.8:2.5, got {text!r}") from None
+    return low, high
+
+
+def _join_signed_values(arguments: Sequence[str]) -> list[str]:
+    """argparse takes the value in `--band -5:-1` for a flag."""
+    joined: list[str] = []
+    for word in arguments:
+        signed = word.startswith("-") and not word.startswith("--")
+        if signed and joined[-1:] in (["--band"], ["--missing"], ["--column"]):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined

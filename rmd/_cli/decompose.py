@@ -1,0 +1,94 @@
+"""rmd decompose: from a file to its modes."""
+
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import rmd
+from rmd._cli import outputs
+from rmd._cli.arguments import PAPER_SETTINGS, READ_SETTINGS
+from rmd._cli.progress import Progress
+
+BYTES_A_VALUE = 300  # the peak for a few modes, their measures and their plot
+
+
+def decompose_file(options: Namespace) -> None:
+    method, settings = _method(options)
+    folder = options.out or Path(f"{options.file.stem}_modes")
+    reading = {key: getattr(options, key) for key in READ_SETTINGS}
+    outputs.check_free(folder, options.file, force=options.force)
+    with Progress(quiet=options.quiet) as progress:
+        progress.show("reading")
+        try:
+            recording = rmd.read(options.file, **reading)
+        except OSError as error:
+            raise ValueError(f"cannot read {options.file}: {error.strerror or error}") from None
+        for note in recording.notes:
+            progress.note(note)
+        progress.show("decomposing")
+        result = _solve(recording, method, settings, options, progress)
+        source = {"file": options.file.name, "reading": reading, "notes": recording.notes}
+        outputs.write(result, source, folder, progress)
+    if not options.quiet:
+        print(result)
+        if not len(result.modes):
+            print("Nothing stands out from the noise. --band LO:HI gives the best guess in a band.")
+        print(f"Wrote {', '.join(outputs.NAMES)} to {folder}")
+
+
+def _method(options: Namespace) -> tuple[Callable[..., rmd.Decomposition], dict[str, Any]]:
+    def given(*keys: str) -> dict[str, Any]:
+        return {key: getattr(options, key) for key in keys if getattr(options, key) is not None}
+
+    if options.overlap is not None and options.block is None:
+        raise ValueError("--overlap needs --block")
+    paper = given(*PAPER_SETTINGS)
+    if not paper and options.method != "paper":
+        return rmd.auto, given("bands", "n_modes")
+    if options.bands or options.method == "auto":
+        flag = "--band" if options.bands else "--method auto"
+        raise ValueError(f"{flag} cannot be combined with the paper's method or its settings")
+    return rmd.decompose, paper | given("n_modes")
+
+
+def _solve(
+    recording: rmd.Recording,
+    method: Callable[..., rmd.Decomposition],
+    settings: dict[str, Any],
+    options: Namespace,
+    progress: Progress,
+) -> rmd.Decomposition:
+    n = recording.values.shape[-1]
+    if options.block is not None:
+        return rmd.blockwise(
+            recording,
+            block=options.block,
+            overlap=options.overlap,
+            method=method,
+            progress=lambda done: progress.show(f"decomposing, {done / n:.0%}"),
+            **settings,
+        )
+    needed, memory = BYTES_A_VALUE * recording.values.nbytes / 8, _memory()
+    if needed > memory:
+        raise ValueError(
+            f"{recording.values.size:,} values at once need about {needed / 2**30:.0f} GiB of "
+            f"memory, and there are {memory / 2**30:.0f}: give --block"
+        )
+    if method is rmd.auto:
+        settings = settings | {
+            "progress": lambda k: progress.show(f"decomposing, {k} parts so far")
+        }
+    return method(recording, **settings)
+
+
+def _memory() -> float:
+    """The machine's memory in bytes, or a container's limit; infinite where neither is known."""
+    if sys.platform == "win32":
+        return float("inf")
+    limit = Path("/sys/fs/cgroup/memory.max")
+    text = limit.read_text().strip() if limit.exists() else ""
+    physical = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    return min(physical, int(text)) if text.isdigit() else physical

@@ -1,0 +1,54 @@
+"""The entry point: choose the command, and turn each error into one line and an exit code."""
+
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from rmd._cli.arguments import parse
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit code."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if list(arguments[:1]) == ["run"]:
+        return _run_experiments(arguments[1:])
+    options = parse(arguments)
+    from rmd._cli.decompose import decompose_file  # --help does not wait for pandas
+
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")  # a name that the terminal cannot show
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # leave nothing half written
+    try:
+        decompose_file(options)
+    except ValueError as error:
+        return _fail(error, 2)
+    except FileExistsError as error:
+        return _fail(error, 3)
+    except OSError as error:
+        return _fail(f"could not write the results: {error}", 1)
+    except MemoryError:
+        return _fail("out of memory; --block works on a long recording piece by piece", 1)
+    except KeyboardInterrupt:
+        return _fail("interrupted", 130)
+    finally:
+        signal.signal(signal.SIGTERM, before)
+    return 0
+
+
+def _fail(reason: object, code: int) -> int:
+    print(f"rmd: error: {reason}", file=sys.stderr)
+    return code
+
+
+def _run_experiments(arguments: Sequence[str]) -> int:
+    """Start run.py as a script, which puts our `experiments` ahead of any that the user has."""
+    package = Path(__file__).parents[1]
+    bundled = package / "_reproduction" / "run.py"
+    script = bundled if bundled.exists() else package.parent / "run.py"
+    command = [sys.executable, str(script), *arguments]
+    if os.name == "posix":
+        os.execv(sys.executable, command)
+    return subprocess.call(command)

@@ -1,0 +1,93 @@
+"""modes.csv, summary.json and modes.png: all three, or none."""
+
+import json
+import warnings
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import rmd
+from rmd._cli.progress import Progress
+from rmd._summary import FREQUENCY_UNITS, is_trend
+from rmd._writing import whole_file
+
+NAMES = ("modes.csv", "summary.json", "modes.png")
+ROWS_A_STEP = 50_000
+
+
+def check_free(folder: Path, source: Path, *, force: bool) -> None:
+    """Refuse, before any work, to replace the input or (without `force`) an earlier result."""
+    if folder.exists() and not folder.is_dir():
+        raise FileExistsError(f"{folder} is a file: give --out a folder")
+    for target in (folder / name for name in NAMES if (folder / name).exists()):
+        if target.is_dir() or (source.exists() and target.samefile(source)):
+            what = "a folder" if target.is_dir() else "the input"
+            raise FileExistsError(f"{target} is {what}: choose another --out")
+        if not force:
+            raise FileExistsError(f"{target} exists: give --force to replace it, or another --out")
+
+
+def write(
+    result: rmd.Decomposition, source: dict[str, Any], folder: Path, progress: Progress
+) -> None:
+    """The files take their names only once all three are complete."""
+    new = not folder.exists()
+    try:
+        with ExitStack() as stack:
+            table, summary, picture = (
+                stack.enter_context(whole_file(folder / name, overwrite=True)) for name in NAMES
+            )
+            _write_table(result, table, progress)
+            progress.show("drawing")
+            text = json.dumps(source | _summary(result), indent=2, ensure_ascii=False)
+            summary.write_text(text + "\n", encoding="utf-8", errors="replace")
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
+                result.plot().savefig(picture, format="png", dpi=130)
+    except BaseException:
+        if new:
+            with suppress(OSError):
+                folder.rmdir()
+        raise
+
+
+def _write_table(result: rmd.Decomposition, path: Path, progress: Progress) -> None:
+    """A channel's name follows `mode_1_`, so no cell can open as a formula."""
+    frame = result.to_frame()
+    if frame.columns.nlevels > 1:
+        frame.columns = ["_".join(parts) for parts in frame.columns]
+    with path.open("w", encoding="utf-8", newline="") as file:
+        times = pd.Index(frame.index.astype(str) if frame.index.dtype.kind == "M" else frame.index)
+        for start in range(0, len(frame), ROWS_A_STEP):
+            progress.show(f"writing, {start / len(frame):.0%}")
+            rows = frame.iloc[start : start + ROWS_A_STEP]
+            if result.residual.dtype.kind == "c":
+                rows = _real_and_imaginary(rows)
+            rows.index = times[start : start + ROWS_A_STEP]
+            rows.to_csv(file, header=not start, index_label="time", lineterminator="\n")
+
+
+def _real_and_imaginary(rows: pd.DataFrame) -> pd.DataFrame:
+    names = [f"{name}_{part}" for name in rows.columns for part in ("real", "imag")]
+    return pd.DataFrame(rows.to_numpy().copy(order="C").view(float), columns=names)
+
+
+def _summary(result: rmd.Decomposition) -> dict[str, Any]:
+    frequencies = result.frequencies.tolist()
+    return {
+        "rmd_version": rmd.__version__,
+        "method": result.method,
+        "channels": result._labels.channels,
+        "fs": result.fs,
+        "n_samples": result.residual.shape[-1],
+        "time_unit": result.time_unit,
+        "frequency_unit": FREQUENCY_UNITS[result.time_unit],
+        "frequencies": frequencies,
+        "periods": [None if is_trend(result, k) else 1 / abs(f) for k, f in enumerate(frequencies)],
+        "bandwidths": result.bandwidths.tolist(),
+        "energy_shares": result.energy_shares.tolist(),
+        "significant": result.significant.tolist(),
+        "settings": dict(result.settings),
+    }
