@@ -54,15 +54,16 @@ class _Projection:
 
     def directions(self, rows: Array) -> Array:
         """Orthonormal directions that (..., k, J) rows add; zero where one adds nothing."""
-        rows = rows * self.root
-        floor = 1e-10 * np.einsum("...j,...j", rows, rows)
-        rows = rows - (rows @ self.basis.T) @ self.basis
+        rows = np.multiply(rows, self.root, order="C")
+        floor = 1e-10 * np.vecdot(rows, rows)
+        flat = rows.reshape(-1, rows.shape[-1])
+        flat -= (flat @ self.basis.T) @ self.basis
         for k in range(rows.shape[-2]):
             row = rows[..., k, :]
-            for earlier in np.moveaxis(rows[..., :k, :], -2, 0):
-                row -= np.einsum("...j,...j", row, earlier)[..., None] * earlier
-            length = np.einsum("...j,...j", row, row)
-            row /= np.sqrt(np.where(length > floor[..., k], length, np.inf))[..., None]
+            for j in range(k):
+                row -= np.vecdot(row, rows[..., j, :])[..., None] * rows[..., j, :]
+            length = np.vecdot(row, row)
+            row *= np.where(length > floor[..., k], length, np.inf)[..., None] ** -0.5
         return rows
 
     def gain(self, rows: Array) -> Array:
@@ -87,7 +88,8 @@ def _few_terms(projection: _Projection, degree: int, onsets: bool) -> Fit:
             *_sinusoid(projection),
             *([*_onset(projection), *_pulse(projection)] if onsets else ()),
         ]
-        gains = np.array([projection.gain(rows) for rows, _, _ in terms])
+        nested = np.cumsum((projection.directions(powers[:polynomial]) @ projection.rest) ** 2 / 2)
+        gains = np.array([*nested, *(projection.gain(rows) for rows, _, _ in terms[polynomial:])])
         costs = [
             choice + parameter_cost(g, k) for g, (_, k, choice) in zip(gains, terms, strict=True)
         ]
@@ -122,12 +124,9 @@ def _sinusoid(projection: _Projection) -> Iterator[Term]:
         phase = np.multiply.outer(cycles, angle)
         return np.stack([np.cos(phase), np.sin(phase)], axis=-2)
 
-    if 2 * strength.max() ** 2 > 4 * (projection.root @ projection.root):  # else it cannot pay
-        yield (
-            rows(np.array(_refined(projection, rows, 1 + strength.argmax() / 4, 0.2))),
-            3,
-            np.log(size / 2) + 1,
-        )
+    choice = np.log(size / 2) + 1
+    if strength.max() ** 2 > (choice - 1) * (projection.root @ projection.root):  # or it cannot pay
+        yield rows(np.array(_refined(projection, rows, 1 + strength.argmax() / 4, 0.2))), 3, choice
 
 
 def _onset(projection: _Projection, rates: Array = DECAY_RATES) -> Iterator[Term]:

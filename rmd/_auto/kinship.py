@@ -10,7 +10,8 @@ from rmd._auto.scene import Part
 from rmd._measures import centre_and_width
 
 NEAR_CYCLES = 5  # over the whole signal
-WIDEST_SIDEBAND = 0.45  # of the carrier frequency; at a half, harmonics would qualify
+DEEPEST_SIDEBAND = 0.3  # of the carrier's energy; full modulation gives a quarter
+WIDEST_SIDEBAND = 0.48  # of the carrier frequency; at a half, harmonics would qualify
 LEFTOVER = 0.02  # of a mode's energy
 FAINT_LEFTOVER = 1e-4
 SAME_WAVE = 0.7  # the correlation of two parts that are one wave fitted twice
@@ -33,7 +34,9 @@ def touch(a: Part, b: Part, n: int) -> bool:
 
 def absorb_leftovers(parts: Sequence[Part], n: int) -> list[Part]:
     """Add each leftover, weakest first, to the nearest part that it belongs to."""
-    kept = sorted(parts, key=lambda part: part.energy)
+    # A complex band can settle on zero frequency, where it is a trend in all but name.
+    parts = [replace(p, kind="trend") if abs(p.frequency) * n < 0.5 else p for p in parts]
+    kept = sorted(_with_sidebands(parts, n), key=lambda part: part.energy)
     position = 0
     while position < len(kept):
         part, stronger = kept[position], kept[position + 1 :]
@@ -47,6 +50,20 @@ def absorb_leftovers(parts: Sequence[Part], n: int) -> list[Part]:
             whole = replace(whole, frequency=centre_and_width(whole.wave)[0])
         kept[kept.index(host)] = whole
         del kept[position]
+    return kept
+
+
+def _with_sidebands(parts: Sequence[Part], n: int) -> list[Part]:
+    """A tone between two like, weak ones is one wave, even if its envelope was too quick to fit."""
+    tones = sorted((part for part in parts if part.kind == "tone"), key=lambda part: part.frequency)
+    kept = list(parts)
+    for low, carrier, high in zip(tones, tones[1:], tones[2:], strict=False):
+        weaker, stronger = sorted((low.energy, high.energy))
+        alike = stronger < min(2.5 * weaker, DEEPEST_SIDEBAND * carrier.energy)
+        if alike and low in kept and _sidebands(low, carrier, high, n):
+            wave, width = low.wave + carrier.wave + high.wave, high.frequency - low.frequency
+            kept = [part for part in kept if part not in (low, carrier, high)]
+            kept.append(replace(carrier, kind="modulated", wave=wave, width=width / 2))
     return kept
 
 

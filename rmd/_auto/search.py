@@ -50,6 +50,8 @@ class Search:
             self.refine_tones()
             if (turn and not grown) or not self.join():
                 break
+            if not turn:
+                self.renew_harmonics()
         self.loosen()
         self.parts = absorb_leftovers(self.parts, self.scene.n)
 
@@ -114,13 +116,27 @@ class Search:
         self.refine_tones()
         return changed
 
+    def renew_harmonics(self) -> None:
+        """Harmonics found early follow a rough phase: put back all that is faster, and refit."""
+        parents = [abs(p.frequency) for p in self.parts if p.kind in ("band", "modulated")]
+        if not parents or sum(part.kind == "harmonic" for part in self.parts) < 2:
+            return
+        old = [part for part in self.parts if abs(part.frequency) > 1.5 * min(parents)]
+        self._commit(old, [], self.scene.exchange(old, ()).refloored())
+        for _ in range(proposals.MAX_HARMONIC):
+            if not self._add_best(proposals.harmonics(self.scene, self.parts)):
+                break
+        self.settled.clear()
+
     def loosen(self) -> None:
         """Widen each part whose own skirts may be passing for the floor around it."""
         for part in sorted(self.parts, key=lambda part: -part.energy)[:LOOSENED]:
             floor = self.scene.floor
-            quiet = np.minimum(floor.at(part.frequency / 2), floor.at(2 * part.frequency))
-            if part.kind in ("trend", "harmonic") or np.all(floor.at(part.frequency) < 2 * quiet):
+            below, here, above = (floor.at(k * part.frequency) for k in (0.5, 1, 2))
+            # A floor that only slopes, as red noise does, equals its neighbours' geometric mean.
+            if part.kind in ("trend", "harmonic") or np.all(here < 1.5 * np.sqrt(below * above)):
                 continue
+            quiet = np.minimum(below, above)
             grid = Baseband.around(
                 self.scene.target(part.frequency, [part]), part.frequency, abs(part.frequency) / 2
             )

@@ -6,7 +6,6 @@ from typing import Literal
 import numpy as np
 from scipy import fft
 
-from rmd._auto.floor import to_spectrum
 from rmd._auto.scene import Scene
 from rmd._checks import Array
 from rmd._fourier import Transform, frames, power
@@ -107,15 +106,8 @@ def _standing_peak(strength: Array, allowed: Array, reach: int) -> tuple[int, in
 
 
 def _trend(scene: Scene) -> Seed:
-    if scene.real:
-        strength = power(scene.spectrum[:, 1:4]) * scene.weights[:, 1:4] / 2
-    else:  # the FFT spreads a slope over every bin, where it would pass for red noise
-        slope = to_spectrum(np.linspace(-1, 1, scene.n, dtype=complex))
-        along = power((scene.spectrum * scene.weights) @ slope.conj()) / (
-            scene.weights @ power(slope)
-        )
-        slowest = power(scene.spectrum[:, [1, -1]]) * scene.weights[:, [1, -1]]
-        strength = np.maximum(along, slowest.sum(axis=1))
+    slowest = [1, 2, 3] if scene.real else [1, -1]
+    strength = power(scene.spectrum[:, slowest]) * scene.weights[:, slowest] / (1 + scene.real)
     return Seed("trend", _surprise(strength.sum(), 1.25 * len(strength)) - 2)
 
 

@@ -149,5 +149,7 @@ class Stream:
             found = found[np.argsort(-result.energy_shares[found])[: len(modes)]]
             overlap = result.modes[found, ..., skip : skip + self._tail.shape[-1]]
             rows = self._tracks.assign(self._tail, overlap, result.frequencies[found] / result.fs)
-        modes[rows], significant[rows] = result.modes[found, ..., skip:], result.significant[found]
+        for row, mode in zip(rows, found, strict=True):
+            modes[row] += result.modes[mode, ..., skip:]
+            significant[row] |= result.significant[mode]
         return modes, significant
