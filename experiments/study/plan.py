@@ -5,7 +5,7 @@ from itertools import product
 
 import pandas as pd
 
-from experiments.study.trials import ORACLE, Node, Task, Workshop, configured, grid, trials
+from experiments.study.trials import ORACLE, Node, Task, Workshop, batches, configured, grid, trials
 
 EXPERIMENTS = ("snr_minus15", "snr_minus5", "nonlinear_am")
 READINGS = ("unit", "signal")
@@ -148,3 +148,14 @@ def colour_pairs(shop: Workshop, size: Size) -> pd.DataFrame:
         tags = {"experiment": "high_noise", "reading": reading, "settings": "paper"}
         tasks += trials(point, methods[method], size.draws, method=method, **tags)
     return shop.run("high-frequency noise", tasks)
+
+
+def theory(shop: Workshop, size: Size) -> pd.DataFrame:
+    tasks = [
+        Task(
+            {"_target_": "experiments.study.theory.measure", "reading": reading, "seeds": seeds},
+            {"reading": reading, "settings": "paper"},
+        )
+        for reading, seeds in product(READINGS, batches(size.draws))
+    ]
+    return shop.run("theory", tasks)

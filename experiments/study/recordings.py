@@ -15,7 +15,8 @@ from experiments.study.trials import Node, Task, Workshop, configured, grid, tri
 from rmd import Decomposition
 from rmd._checks import Array
 
-SPANS = {"first 20.48 s": 2048, "whole": None}
+PAPER_SPAN = "first 20.48 s"
+SPANS = {PAPER_SPAN: 2048, "whole": None}
 CONSTANT, PEAK = "constant guess", "band-pass peak"
 
 

@@ -80,10 +80,14 @@ class Workshop:
         return self.folder / "answers" / name / f"{digest}.json"
 
 
+def batches(draws: int, first: int = 0) -> list[list[int]]:
+    seeds = list(range(first, first + draws))
+    return [seeds[start : start + DRAWS_A_TASK] for start in range(0, draws, DRAWS_A_TASK)]
+
+
 def trials(data: Node, solver: Node, draws: int, first: int = 0, **tags: Any) -> Iterator[Task]:
     """Tasks that score one method on `draws` seeds of one signal."""
-    for start in range(first, first + draws, DRAWS_A_TASK):
-        seeds = list(range(start, min(start + DRAWS_A_TASK, first + draws)))
+    for seeds in batches(draws, first):
         yield Task(
             {"_target_": f"{__name__}.trial", "data": data, "solver": solver, "seeds": seeds}, tags
         )

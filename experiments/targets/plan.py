@@ -90,9 +90,9 @@ def radar(shop: Workshop, size: Size, folder: Path) -> pd.DataFrame:
         PEAK: {"_target_": "experiments.study.recordings.band_pass_peak"},
     }
     tasks: list[Task] = []
-    for file, (method, solver) in product(index["file"], solvers.items()):
-        path = str((folder / file).resolve())
+    for entry, (method, solver) in product(index.itertuples(), solvers.items()):
+        path = str((folder / entry.file).resolve())
         data = {"_target_": "experiments.radar.chest", "path": path, "fs": None, "samples": None}
-        tasks += trials(data, solver, 1, method=method)
+        tasks += trials(data, solver, 1, method=method, fold=entry.fold)
     guess = constant_guess(index).query("span == 'whole' and settings == 'paper'")
     return pd.concat([shop.run("radar", tasks), guess], ignore_index=True)

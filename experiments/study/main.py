@@ -1,0 +1,106 @@
+"""run.py study: run what is not yet on disk, then write the report and log it."""
+
+import argparse
+from pathlib import Path
+
+import pandas as pd
+
+from experiments import pages, tracking
+from experiments.config import ConfigError
+from experiments.store import open_store
+from experiments.study import claim_tables, claims, plan, recordings, score_tables, theory
+from experiments.study.claim_tables import Finding, judge
+from experiments.study.trials import Workshop
+from figures import study as maps
+from figures.style import save_small
+
+LOGGED = ["sdr_mean", "sdr_1", "sdr_2", "sdr_3", "recovered", "spurious"]
+
+
+def parse_options(command: str, purpose: str, arguments: list[str]) -> argparse.Namespace:
+    """The options of a long run that resumes."""
+    parser = argparse.ArgumentParser(prog=f"run.py {command}", description=purpose)
+    parser.add_argument("--quick", action="store_true", help="a few draws, to see that it works")
+    parser.add_argument("--radar", type=Path, help="a folder of recordings with an index.csv")
+    if command == "targets":
+        parser.add_argument("--series", type=Path, help="a folder with the three real series")
+    parser.add_argument(
+        "--out", type=Path, help=f"default: results/{command}; delete it to start anew"
+    )
+    parser.add_argument("--docs", type=Path, help="also update the pages in this folder")
+    parser.add_argument("--jobs", type=int, default=-1, help="workers; default: one a core")
+    options = parser.parse_args(arguments)
+    if options.quick and options.docs:
+        raise ConfigError("--quick gives no result that is fit for --docs")
+    if options.radar and not (options.radar / "index.csv").is_file():
+        raise ConfigError(f"--radar: {options.radar} has no index.csv")
+    if not options.jobs:
+        raise ConfigError("--jobs must not be 0")
+    options.out = options.out or Path("results", command + "_quick" * options.quick)
+    return options
+
+
+def main(arguments: list[str]) -> None:
+    options = parse_options("study", "Test every claim of the paper.", arguments)
+    shop, size = Workshop(options.out, options.jobs), plan.QUICK if options.quick else plan.Size()
+    tuned = plan.tune(shop, size)
+    compared, measured = plan.comparison(shop, size, tuned), plan.theory(shop, size)
+    coloured, ablated = plan.colour_pairs(shop, size), plan.ablation(shop, size)
+    by_snr, by_alpha = plan.snr_map(shop, size), plan.alpha_map(shop, size)
+    radar = recordings.survey(shop, size, options.radar) if options.radar else None
+    first_span = None
+    if radar is not None:
+        first_span = radar[radar["span"] == recordings.PAPER_SPAN].assign(reading="unit")
+    findings = [
+        *judge(theory.INPUT_CLAIMS, measured),
+        *judge(claims.METHOD_CLAIMS, compared),
+        *judge(claims.COLOUR_CLAIMS, coloured),
+        *judge(claims.RADAR_CLAIMS, first_span),
+        *judge(theory.THEORY_CLAIMS, measured),
+    ]
+
+    pictures = {
+        "snr_map": maps.against_snr(by_snr),
+        "alpha_map": maps.alpha_against_window(by_alpha),
+    }
+    for name, figure in pictures.items():
+        for folder in filter(None, (options.out, options.docs)):
+            save_small(figure, folder / "images" / f"{name}.png")
+    reports = {
+        "reproduction.md": {
+            "verdicts": claim_tables.overview(findings),
+            "maps": "\n\n".join(f"![{name}](images/{name}.png)" for name in pictures),
+            "scores under unit": score_tables.scores(compared, tuned, "unit"),
+            "scores under signal": score_tables.scores(compared, tuned, "signal"),
+            "ablation": score_tables.ablation(ablated),
+            "radar": "No recordings were given." if radar is None else score_tables.radar(radar),
+            "other conditions": claim_tables.other_conditions(findings),
+        },
+        "tuning.md": {
+            "window": score_tables.best_window(by_alpha),
+            "alpha": score_tables.best_alpha(by_alpha),
+        },
+    }
+    for name, blocks in reports.items():
+        pages.publish(blocks, options.out / name, options.docs and options.docs / name)
+    for each in findings:
+        print(f"{each.verdict:17} {each.claim.source}: {each.claim.statement}")
+    print(f"\nReport: {options.out / 'reproduction.md'}")
+    files = [*(options.out / name for name in reports), *(options.out / "images").glob("*.png")]
+    _log("study_quick" if options.quick else "study", compared, findings, files)
+
+
+def _log(
+    experiment: str, compared: pd.DataFrame, findings: list[Finding], files: list[Path]
+) -> None:
+    """A run of medians for each method and case, and one with the verdicts and the report."""
+    store, keys = open_store(Path.cwd()), ["method", "experiment", "reading", "settings"]
+    for values, rows in compared.groupby(keys, sort=False):
+        params = dict(zip(keys, values, strict=True)) | {"draws": len(rows)}
+        medians = rows[LOGGED].median().to_dict()
+        tracking.log_run(
+            store, experiment, " ".join(values), params, medians, {"data": "simulated"}
+        )
+    verdicts = {f"claim_{n:02}": each.verdict for n, each in enumerate(findings, start=1)}
+    tracking.log_run(store, experiment, "verdicts", {}, {}, verdicts, files)
+    print(f"MLflow: {store.description}, experiment {experiment}")

@@ -1,0 +1,61 @@
+"""The rules that turn draws into a verdict. They are the same for every claim."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from experiments.study import statistics
+
+MARGIN_DB = 1.0
+UNTESTABLE = "cannot be tested"
+
+
+class Check(NamedTuple):
+    evidence: str
+    passed: bool
+
+
+class Claim(NamedTuple):
+    """A statement of the paper, and the checks that all pass if it holds."""
+
+    source: str
+    statement: str
+    test: Callable[[pd.DataFrame], list[Check]] | None
+    why_not: str = ""
+
+
+def verdict(checks: Sequence[Check]) -> str:
+    passed = sum(check.passed for check in checks)
+    return "holds" if passed == len(checks) else "holds in part" if passed else "does not hold"
+
+
+def mostly(what: str, events: Any) -> Check:
+    """Passes if the whole interval of the share lies above a half."""
+    estimate = statistics.share(events)
+    return Check(f"{what} in {estimate.text('.0%')}", estimate.low > 0.5)
+
+
+def always(what: str, events: Any) -> Check:
+    """For identities and bounds, which one exception refutes."""
+    return Check(f"{what} in {np.sum(events)} of {len(events)}", bool(np.all(events)))
+
+
+def ahead(what: str, decibels: Any) -> Check:
+    """Passes if the whole interval of the median paired difference lies above the margin."""
+    estimate = statistics.median(decibels)
+    return Check(f"{what} {estimate.text('+.1f')} dB", estimate.low > MARGIN_DB)
+
+
+def more(what: str, differences: Any) -> Check:
+    """Passes if the whole interval of the mean paired difference lies above zero."""
+    estimate = statistics.mean(differences)
+    return Check(f"{what} {estimate.text('+.2f')}", estimate.low > 0)
+
+
+def within(what: str, ratios: Any, low: float, high: float) -> Check:
+    """Passes if the whole interval of the median lies in the range."""
+    estimate = statistics.median(ratios)
+    passed = low <= estimate.low and estimate.high <= high
+    return Check(f"{what} {estimate.text('.3g')}, to lie in {low:g} to {high:g}", passed)

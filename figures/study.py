@@ -1,0 +1,64 @@
+"""The study's maps of where α helps."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from figures.style import captioned
+from figures.sweeps import medians
+from rmd._plots import styled
+
+COLOUR_NAMES = {"high": "high-frequency"}
+
+
+@styled
+def against_snr(rows: pd.DataFrame) -> Figure:
+    """Mean SDR, the weak tone's SDR and the count of spurious modes, in each colour of noise."""
+    colours = list(rows["colour"].unique())
+    shift = float((rows["snr_signal_db"] - rows["snr_unit_db"]).iloc[0])
+    caption = (
+        f"Simulated three tones, {rows['seed'].nunique()} draws a point: medians and quartiles"
+    )
+    figure = captioned(12, 9, caption)
+    grid = figure.subplots(3, len(colours), sharex=True, sharey="row")
+    labels = {
+        "sdr_mean": "Mean SDR (dB)",
+        "sdr_2": "SDR at 5 Hz (dB)",
+        "spurious": "Spurious modes",
+    }
+    for row, (metric, label) in zip(grid, labels.items(), strict=True):
+        for axes, colour in zip(row, colours, strict=True):
+            medians(axes, rows[rows["colour"] == colour], "snr", metric)
+        row[0].set_ylabel(label)
+    for top, bottom, colour in zip(grid[0], grid[-1], colours, strict=True):
+        top.set_title(f"{COLOUR_NAMES.get(colour, colour)} noise", fontweight="bold")
+        other = top.secondary_xaxis("top", (lambda db: db + shift, lambda db: db - shift))
+        other.set_xlabel("SNR against the signal (dB)")
+        bottom.set_xlabel("SNR against unit power (dB)")
+    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=8)
+    return figure
+
+
+@styled
+def alpha_against_window(rows: pd.DataFrame) -> Figure:
+    """A heat map of the mean SDR for each colour of noise."""
+    unit, signal = rows[["snr_unit_db", "snr_signal_db"]].iloc[0]
+    caption = (
+        f"First-order RMD on three simulated tones, median of {rows['seed'].nunique()} draws. "
+        f"SNR {unit:.0f} dB against unit power, {signal:.0f} dB against the signal"
+    )
+    figure = captioned(12, 4, caption)
+    colours = rows.groupby("colour", sort=False)
+    row = figure.subplots(1, len(colours), sharey=True)
+    for axes, (colour, own) in zip(row, colours, strict=True):
+        table = own.pivot_table("sdr_mean", "alpha", "window", "median")
+        image = axes.imshow(table, cmap="viridis", origin="lower", aspect="auto", vmin=-5, vmax=30)
+        for (y, x), value in np.ndenumerate(table.to_numpy()):
+            ink = "black" if value > 17 else "white"
+            axes.text(x, y, f"{value:.0f}", ha="center", va="center", color=ink)
+        axes.set_xticks(range(table.shape[1]), map(str, table.columns))
+        axes.set_yticks(range(len(table)), (f"{alpha:g}" for alpha in table.index))
+        axes.set(title=f"{COLOUR_NAMES.get(colour, colour)} noise", xlabel="Window K (samples)")
+    row[0].set_ylabel("α")
+    figure.colorbar(image, ax=row, label="Mean SDR (dB)")
+    return figure
