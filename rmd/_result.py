@@ -150,7 +150,7 @@ class Decomposition:
         window, alpha, order = (self.settings[key] for key in ("window", "alpha", "order"))
         scaled, _ = standardise(self.signal, remove_mean=self.settings["remove_mean"])
         problem = Eigenproblem(scaled, Penalty(window, alpha, order), "dense")
-        return np.delete(problem.leading(window, keep_null=True)[1], used, axis=0)
+        return np.delete(problem.leading(window, window, keep_null=True)[1], used, axis=0)
 
     def to_frame(self) -> "pd.DataFrame":
         """The modes and the residual as columns, on the input's index."""

@@ -16,6 +16,8 @@ from rmd._paper.trajectory import gram_product, gram_upper
 
 Solver = Literal["dense", "lanczos", "matrix_free"]
 
+_Solve = Callable[[int, int], tuple[Array, Array]]
+
 MAX_STORED_WINDOW = 10_000  # G takes 800 MB there
 NEGLIGIBLE = 1e-12  # eigenvalues below this share of the largest are rounding
 TIED = 1e-9
@@ -41,12 +43,15 @@ class Eigenproblem:
         self._penalty = penalty
         self._solve = _dense(x, penalty) if solver == "dense" else _iterative(x, penalty, solver)
 
-    def leading(self, count: int, *, keep_null: bool = False) -> tuple[Array, Array]:
-        """`count` eigenvalues, falling, and their vectors as rows; fewer if the rank is lower."""
+    def leading(self, count: int, exact: int, *, keep_null: bool = False) -> tuple[Array, Array]:
+        """`count` eigenvalues, falling, and their vectors as rows; fewer if the rank is lower.
+
+        Past the first `exact`, vectors may be only good enough to group.
+        """
         window = self._penalty.window
         wanted = min(count + 1, window)  # the extra pair shows whether a tie runs past the cut
         while True:
-            values, vectors = self._solve(wanted)
+            values, vectors = self._solve(wanted, exact)
             rank = np.count_nonzero(values > NEGLIGIBLE * max(values[0], 0))
             edges = _tie_edges(values[:rank])
             if rank < wanted or wanted == window or edges[-2] >= count or wanted > count + MAX_TIE:
@@ -60,13 +65,13 @@ class Eigenproblem:
         return values[:kept], _fix_signs(vectors[:kept])
 
 
-def _dense(x: Array, penalty: Penalty) -> Callable[[int], tuple[Array, Array]]:
+def _dense(x: Array, penalty: Penalty) -> _Solve:
     upper = gram_upper(x, penalty.window)
     gram = np.where(np.tri(penalty.window, dtype=bool), upper.conj().T, upper)
     half = penalty.solve_factor(gram.conj().T, transpose=True)
     whitened = penalty.solve_factor(half.conj().T, transpose=True)
 
-    def solve(count: int) -> tuple[Array, Array]:
+    def solve(count: int, _exact: int) -> tuple[Array, Array]:
         first = penalty.window - count
         if first > 3 * count:
             subset = (first, penalty.window - 1)
@@ -79,7 +84,7 @@ def _dense(x: Array, penalty: Penalty) -> Callable[[int], tuple[Array, Array]]:
     return solve
 
 
-def _iterative(x: Array, penalty: Penalty, solver: Solver) -> Callable[[int], tuple[Array, Array]]:
+def _iterative(x: Array, penalty: Penalty, solver: Solver) -> _Solve:
     product = (gram_product if solver == "matrix_free" else _stored_product)(x, penalty.window)
     (divide,) = linalg.get_blas_funcs(("tbsv",), (x,))
     factor, order = penalty.factor.astype(x.dtype), penalty.order
@@ -88,7 +93,9 @@ def _iterative(x: Array, penalty: Penalty, solver: Solver) -> Callable[[int], tu
         v = product(divide(order, factor, v, overwrite_x=True))
         return np.asarray(divide(order, factor, v, trans=1, overwrite_x=True))
 
-    return lambda count: lanczos.leading_pairs(whitened, penalty.window, count, x.dtype)
+    return lambda count, exact: lanczos.leading_pairs(
+        whitened, penalty.window, count, exact, x.dtype
+    )
 
 
 def _stored_product(x: Array, window: int) -> Callable[[Array], Array]:

@@ -101,12 +101,16 @@ def decompose(
     if solver == "auto":
         solver = "dense" if search == "all" else choose_solver(n, window, count)
     problem = Eigenproblem(scaled, penalty, solver)
+    exact = count if solver == "dense" else min(2 * n_modes, count)  # a mode is mostly a pair
     while True:
-        values, vectors = problem.leading(count)
+        values, vectors = problem.leading(count, exact)
         groups = group(vectors, n_modes, measures, threshold)
-        if len(groups) == n_modes or len(values) < count or count == window:
+        if len(groups) < n_modes and len(values) == count < window:
+            count = exact = min(2 * count, window)
+        elif any(members[-1] >= exact for members in groups):
+            exact = count
+        else:
             break
-        count = min(2 * count, window)
 
     modes = np.zeros(0, scaled.dtype)
     if groups:

@@ -37,27 +37,28 @@ class _Projector:
         self.transform = Transform.covering(length, analysis)
         self.analysis = self.transform.forward(analysis[:, ::-1])
         self.synthesis = self.transform.forward(synthesis.conj())
-        ends = np.cumsum(sizes)
-        self.groups = [slice(end - size, end) for size, end in zip(sizes, ends, strict=True)]
+        self.starts = np.cumsum([0, *sizes[:-1]])
 
     def average(self, x: Array) -> Array:
         """The modes of a whole signal: a correlation gives Xv, a convolution sums Z's diagonals."""
         n, window, transform = x.shape[-1], self.window, self.transform
-        spectrum = transform.forward(x)
-        modes = np.empty((len(self.groups), *x.shape), x.dtype)
-        for mode, group in zip(modes, self.groups, strict=True):
-            scores = transform.inverse(self.analysis[group, None] * spectrum)[..., window - 1 : n]
-            sums = (transform.forward(scores) * self.synthesis[group, None]).sum(axis=0)
-            mode[:] = transform.inverse(sums)[:, :n]
+        modes = np.empty((len(self.starts), *x.shape), x.dtype)
+        step = max(1, CHUNK_SAMPLES // self.analysis.size)
+        for channels in (slice(first, first + step) for first in range(0, len(x), step)):
+            scores = transform.inverse(self.analysis[:, None] * transform.forward(x[channels]))
+            sums = transform.forward(scores[..., window - 1 : n]) * self.synthesis[:, None]
+            modes[:, channels] = transform.inverse(self._by_group(sums))[..., :n]
         ramp = np.arange(1, n + 1)
         modes /= np.minimum(np.minimum(ramp, ramp[::-1]), min(window, n - window + 1))
         return modes
 
     def taps(self) -> Array:
         """The filter of 2K − 1 taps that gives each mode away from the signal's ends."""
-        products = self.analysis * self.synthesis
-        responses = np.add.reduceat(products, [group.start for group in self.groups])
+        responses = self._by_group(self.analysis * self.synthesis)
         return self.transform.inverse(responses)[:, : 2 * self.window - 1] / self.window
+
+    def _by_group(self, spectra: Array) -> Array:
+        return np.array([group.sum(axis=0) for group in np.split(spectra, self.starts[1:])])
 
 
 def _filter(x: Array, taps: Array, out: Array) -> None:

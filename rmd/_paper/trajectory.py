@@ -12,6 +12,7 @@ from rmd._fourier import CHUNK_SAMPLES, Transform, frames, power
 
 SLOWEST_PEAK = 1e-3  # cycles a sample; below it Algorithm 1 takes a third of the signal
 PERIODS_IN_WINDOW = 1.2
+DIRECT_PRODUCTS = 5_000_000
 
 
 def choose_window(x: Array, n_modes: int) -> int:
@@ -40,25 +41,40 @@ def gram_upper(x: Array, window: int) -> Array:
 
 
 def gram_product(x: Array, window: int) -> Callable[[Array], Array]:
-    """The map v ↦ Gv as two FFT correlations, for windows too large to store G."""
-    n = x.shape[-1]
-    transform = Transform.covering(n, x)
-    spectrum = transform.forward(x)
-    conjugate = spectrum.conj()
+    """The map v ↦ Gv by four FFTs, for windows too large to store G.
+
+    If the rows of X ran on round the signal's end, G would be Toeplitz. So G is that Toeplitz
+    matrix less the Gram matrix of the K − 1 added rows, and the FFTs need a length of only 2K.
+    """
+    wraps = 2 <= window <= x.shape[-1] // 2
+    head = x[:, : window - 1]
+    piece = np.concatenate([x[:, 1 - window :], head], axis=1) if wraps else x
+    transform = Transform.covering(piece.shape[-1] + wraps, x)
+    spectrum = transform.forward(piece)
+    conjugate = -spectrum.conj() if wraps else spectrum.conj()
+    if wraps:
+        lags = _first_row(np.concatenate([x, head], axis=1), window)
+        toeplitz = 2 * transform.forward(lags).real - lags[0].real
 
     def product(v: Array) -> Array:
-        scores = transform.inverse(spectrum * transform.forward(v[::-1]))
-        scores[:, : window - 1] = scores[:, n:] = 0  # what is left is Xv
+        reversed_v = transform.forward(v[::-1])
+        scores = transform.inverse(spectrum * reversed_v)
+        scores[:, : window - 1] = scores[:, piece.shape[-1] :] = 0  # what is left is Xv
         back = transform.forward(scores)
         back *= conjugate
-        return transform.inverse(back.sum(axis=0) if len(x) > 1 else back[0])[window - 1 :: -1]
+        total = back.sum(axis=0) if len(x) > 1 else back[0]
+        if wraps:
+            total += toeplitz * reversed_v
+        return transform.inverse(total)[window - 1 :: -1]
 
     return product
 
 
 def _first_row(x: Array, window: int) -> Array:
-    """Σ conj(x[l]) x[l + k] over the rows l of X, summed block by block."""
+    """Σ conj(x[l]) x[l + k] over the rows l of X: directly, or by FFT block by block."""
     rows = x.shape[-1] - window + 1
+    if rows * window <= DIRECT_PRODUCTS:
+        return np.sum([np.correlate(channel, channel[:rows]) for channel in x], axis=0)
     transform = Transform.covering(min(x.shape[-1], max(8 * window, 2048)), x)
     hop = transform.size - window + 1
     blocks = -(-rows // hop)
