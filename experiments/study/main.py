@@ -85,6 +85,8 @@ def main(arguments: list[str]) -> None:
         pages.publish(blocks, options.out / name, options.docs and options.docs / name)
     for each in findings:
         print(f"{each.verdict:17} {each.claim.source}: {each.claim.statement}")
+    if options.quick:
+        print("\nThe quick mode has too few draws for any of these verdicts to count.")
     print(f"\nReport: {options.out / 'reproduction.md'}")
     files = [*(options.out / name for name in reports), *(options.out / "images").glob("*.png")]
     _log("study_quick" if options.quick else "study", compared, findings, files)

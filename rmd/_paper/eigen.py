@@ -24,11 +24,11 @@ TIED = 1e-9
 MAX_TIE = 256  # an impulse ties nearly all K eigenvalues; past this many, any basis is taken
 
 
-def choose_solver(n_samples: int, window: int, count: int) -> Solver:
+def choose_solver(window: int, count: int) -> Solver:
     """The quickest solver, by the crossovers that `python -m benchmarks.crossovers` measures."""
     if window <= 160 or (window <= 12 * count and window <= MAX_STORED_WINDOW):
         return "dense"
-    return "lanczos" if window**2 <= min(150 * n_samples, 4000**2) else "matrix_free"
+    return "lanczos" if window <= 700 else "matrix_free"
 
 
 class Eigenproblem:

@@ -99,7 +99,7 @@ def decompose(
     penalty = Penalty(window, alpha, int(order))
     count = window if search == "all" else min(PAIRS_PER_MODE * n_modes, window)
     if solver == "auto":
-        solver = "dense" if search == "all" else choose_solver(n, window, count)
+        solver = "dense" if search == "all" else choose_solver(window, count)
     problem = Eigenproblem(scaled, penalty, solver)
     exact = count if solver == "dense" else min(2 * n_modes, count)  # a mode is mostly a pair
     while True:

@@ -7,6 +7,8 @@ import numpy as np
 from rmd._checks import Array
 from rmd._fourier import CHUNK_SAMPLES, Transform, frames
 
+SHORT = 2500  # samples; below this, filtering the middle apart from the ends saves nothing
+
 
 def reconstruct(x: Array, analysis: Array, synthesis: Array, sizes: Sequence[int]) -> Array:
     """The modes (groups, channels, N) of `x` (channels, N).
@@ -15,7 +17,7 @@ def reconstruct(x: Array, analysis: Array, synthesis: Array, sizes: Sequence[int
     group, with `sizes` rows in each.
     """
     n, window = x.shape[-1], analysis.shape[1]
-    if n < 6 * window or window == 1:
+    if n < max(6 * window, SHORT) or window == 1:
         return _Projector(analysis, synthesis, sizes, n).average(x)
     edge = window - 1
     projector = _Projector(analysis, synthesis, sizes, 2 * window - 1)

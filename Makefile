@@ -1,0 +1,53 @@
+# Every target first makes .venv, with the pinned versions, if it is missing or out of date.
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/ready
+
+# Folders of real recordings. Without them, what needs them is left out or simulated.
+RADAR ?= $(wildcard ../shared/radar)
+SERIES ?= $(wildcard ../shared/series)
+# DOCS=docs also rewrites the tables and pictures in the docs. ARGS goes to the command as it is.
+WITH_RADAR = $(if $(RADAR),--radar $(RADAR))
+WITH_DOCS = $(if $(DOCS),--docs $(DOCS))
+
+.PHONY: run test lint ui figures study targets bench
+
+run: $(READY)
+	$(BIN)/python run.py experiment=snr_minus15 $(ARGS)
+
+test: $(READY)
+	$(BIN)/python -m pytest -n auto $(ARGS)
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+ui: $(READY)
+	$(BIN)/python run.py ui $(ARGS)
+
+figures: $(READY)
+	$(BIN)/python run.py figures $(if $(RADAR),--radar $(firstword $(sort $(wildcard $(RADAR)/p*.csv)))) \
+		$(if $(DOCS),--small $(DOCS)/images) $(ARGS)
+
+# The study always rewrites docs/reproduction.md, except in its quick mode.
+study: DOCS ?= $(if $(findstring --quick,$(ARGS)),,docs)
+study: $(READY)
+	$(BIN)/python run.py study $(WITH_RADAR) $(WITH_DOCS) $(ARGS)
+
+targets: $(READY)
+	$(BIN)/python run.py targets $(WITH_RADAR) $(if $(SERIES),--series $(SERIES)) $(WITH_DOCS) $(ARGS)
+
+bench: $(READY) .venv-peers/ready
+	$(BIN)/python -m benchmarks --peers .venv-peers/bin/python $(WITH_DOCS) $(ARGS)
+
+$(READY): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=...")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[dev]'
+	touch $@
+
+.venv-peers/ready: benchmarks/peers.txt
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python -m pip install --quiet -r $<
+	touch $@

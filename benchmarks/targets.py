@@ -1,0 +1,88 @@
+"""The speed targets, each as a ratio of two things measured in one run."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import fft
+from scipy.signal import oaconvolve
+
+import baselines
+import rmd
+from benchmarks import contenders
+from benchmarks.worker import WINDOW, seconds, signal
+from experiments.signals import am
+
+Line = list[str]
+
+
+def ratio(top: Callable[[], Any], bottom: Callable[[], Any], repeats: int = 7) -> float:
+    """The two take turns, so that both see the machine at the same speed."""
+    top(), bottom()
+    return float(np.median([seconds(top) / seconds(bottom) for _ in range(repeats)]))
+
+
+def against_peers(results: pd.DataFrame) -> Iterator[Line]:
+    for n, kind, words, least in (
+        (2_000, "peer", "", 5),
+        (2_000, "SSA", "ssa|pyts", 12),
+        (2_000, "VMD", "vmd", 12),
+        (20_000, "peer", "", 60),
+    ):
+        times = results["seconds"].xs(n, level="n")
+        rivals = times[times.index.isin(contenders.PEERS) & times.index.str.contains(words)]
+        if len(rivals):
+            factor = rivals.min() / times["rmd.decompose"]
+            text = f"{factor:.1f} times: {rivals.idxmin()}"
+            target = f"{least} times faster than the fastest {kind}"
+            yield _line(f"N = {n:,}", target, text, factor >= least)
+
+
+def against_own_cost(results: pd.DataFrame) -> Iterator[Line]:
+    long, taps = signal(10**6), np.ones(2 * WINDOW - 1)
+    million = partial(contenders.decompose, long, WINDOW)
+    factor = ratio(million, lambda: [oaconvolve(long, taps, "same") for _ in range(4)])
+    yield _at_most("N = 1,000,000", "the time of four `oaconvolve` passes", factor, 2)
+
+    x = signal(10**5)
+    wide = partial(contenders.decompose, x, len(x) // 3, 3)
+    factor = 100 * ratio(wide, lambda: [fft.rfft(x).size for _ in range(100)])
+    yield _at_most("N = 100,000, K = N/3, three modes", "the time of one real FFT", factor, 400)
+
+    held = 8 * 10**7 * (contenders.MODES + 2)  # the input, the modes and the residual
+    peak = results.loc[("rmd.decompose", 10**7), "bytes"] + 8 * 10**7
+    yield _at_most("N = 10,000,000", "the memory of input and result", peak / held, 2)
+    factor = ratio(partial(contenders.decompose, signal(10**7), WINDOW), million, 5)
+    yield _at_most("N = 10,000,000", "the time at a million", factor, 12)
+    factor = ratio(partial(rmd.auto, long), million, 3)
+    yield _at_most("`auto`, N = 1,000,000", "the time of `decompose`", factor, 30)
+
+
+def of_auto() -> Iterator[Line]:
+    def over(draws: list[Any], method: Callable[[Any], Any]) -> Callable[[], Any]:
+        return lambda: [method(x) for x in draws]
+
+    vmd = partial(baselines.vmd, alpha=contenders.VMD_ALPHA)
+    tones, longer = ([signal(n, seed) for seed in range(5)] for n in (2_000, 20_000))
+    for name, draws in (("three tones", tones), ("AM signal", [am(seed=s).x for s in range(5)])):
+        factor = ratio(over(draws, rmd.auto), over(draws, vmd), 3)
+        yield _at_most(f"`auto`, N = 2,000, {name}", "the time of vmdpy", factor, 1)
+    factor = ratio(over(longer, rmd.auto), over(tones, rmd.auto), 3)
+    yield _at_most("`auto`, N = 20,000", "the time at 2,000", factor, 15)
+
+
+def of_batch() -> Iterator[Line]:
+    signals = [signal(2_000, seed) for seed in range(2_000)]
+    run = partial(rmd.batch, signals, method=rmd.decompose, window=WINDOW)
+    factor = ratio(partial(run, workers=1), run, 1)
+    yield ["`batch`, 2,000 signals", "every core", f"{factor:.1f} times as fast as on one"]
+
+
+def _at_most(case: str, what: str, factor: float, limit: float) -> Line:
+    return _line(case, f"at most {limit} × {what}", f"{factor:.3g} ×", factor <= limit)
+
+
+def _line(case: str, target: str, text: str, met: bool) -> Line:
+    return [case, target, text if met else f"**missed:** {text}"]
