@@ -18,7 +18,7 @@ def main() -> None:
         (2_000, 50_000), (4, 16), (50, 100, 200, 300, 450, 700, 1000)
     ):
         run = partial(rmd.decompose, signal(n), n_modes=n_modes, window=window)
-        times = [min(seconds(partial(run, solver=s)) for _ in range(3)) for s in SOLVERS]  # type: ignore[arg-type]
+        times = [min(seconds(partial(run, solver=s)) for _ in range(3)) for s in SOLVERS]
         cells = [f"{1000 * time:.1f}" for time in times]
         rows.append([str(n), str(n_modes), str(window), *cells, run().settings["solver"]])
     print(aligned(["N", "modes", "K", *(f"{solver} (ms)" for solver in SOLVERS), "chosen"], rows))

@@ -28,7 +28,7 @@ def draw_figures(
     shown = {name for spec in wanted.values() for name in spec.get("methods", ())}
     template = next((spec for spec in wanted.values() if "methods" in spec), {"kind": "modes"})
     limits = {key: value for key, value in template.items() if key in ("max_frequency", "seconds")}
-    others = {
+    others: dict[str, Any] = {
         f"modes_{n}": {"kind": "modes", "methods": [n], **limits} for n in panels if n not in shown
     }
     files: dict[str, list[Path]] = {name: [] for name in panels}
@@ -36,7 +36,7 @@ def draw_figures(
         options = {key: value for key, value in spec.items() if key not in ("kind", "methods")}
         concerned = [method for method in spec.get("methods", panels) if method in panels]
         if spec["kind"] != "modes":
-            figure = getattr(inputs, spec["kind"])(scene, **options)
+            figure = getattr(inputs, str(spec["kind"]))(scene, **options)
         elif concerned:
             figure = modes.compare(scene, [panels[method] for method in concerned], **options)
         else:

@@ -9,6 +9,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from scipy import fft
 
 from rmd import _checks, _summary
@@ -28,7 +29,7 @@ STYLE: Any = {
     "axes.titlesize": 9.5,
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.prop_cycle": mpl.cycler(color=PALETTE),
+    "axes.prop_cycle": cycler(color=PALETTE),
     "lines.linewidth": 0.9,
     "legend.frameon": False,
     "xtick.labelsize": 8,
@@ -38,7 +39,8 @@ STYLE: Any = {
 MOST_POINTS = 6000
 MOST_ROWS = 16
 
-P, R = ParamSpec("P"), TypeVar("R")
+P = ParamSpec("P")
+R = TypeVar("R")
 
 
 class _ShownFigure(Figure):

@@ -85,7 +85,7 @@ def batches(draws: int, first: int = 0) -> list[list[int]]:
     return [seeds[start : start + DRAWS_A_TASK] for start in range(0, draws, DRAWS_A_TASK)]
 
 
-def trials(data: Node, solver: Node, draws: int, first: int = 0, **tags: Any) -> Iterator[Task]:
+def trials(data: Node, solver: Node, draws: int, first: int = 0, /, **tags: Any) -> Iterator[Task]:
     """Tasks that score one method on `draws` seeds of one signal."""
     for seeds in batches(draws, first):
         yield Task(

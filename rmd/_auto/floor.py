@@ -130,7 +130,7 @@ def _fit(energy: Array, cells: _Cells, frequencies: Array) -> Array:
     around = ndimage.median_filter(level, 5, mode="nearest")
     level = np.where(level > around + 2.5 * spread, around, level)
     # The slowest cells may hold a trend, so the floor there only continues the floor above them.
-    slow = np.count_nonzero(cells.centres <= min(TREND_CYCLES, len(energy) / 8))
+    slow = int(np.count_nonzero(cells.centres <= min(TREND_CYCLES, len(energy) / 8)))
     fitted, variance = _hinge_regression(axis[slow:], level[slow:], spread[slow:])
     later = min(3, len(fitted) - 1)
     slope = (fitted[later] - fitted[0]) / (axis[slow + later] - axis[slow] + 1e-300)

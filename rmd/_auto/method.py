@@ -78,7 +78,7 @@ def auto(
             mode += np.nanmean(rest, axis=1, keepdims=True) * scale
     n = scaled.shape[-1]
     settings = {
-        "bands": bands and [list(band) for band in bands],
+        "bands": [list(band) for band in bands] if bands else None,
         "max_modes": n_modes,
         "n_modes": len(found),
         "constraints": [part.kind for part, _ in found],
@@ -106,7 +106,7 @@ def _find(
 
 def _shared_gaps(x: Array) -> tuple[Array, Array | None]:
     """`x` with zeros wherever any channel has a gap, and the mask of the other samples."""
-    known = ~np.isnan(x).any(axis=0)
+    known = np.asarray(~np.isnan(x).any(axis=0))
     if known.all():
         return x, None
     if len(x) > 1 and known.sum() < SHORTEST <= x.shape[-1]:

@@ -66,7 +66,7 @@ class Scene:
     def around(cls, signal: Array) -> "Scene | None":
         """The scene of a raw (channels, N) signal with NaN in its gaps; None if it has no floor."""
         scaled, _ = standardise(signal)
-        known = ~np.isnan(scaled).any(axis=0)
+        known = np.asarray(~np.isnan(scaled).any(axis=0))
         scaled = np.where(known, scaled, 0)
         if known.sum() < SHORTEST or not scaled.any():
             return None

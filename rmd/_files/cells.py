@@ -17,7 +17,8 @@ _NUMBER = re.compile(
     rf"[-+−]?((\d[\d.,{_GROUPING}]*|[.,]\d+)([eEdD][-+−]?\d+)?|inf|infinity)", re.I
 )
 _DATE = re.compile(
-    r"\d{1,4}([-/.] ?)\d{1,2}\1\d{1,4}\b|\d{4}[-/]\d\d?$|\d\d?/\d{4}$|\d{4}-?Q\d$|\d+:\d\d|\d{8}T\d"
+    r"\d{1,4}([-/.] ?)\d{1,2}\1\d{1,4}(?!\d)"
+    r"|\d{4}[-/]\d\d?$|\d\d?/\d{4}$|\d{4}-?Q\d$|\d+:\d\d|\d{8}T\d"
     r"|(\w{3,9},? )?(\d\d?\w{0,2}[-. /]+)?"
     r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-., /]+\d",
     re.I,
@@ -83,7 +84,6 @@ def numbers_in(column: Column, table: Table, missing: Iterable[str] = ()) -> Arr
     if np.isinf(values).any():
         raise ValueError(
             f"{table.row_name(int(np.isinf(values).argmax()))} of column {column.label} "
-            "is infinite: "
-            "correct it, or give --missing inf to make it a gap"
+            "is infinite: correct it, or give --missing inf to make it a gap"
         )
     return values

@@ -38,6 +38,11 @@ class Layout:
             for k in range(len(self.names))
         ]
 
+    @property
+    def notes(self) -> list[str]:
+        passed = self.start - any(self.names) - any(self.units)
+        return [f"rows passed over above the numbers: {passed}"] if passed > 0 else []
+
     def is_footer(self, row: Row) -> bool:
         """A closing line such as 'Total' or 'End of data' has words where a value belongs."""
         first = next(
@@ -86,29 +91,29 @@ def _is_heading(row: Row) -> bool:
     )
 
 
-def _first_data_row(rows: Sequence[Row]) -> int:
-    def is_data(row: Row) -> bool:
-        return any(map(_is_value, row)) and all(_is_value(cell) or is_missing(cell) for cell in row)
+def _is_data(row: Row) -> bool:
+    return any(map(_is_value, row)) and all(_is_value(cell) or is_missing(cell) for cell in row)
 
-    complete = next((k for k, row in enumerate(rows) if all(map(_is_value, row))), None)
-    start = (
-        next((k for k, row in enumerate(rows) if is_data(row)), 0) if complete is None else complete
-    )
-    # Rows with a gap or a typo between the heading and the first complete row are data too.
-    above = start
-    while (
-        above
-        and not _is_heading(rows[above - 1])
-        and (
-            is_data(rows[above - 1])
-            or _is_value(rows[above - 1][0])
-            or all(map(is_missing, rows[above - 1]))
-        )
-    ):
-        above -= 1
-    if above and _is_heading(rows[above - 1]):
-        return above
-    while start and is_data(rows[start - 1]):
+
+def _is_gap(row: Row) -> bool:
+    """Such as NaN. A row of dashes at the top is a rule, or says that there are no units."""
+    return all(map(is_missing, row)) and any(cell.strip("-–— ") for cell in row)
+
+
+def _first_data_row(rows: Sequence[Row]) -> int:
+    complete = (k for k, row in enumerate(rows) if all(map(_is_value, row)))
+    start = next(complete, None)
+    if start is None:
+        start = next((k for k, row in enumerate(rows) if _is_data(row)), 0)
+    # Rows with a typo, between the heading and the first complete row, are data too.
+    top = start
+    while top and (any(map(_is_value, rows[top - 1])) or _is_gap(rows[top - 1])):
+        top -= 1
+    if top and _is_heading(rows[top - 1]):
+        timed = any(map(is_time_name, rows[top - 1]))
+        if timed or all(_is_value(row[0]) or is_missing(row[0]) for row in rows[top:start]):
+            return top
+    while start and (_is_data(rows[start - 1]) or _is_gap(rows[start - 1])):
         start -= 1
     return start
 
@@ -119,6 +124,8 @@ def _names_and_units(
     blank = [""] * width
     if not above:
         return blank, blank
+    if all(map(is_missing, above[-1])):
+        return _names_and_units(above[:-1], raw[:-1], used, width)
     last = list(above[-1])
     if sum(bool(last[k]) for k in used) < max(len(used) - 1, min(len(used), 2) if last[0] else 1):
         return blank, blank  # a title, not names

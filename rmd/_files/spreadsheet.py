@@ -32,7 +32,7 @@ def read_workbook(path: Path, options: Options) -> Table:
     rows = [[_as_text(cell, decimal) for cell in row] for row in grid]
     kept = np.flatnonzero([any(cell.strip() for cell in row) for row in rows])
     layout = find_layout([rows[k] for k in kept[:SAMPLE_ROWS]])
-    kept, notes = kept[layout.start :], [f"sheet {name!r}"]
+    kept, notes = kept[layout.start :], [f"sheet {name!r}", *layout.notes]
     for _ in range(min(FOOTER_ROWS, len(kept) - 1)):
         if layout.is_footer(rows[kept[-1]]):
             notes.append(f"ignored the closing text in row {kept[-1] + 1}")

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from charset_normalizer import from_bytes
 
+from rmd._checks import Array
 from rmd._files.cells import decimal_mark, is_date, is_number
 from rmd._files.layout import FOOTER_ROWS, SAMPLE_ROWS, find_layout
 from rmd._files.table import Options, Table, check_size
@@ -53,6 +54,7 @@ def read_text(path: Path, options: Options) -> Table:
         raise ValueError(f"it has more than {MAX_COLUMNS} columns: time must run down the rows")
     layout = find_layout(rows)
     width = len(layout.names)
+    notes += layout.notes
     decimal = options.decimal or decimal_mark(
         (c for row in rows[layout.start :] for c in row), delimiter
     )
@@ -158,7 +160,7 @@ def _commas_separate(lines: Sequence[str], body: Sequence[str], decimal: str | N
 
 def _parse(
     lines: list[str],
-    numbers: Sequence[int],
+    numbers: Array,
     delimiter: str | None,
     decimal: str,
     dated: Sequence[bool],

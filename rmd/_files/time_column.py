@@ -25,34 +25,10 @@ _SPELLINGS = {
     YEAR: "yr yrs year years jahr année año",
 }
 _SECONDS = {word: seconds for seconds, words in _SPELLINGS.items() for word in words.split()}
-_TIME_WORDS = {
-    "time",
-    "times",
-    "timestamp",
-    "date",
-    "datetime",
-    "elapsed",
-    "epoch",
-    "zeit",
-    "datum",
-    "temps",
-    "tiempo",
-    "fecha",
-}
-_COUNTER_WORDS = {
-    "",
-    "index",
-    "idx",
-    "unnamed",
-    "sample",
-    "samples",
-    "n",
-    "no",
-    "nr",
-    "row",
-    "id",
-    "x",
-}
+_TIME_WORDS = {"time", "times", "timestamp", "date", "datetime", "elapsed", "epoch"}
+_TIME_WORDS |= {"zeit", "datum", "temps", "tiempo", "fecha"}
+_COUNTER_WORDS = {"", "index", "idx", "unnamed", "sample", "samples"}
+_COUNTER_WORDS |= {"n", "no", "nr", "row", "id", "x"}
 
 
 def seconds_in(unit: str) -> float | None:
@@ -134,6 +110,10 @@ def times_in(
     seconds = seconds_in(unit) if unit else _stated_unit(first)
     if unit and not seconds:
         raise ValueError(f"--time-unit must be ns, us, ms, s, min, h, day or year, got {unit!r}")
+    if seconds is None and _is_serial_date(first, values):
+        table.notes.append(f"took column {first.label} for a spreadsheet's day numbers")
+        elapsed = pd.to_timedelta(np.round(values * DAY), "s")
+        return (pd.Timestamp("1899-12-30") + elapsed).to_numpy(), "s"
     if seconds is None:
         seconds, name = _likely_unit(values)
         table.notes.append(
@@ -204,6 +184,15 @@ def _is_compact_date(column: Column, table: Table) -> bool:
     )
 
 
+def _is_serial_date(column: Column, values: Array) -> bool:
+    """Days since 1900, as a spreadsheet shows dates that have lost their format."""
+    if len(values) < 2 or not 3_000 < np.nanmin(values) <= np.nanmax(values) < 70_000:
+        return False
+    step = abs(np.nanmedian(np.diff(values))) * DAY
+    by_the_clock = np.isclose(step, (1, 10, 30, 60, 300, 600, 900, 1800, 3600), rtol=1e-3).any()
+    return bool(by_the_clock or {"date", "datetime", "datum", "fecha"} & set(_words(column.name)))
+
+
 def _is_counter(column: Column, table: Table) -> bool:
     if (_words(column.name) or [""])[0] not in _COUNTER_WORDS or column.variable == "sound":
         return False
@@ -219,7 +208,7 @@ def _is_counter(column: Column, table: Table) -> bool:
 
 def _mostly_one_way(column: Column, table: Table) -> bool:
     steps = np.diff(_values(column, table))
-    return len(steps) > 0 and steps.any() and max(np.mean(steps >= 0), np.mean(steps <= 0)) > 0.9
+    return bool(steps.any() and max(np.mean(steps >= 0), np.mean(steps <= 0)) > 0.9)
 
 
 def _is_evenly_spaced(column: Column, table: Table) -> bool:
