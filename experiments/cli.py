@@ -4,6 +4,7 @@ import importlib
 import os
 import sys
 from pathlib import Path
+from typing import NoReturn
 
 import hydra
 from hydra.errors import HydraException
@@ -23,6 +24,8 @@ COMMANDS = {
     "targets": "experiments.targets.main",
     "ui": "experiments.ui",
 }
+BAD_SETTING = (ConfigError, HydraException, OmegaConfBaseException)
+FAILURE = (TrackingError, runner.AllFailedError, OSError)
 
 
 def main() -> None:
@@ -34,10 +37,8 @@ def main() -> None:
             importlib.import_module(COMMANDS[sys.argv[1]]).main(sys.argv[2:])
         else:
             _hydra_main()
-    except (ConfigError, HydraException, OmegaConfBaseException) as error:
-        _stop(error, 2)
-    except (TrackingError, runner.AllFailedError, OSError) as error:
-        _stop(error, 1)
+    except (*BAD_SETTING, *FAILURE) as error:
+        _stop(error)
     except KeyboardInterrupt:
         sys.exit(130)
 
@@ -53,12 +54,24 @@ def _hydra_main() -> None:
     overrides = [word for word in sys.argv[1:] if "=" in word and not word.startswith("-")]
 
     def run(cfg: DictConfig) -> float:
-        return runner.run(cfg, current_job(overrides))
+        job = current_job(overrides)
+        try:
+            return runner.run(cfg, job)
+        except (*BAD_SETTING, *FAILURE) as error:
+            if not job.sweep:
+                _stop(error)  # before Hydra adds a line of its own
+            print(_one_line(error), file=sys.stderr)  # Hydra tells only when the sweep has ended
+            raise
 
     hydra.main(config_path=str(CONF), config_name="config", version_base="1.3")(run)()
 
 
-def _stop(error: BaseException, code: int) -> None:
+def _stop(error: Exception) -> NoReturn:
+    print(_one_line(error), file=sys.stderr)
+    sys.exit(2 if isinstance(error, BAD_SETTING) else 1)
+
+
+def _one_line(error: Exception) -> str:
     causes = [error, error.__cause__] if isinstance(error, HydraException) else [error]
     noise = ("To append", "full_key", "object_type", "reference_type", "See https")
     lines = [
@@ -67,5 +80,4 @@ def _stop(error: BaseException, code: int) -> None:
         for line in str(cause).partition("Config search path")[0].splitlines()
         if line.strip() and not line.strip().startswith(noise)
     ]
-    print("error:", " ".join(lines), file=sys.stderr)
-    sys.exit(code)
+    return " ".join(["error:", *lines])

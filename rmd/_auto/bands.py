@@ -8,14 +8,16 @@ import numpy as np
 from rmd import _checks
 from rmd._auto.baseband import Baseband
 from rmd._auto.rhythm import follow, levelled
-from rmd._auto.scene import Part, Scene
+from rmd._auto.scene import Part, Scene, Target
 from rmd._auto.seeds import strongest_tone
 from rmd._auto.tones import fit_tones
 from rmd._auto.waves import fit_band
+from rmd._fourier import power
 
 Band = tuple[float, float]
 
 PLAIN_GAIN = 50.0  # nats; a part this strong needs no second look
+DOMINANT = 0.1  # of the energy that is not trend
 STEADY_COST = 4.0
 LIKELY_TONE = 1.5
 # Noise alone passes each of these in about one draw in a hundred.
@@ -45,6 +47,7 @@ def check_bands(bands: Any, fs: float, real: bool) -> list[Band]:
 def choose(scene: Scene, parts: Sequence[Part], bands: Sequence[Band]) -> list[tuple[Part, bool]]:
     """For each band in cycles a sample, its part and whether that is significant."""
     free, chosen = list(parts), []
+    energy = power(scene.spectrum).sum() + sum(p.energy for p in parts if p.kind != "trend")
     for band in bands:
         inside = [part for part in free if band[0] <= part.frequency <= band[1]]
         slower = [part for part in parts if abs(part.frequency) < min(np.abs(band))]
@@ -59,17 +62,40 @@ def choose(scene: Scene, parts: Sequence[Part], bands: Sequence[Band]) -> list[t
                 for p in free
                 if p not in slower and p.kind != "trend" and scene.gain(p) <= PLAIN_GAIN
             ]
-            found = _faint_mode(scene.exchange(faint, ()), band, best)
+            rest = scene.exchange(faint, ())
+            found = _dominant_mode(rest, band, best, energy) or _faint_mode(rest, band, best, bands)
         if found[0] in free:
             free.remove(found[0])
         chosen.append(found)
     return chosen
 
 
-def _faint_mode(scene: Scene, band: Band, blind: Part | None) -> tuple[Part, bool]:
+def _dominant_mode(
+    scene: Scene, band: Band, blind: Part | None, energy: float
+) -> tuple[Part, bool] | None:
+    """A line that carries much of the signal's energy is what was meant, whatever the floor says.
+
+    A wave of only a few cycles, such as breathing, can pass for the top of a red floor.
+    """
+    n, target = scene.n, Target(scene.filled, None, scene.floor)
+    peak = strongest_tone(scene.filled * np.hanning(n), band).frequency
+    line = fit_tones(target, [peak], (max(band[0], peak - 0.5 / n), min(band[1], peak + 0.5 / n)))[
+        0
+    ]
+    if line.energy < DOMINANT * energy or min(peak - band[0], band[1] - peak) < 0.25 / n:
+        return None
+    if blind is not None and abs(blind.frequency - peak) < blind.width + 1 / n:
+        return blind, True
+    excess = strongest_tone(scene.whitened, (peak - 1 / n, peak + 1 / n)).excess
+    return line, bool(excess - np.log(max(n * (band[1] - band[0]) / 2, 1)) > SIGNIFICANT_TONE)
+
+
+def _faint_mode(
+    scene: Scene, band: Band, blind: Part | None, bands: Sequence[Band]
+) -> tuple[Part, bool]:
     """A steady tone or a wandering rhythm, whichever is likelier; the `blind` part if it agrees."""
     white = levelled(scene, band)
-    rhythm, line = follow(white, band), strongest_tone(white, band)
+    rhythm, line = follow(white, band, bands), strongest_tone(white, band)
     # A line that the rhythm does not bear out must be likely by itself.
     borne_out = abs(line.frequency - rhythm.rate.mean()) < 0.5 / rhythm.window
     steady = line.excess - STEADY_COST > rhythm.evidence and (

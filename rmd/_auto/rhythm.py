@@ -3,6 +3,7 @@
 A hidden Markov model: the rate wanders from frame to frame, and each frame may show its harmonics.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -48,8 +49,8 @@ def levelled(scene: Scene, band: tuple[float, float]) -> Array:
     return white * np.sqrt(passed.mean() / (power(white).mean() + 1e-300))
 
 
-def follow(white: Array, band: tuple[float, float]) -> Rhythm:
-    """The best path through `band` in levelled noise."""
+def follow(white: Array, band: tuple[float, float], bands: Sequence[tuple[float, float]]) -> Rhythm:
+    """The best path through `band` in levelled noise. What lies in other `bands` is no harmonic."""
     n, (low, high) = white.shape[-1], band
     window = int(np.clip(max(2 * WINDOW_CYCLES / (abs(low) + abs(high)), n / MAX_WINDOWS), 8, n))
     hop = window // 4
@@ -59,6 +60,8 @@ def follow(white: Array, band: tuple[float, float]) -> Rhythm:
     score, counted = np.zeros((len(strength), len(rates))), np.zeros(len(rates))
     for k in range(1, HARMONICS + 1):
         inside = np.abs(k * rates) < 0.5
+        for other in (each for each in bands if k > 1 and each != band):
+            inside &= (k * rates < other[0]) | (k * rates > other[1])
         columns = np.searchsorted(f, k * rates[inside]).clip(max=len(f) - 1)
         score[:, inside] += _log_ratio(strength[:, columns], len(white))
         counted += inside
