@@ -37,6 +37,8 @@ def main() -> None:
             importlib.import_module(COMMANDS[sys.argv[1]]).main(sys.argv[2:])
         else:
             _hydra_main()
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        sys.exit(141)
     except (*BAD_SETTING, *FAILURE) as error:
         _stop(error)
     except KeyboardInterrupt:

@@ -15,11 +15,13 @@ from rmd._writing import whole_file
 
 SQLITE = "sqlite:///"
 PATIENCE = 3  # seconds to wait for a server's first answer
+SHOW_RUNS = {"mlflow.experimentKind": "custom_model_development"}  # the UI then opens on the runs
 
 # MLflow reads these when it is imported, so it is only imported once they are set.
 MLFLOW_DEFAULTS = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
     "DO_NOT_TRACK": "true",
+    "MLFLOW_MODEL_CATALOG_URI": "",  # or the UI fetches a price list
     "MLFLOW_LOGGING_LEVEL": "WARNING",
     "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "2",  # the defaults wait minutes on a dead server
@@ -52,7 +54,7 @@ class Store:
             # An absolute place beside the database does not move with the working directory.
             place = self.database and (self.database.parent / "mlartifacts" / name).as_uri()
             try:
-                return str(self.client.create_experiment(name, place))
+                return str(self.client.create_experiment(name, place, SHOW_RUNS))
             except MlflowException:  # another worker may have just made it
                 if (experiment := self.client.get_experiment_by_name(name)) is None:
                     raise

@@ -22,7 +22,7 @@ def main(arguments: list[str]) -> None:
     if options.metric not in runs:
         scores = [column for column in runs if column not in ("method", *swept)]
         raise ConfigError(f"--metric {options.metric!r} is not among: {', '.join(scores)}")
-    settings = [key for key in swept if key not in ("seed", "methods")] or swept[:1]
+    settings = [key for key in swept if key not in ("seed", "methods")]
     table = summarise(runs, settings, options.metric)
     caption = (
         captions[0] if len(captions) == 1 else f"First of {len(captions)} signals: {captions[0]}"
@@ -34,7 +34,7 @@ def main(arguments: list[str]) -> None:
             path, index=False
         )
     print(f"\nEvery run: {folder / 'sweep.csv'}")
-    if settings:
+    if settings := settings or swept[:1]:
         figure = sweeps.score_against_settings(runs, settings, options.metric, caption)
         print(f"Plot:      {style.save(figure, folder / 'sweep')}")
 

@@ -41,6 +41,10 @@ def log_outcome(
     ]
     name = " ".join([outcome.name, *swept])
     metrics = outcome.scores | data.facts
+    # The UI's comparison opens on the first metric.
+    metrics = dict(
+        sorted(metrics.items(), key=lambda item: item[0] != config["objective"]["metric"])
+    )
     log_run(store, config["name"], name, params, metrics, tags, files, failed=bool(outcome.error))
 
 
