@@ -33,13 +33,13 @@ def band_pass_peak(x: Array, fs: float) -> Decomposition:
 
 
 def candidates(methods: dict[str, Node], size: Size) -> dict[str, list[Node]]:
-    """Six settings a method. VMD takes seconds on a whole recording, which sets the budget."""
+    """Four settings a method. VMD takes seconds on a whole recording, which sets the budget."""
     grids = {
-        "vmd": grid(methods["vmd"], alpha=(200000, 2000000), init=("zero", "uniform", "random")),
-        "sgmd": grid(methods["sgmd"], n_modes=(8, 12, 16), window=("third", 400)),
-        "rmd1": grid(methods["rmd1"], n_modes=(8, 12, 16), alpha=(2, 200)),
-        "rmd2": grid(methods["rmd2"], n_modes=(8, 12, 16), alpha=(0.45, 10000)),
-        "emd": grid(methods["emd"], spline=("cubic", "akima", "pchip"), sifts=(0, 10)),
+        "vmd": grid(methods["vmd"], alpha=(200000, 2000000), init=("zero", "random")),
+        "sgmd": grid(methods["sgmd"], n_modes=(8, 16), window=("third", 400)),
+        "rmd1": grid(methods["rmd1"], n_modes=(8, 16), alpha=(2, 200)),
+        "rmd2": grid(methods["rmd2"], n_modes=(8, 16), alpha=(0.45, 10000)),
+        "emd": grid(methods["emd"], spline=("cubic", "pchip"), sifts=(0, 10)),
     }
     return {name: nodes[: size.candidates] for name, nodes in grids.items()}
 

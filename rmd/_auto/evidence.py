@@ -1,5 +1,7 @@
 """Whether the modes of any method stand out from the noise around them."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.special import gammainccinv
 
@@ -9,6 +11,7 @@ from rmd._auto.seeds import strongest_tone
 from rmd._checks import Array
 from rmd._fourier import power
 from rmd._measures import centre_and_width
+from rmd._scaling import safe_scale
 
 FALSE_ALARM = 0.01
 
@@ -21,19 +24,21 @@ def stands_out(modes: Array, signal: Array) -> Array:
     scene = Scene.around(signal)
     if scene is None:
         return np.zeros(len(modes), bool)
-    n, white = scene.n, scene.whitened
+    n, scale = scene.n, safe_scale(signal)
     frequencies = spectrum_frequencies(n, scene.real)
     freedom = 0.5 if scene.real else 1.0
-    strength = (power(scene.spectrum) * scene.weights).sum(axis=0) * freedom
+    rest = scene.residual - modes.sum(axis=0) / scale
     verdicts = []
     for mode in modes:
+        own = replace(scene, residual=rest + mode / scale)  # no credit for other modes' lines
+        strength = (power(own.spectrum) * own.weights).sum(axis=0) * freedom
         centre, width = centre_and_width(mode)
         reach = width / 2 + 1 / n
         inside = np.abs(frequencies - centre) <= reach
         count = freedom * len(signal) * inside.sum()
         # The floor is itself an estimate, which matters to a wide band.
         limit = gammainccinv(count, FALSE_ALARM / n) + 0.15 * count
-        line = strongest_tone(white, (centre - 2 / n, centre + 2 / n)).excess
+        line = strongest_tone(own.whitened, (centre - 2 / n, centre + 2 / n)).excess
         verdicts.append(
             mode.any() and (strength[inside].sum() > limit or line > np.log(n / FALSE_ALARM) - 2)
         )

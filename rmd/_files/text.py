@@ -184,7 +184,6 @@ def _parse(
             dtype={k: object for k in range(width) if dated[k]},
             skipinitialspace=True,
             skip_blank_lines=False,
-            float_precision="round_trip",
             low_memory=False,
         )
     except pd.errors.ParserError as error:

@@ -1,0 +1,46 @@
+from functools import partial
+
+import numpy as np
+import pytest
+import vmdpy
+
+import baselines
+import rmd
+from tests.signals import FS, NOISY, assert_close, noise, sine
+
+X = (sine(5) + sine(40) + 0.05 * noise())[:401]
+METHODS = {
+    "vmd": partial(baselines.vmd, n_modes=2),
+    "random vmd": partial(baselines.vmd, n_modes=3, init="random"),
+    "emd": baselines.emd,
+    "eemd": partial(baselines.eemd, trials=4),
+    "ceemdan": partial(baselines.ceemdan, trials=4),
+}
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_every_baseline_keeps_the_contract(name):
+    result = METHODS[name](X, FS)
+    assert_close(result.modes.sum(axis=0) + result.residual, X)
+    assert np.all(np.diff(result.frequencies) >= 0)
+    assert all(np.abs(result.frequencies - tone).min() < 1 for tone in (5, 40))
+    assert METHODS[name](X, FS) == result
+    assert_close(METHODS[name](X * 2.0**-40, FS).modes * 2.0**40, result.modes)
+    assert len(METHODS[name](np.ones(50)).modes) == 0
+    with pytest.raises(ValueError, match="NaN"):
+        METHODS[name]([1, np.nan, 2])
+
+
+def test_vmd_is_vmdpy():
+    x = (X[:400] - X[:400].mean()) / X[:400].std()
+    assert_close(baselines.vmd(x, n_modes=2).modes, vmdpy.VMD(x, 2000, 0, 2, 0, 1, 1e-7)[0])
+
+
+def test_vmd_refuses_before_memory_runs_out():
+    with pytest.raises(ValueError, match="GiB"):
+        baselines.vmd(noise(0, 5_000_000))
+
+
+def test_sgmd_is_rmd_without_the_penalty():
+    expected = rmd.decompose(NOISY, window=100, alpha=0).modes
+    assert np.array_equal(baselines.sgmd(NOISY, window=100).modes, expected)

@@ -1,0 +1,34 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+from threadpoolctl import threadpool_limits
+
+from experiments.store import quieten_mlflow
+
+SHARED = Path(__file__).parents[2] / "shared"
+
+settings.register_profile(
+    "quick",
+    max_examples=40,
+    deadline=None,
+    derandomize=True,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("quick")
+quieten_mlflow()
+os.environ.pop("MLFLOW_TRACKING_URI", None)  # tests must never write to someone's own store
+
+
+@pytest.fixture(autouse=True, scope="session")
+def one_thread():
+    with threadpool_limits(1):
+        yield
+
+
+@pytest.fixture
+def shared():
+    if not (SHARED / "radar").is_dir() or not (SHARED / "series").is_dir():
+        pytest.skip("the real recordings are not in ../shared")
+    return SHARED

@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+from scipy.signal import welch
+
+import rmd
+from experiments import noise, radar, scores, signals
+from tests.signals import FS, TONES, assert_close, sine
+
+
+@pytest.mark.parametrize(("reading", "variance"), [("unit", 10**1.5), ("signal", 12.625 * 10**1.5)])
+def test_both_readings_of_the_snr(reading, variance):
+    data = signals.tones(snr_db=-15, reading=reading)
+    assert np.var(data.x - TONES.sum(axis=0)) == pytest.approx(variance, rel=0.1)
+    assert data.facts["snr_signal_db"] - data.facts["snr_unit_db"] == pytest.approx(11.01, abs=0.01)
+    assert data.caption.startswith("Simulated")
+
+
+def test_the_am_signal_follows_the_formula():
+    expected = [2 * sine(3) * (1 + 0.5 * sine(0.5)), sine(8), sine(31, np.pi / 2)]
+    assert_close(np.array([part.wave for part in signals.am().components]), np.array(expected))
+
+
+@pytest.mark.parametrize(
+    ("colour", "slope"), [("white", 0), ("high", 2), ("pink", -1), ("red", -2)]
+)
+def test_noise_has_its_slope(colour, slope):
+    f, density = welch(noise.draw(colour, 100_000, np.random.default_rng(0)), nperseg=1024)
+    assert np.polyfit(np.log(f[5:100]), np.log(density[5:100]), 1)[0] == pytest.approx(
+        slope, abs=0.1
+    )
+
+
+def test_scores_match_modes_one_to_one():
+    data, modes = signals.tones(snr_db=0), np.array([0.9 * TONES[2], TONES[0] / 2])
+    found = scores.score(data, rmd.Decomposition(modes, data.x - modes.sum(axis=0), FS))
+    assert [found[f"sdr_{n}"] for n in (1, 2, 3)] == pytest.approx([6.02, 0, 20], abs=0.01)
+    assert (found["amplitude_ratio_3"], found["recovered"]) == (pytest.approx(0.9), 2)
+
+
+def test_the_oracle_loses_two_noise_variances_a_tone():
+    draws = [signals.tones(snr_db=0, seed=seed) for seed in range(100)]
+    errors = [np.sum((scores.oracle(data).modes - TONES) ** 2) / 3 for data in draws]
+    assert np.mean(errors) == pytest.approx(2, rel=0.2)
+
+
+def test_the_reference_never_chooses_the_mode():
+    data = radar.chest()
+    t = np.arange(len(data.x)) / data.fs
+    modes = np.sin(2 * np.pi * np.outer([data.heart_rate / 60, 1.8], t)) * [[1], [2]]
+    found = scores.rates(data, rmd.Decomposition(modes, data.x - modes.sum(axis=0), data.fs))
+    assert (found["heart_rate"], found["heart_hit"]) == (pytest.approx(108, abs=0.5), 0)
+    assert "breathing_rate" not in found
+
+
+def test_a_real_recording_is_resampled_and_has_its_ecg_rate(shared):
+    data = radar.chest(path=str(shared / "radar/p001_lying_rest.csv"))
+    assert (data.fs, len(data.x), round(data.heart_rate)) == (100, 2048, 64)
+    found = scores.rates(data, rmd.auto(data.x, data.fs, bands=list(data.bands.values())))
+    assert (round(found["breathing_rate"]), found["heart_hit"]) == (13, 1)

@@ -1,0 +1,92 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import rmd
+from tests.signals import FS, NOISY, T, assert_close, noise, phasor, sdr, sine
+
+PAPER = {"method": rmd.decompose, "n_modes": 2, "window": 40}
+
+
+def streamed(stream, chunks):
+    pieces = [piece for chunk in chunks for piece in stream.push(chunk)] + stream.close()
+    return np.concatenate([piece.modes for piece in pieces], axis=-1)
+
+
+@given(st.lists(st.integers(0, 900), max_size=6), st.integers(50, 900), st.integers(1, 100))
+def test_how_the_samples_arrive_changes_nothing(cuts, n, overlap):
+    settings = {"block": 200, "overlap": overlap, **PAPER}
+    modes = streamed(rmd.Stream(**settings), np.split(NOISY[:n], sorted(cuts)))
+    assert np.array_equal(modes, rmd.blockwise(NOISY[:n], **settings).modes)
+
+
+def test_results_come_within_the_delay_and_sum_to_the_input():
+    stream, returned = rmd.Stream(FS, block=200, **PAPER), 0
+    for count, sample in enumerate(NOISY[:700], start=1):
+        for piece in stream.push(sample):
+            assert piece.time[0] == returned / FS
+            assert_close(piece.signal, NOISY[returned : returned + len(piece.time)])
+            returned += len(piece.time)
+        assert count - returned < stream.delay
+
+
+@pytest.mark.parametrize("settings", [{}, PAPER])
+def test_rows_follow_their_modes_when_the_stronger_becomes_the_weaker(settings):
+    parts = np.array([(2 - T / 6) * sine(12), (0.4 + T / 6) * sine(41)])
+    result = rmd.blockwise(parts.sum(axis=0) + 0.05 * noise(), FS, block=500, **settings)
+    assert len(result.modes) == 2
+    assert min(map(sdr, parts, result.modes)) > 25
+    # A seam would be a step in the error, far above the steps between other samples.
+    steps = np.abs(np.diff(result.modes - parts))
+    assert steps[:, 249::250].max() <= np.quantile(steps, 0.995)
+
+
+def test_a_mode_returns_to_its_row_after_a_silence_and_a_gap():
+    on = np.abs(T - 5) > 2.5
+    x = np.where(np.abs(T - 5) < 1.3, np.nan, on * sine(30) + sine(9) + 0.1 * noise())
+    result = rmd.blockwise(x, FS, block=250)
+    assert result.frequencies[result.energy_shares > 0.02] == pytest.approx([9, 30], abs=0.2)
+    assert np.array_equal(np.isnan(result.residual), np.isnan(x))
+
+
+def test_bands_channels_and_complex_input():
+    x = np.array([phasor(-9) + phasor(30), 2 * phasor(30)]) + 0.1 * noise(0, (2, 2000))
+    result = rmd.blockwise(x, FS, block=800, bands=[(20, 40), (-20, -1)])
+    assert result.frequencies == pytest.approx([30, -9], abs=0.01)
+
+
+def test_memory_does_not_grow():
+    stream, held = rmd.Stream(block=2000, **PAPER), []
+    tracemalloc.start()
+    for _ in range(40):
+        stream.push(NOISY)
+        held.append(tracemalloc.get_traced_memory()[0])
+    tracemalloc.stop()
+    assert held[-1] - held[9] < 10 * NOISY.nbytes
+
+
+def test_a_bad_chunk_is_refused_and_costs_nothing():
+    stream = rmd.Stream(block=200, **PAPER)
+    assert stream.push(NOISY[:100]) == []
+    for chunk in ([np.nan], np.ones((2, 5)), [1j]):
+        with pytest.raises(ValueError, match=r"NaN|chunk"):
+            stream.push(chunk)
+    expected = rmd.blockwise(NOISY, block=200, **PAPER).modes
+    assert np.array_equal(streamed(stream, [NOISY[100:]]), expected)
+    with pytest.raises(ValueError, match="closed"):
+        stream.push(NOISY)
+
+
+@pytest.mark.parametrize("workers", [None, 2])
+def test_a_batch_equals_its_calls(workers):
+    signals = [NOISY[k : 500 + 2 * k] for k in range(6)]
+    for x, result in zip(signals, rmd.batch(signals, FS, workers=workers, **PAPER), strict=True):
+        assert_close(result.modes, rmd.decompose(x, FS, n_modes=2, window=40).modes)
+
+
+def test_a_batch_names_the_bad_signal():
+    with pytest.raises(ValueError, match=r"signal 1: .*infinite"):
+        rmd.batch([NOISY, [np.inf]])
