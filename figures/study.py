@@ -55,7 +55,7 @@ def alpha_against_window(rows: pd.DataFrame) -> Figure:
         image = axes.imshow(table, cmap="viridis", origin="lower", aspect="auto", vmin=-5, vmax=30)
         for (y, x), value in np.ndenumerate(table.to_numpy()):
             ink = "black" if value > 17 else "white"
-            axes.text(x, y, f"{value:.0f}", ha="center", va="center", color=ink)
+            axes.text(x, y, str(round(value)), ha="center", va="center", color=ink)
         axes.set_xticks(range(table.shape[1]), map(str, table.columns))
         axes.set_yticks(range(len(table)), (f"{alpha:g}" for alpha in table.index))
         axes.set(title=f"{COLOUR_NAMES.get(colour, colour)} noise", xlabel="Window K (samples)")

@@ -121,7 +121,7 @@ METHOD_CLAIMS = (
         "At −15 dB RMD of either order finds all three tones",
         lambda rows: [_all_three(rows, LOW, order) for order in ORDERS],
     ),
-    Claim("Fig. 3C, D", "No other method does so", _rmd_alone),
+    Claim("Fig. 3C, D", "RMD alone does so; tested as more often than the others", _rmd_alone),
     Claim(
         "Fig. 5A",
         "At −5 dB VMD does not separate 5 Hz",

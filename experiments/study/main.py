@@ -14,6 +14,7 @@ from experiments.study.trials import Workshop
 from figures import study as maps
 from figures.style import save_small
 
+MAPS = {"snr_map": "Scores against SNR", "alpha_map": "α against the window"}
 LOGGED = ["sdr_mean", "sdr_1", "sdr_2", "sdr_3", "recovered", "spurious"]
 
 
@@ -69,7 +70,7 @@ def main(arguments: list[str]) -> None:
     reports = {
         "reproduction.md": {
             "verdicts": claim_tables.overview(findings),
-            "maps": "\n\n".join(f"![{name}](images/{name}.png)" for name in pictures),
+            "maps": "\n\n".join(f"![{MAPS[name]}](images/{name}.png)" for name in pictures),
             "scores under unit": score_tables.scores(compared, tuned, "unit"),
             "scores under signal": score_tables.scores(compared, tuned, "signal"),
             "ablation": score_tables.ablation(ablated),

@@ -43,10 +43,17 @@ def radar(rows: pd.DataFrame) -> list[list[str]]:
     hits = rows.groupby("method")["heart_hit"].sum()
     own = rows[rows["method"] == "auto"]
     count, sure = len(own), own[own["heart_significant"] == 1]
-    controls = f"a constant guess {hits[CONSTANT]:.0f}, the band-pass peak {hits[PEAK]:.0f}"
-    halves = " and ".join(f"{h.sum():.0f} of {len(h)}" for _, h in own.groupby("fold")["heart_hit"])
-    right = f"{hits['auto']:.0f} of {count} (odd and even subjects: {halves}); {controls}"
+    guesses = rows[rows["method"] == CONSTANT]
+
+    def halves(some: pd.DataFrame) -> str:
+        odd, even = (some[some["fold"] == fold]["heart_hit"] for fold in (0, 1))
+        return f"odd subjects {odd.sum():.0f} of {len(odd)}, even {even.sum():.0f} of {len(even)}"
+
+    right = f"{hits['auto']:.0f} of {count} ({halves(own)}); "
+    right += f"a constant guess {hits[CONSTANT]:.0f} ({halves(guesses)}); "
+    right += f"the band-pass peak {hits[PEAK]:.0f}"
     trusted = f"{len(sure)} of {count} so called, {sure['heart_hit'].sum():.0f} of them right"
+    trusted += f" ({halves(sure)})"
     honest = 4 * len(sure) >= count and sure["heart_hit"].mean() >= 0.8
     return [
         ["Radar", "heart rate in 40 of 66", str(Reading(right, hits["auto"] / count >= 40 / 66))],

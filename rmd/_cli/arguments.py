@@ -69,7 +69,8 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     )
     _add_reading(decompose.add_argument_group("reading the file").add_argument)
     _add_modes(decompose.add_argument_group("finding the modes").add_argument)
-    _add_paper(decompose.add_argument_group("the paper's method (each implies it)").add_argument)
+    paper = "Each implies --method paper. The first choice in a list is the default."
+    _add_paper(decompose.add_argument_group("the paper's method", paper).add_argument)
     add = decompose.add_argument_group("results").add_argument
     add("--out", metavar="DIR", type=Path, help="default: NAME_modes, for a file NAME.csv")
     add("--force", action="store_true", help="replace earlier results")
@@ -126,11 +127,7 @@ def _add_paper(add: Any) -> None:
     add("--merge", choices=get_args(Merge))
     add("--gain", choices=("unit", "shrink"))
     add("--search", choices=("leading", "all"))
-    add(
-        "--solver",
-        choices=("auto", *get_args(Solver)),
-        help="in each list the first is the default",
-    )
+    add("--solver", choices=("auto", *get_args(Solver)))
     add(
         "--keep-mean",
         dest="remove_mean",
