@@ -57,8 +57,6 @@ def more(what: str, differences: Any) -> Check:
 def within(what: str, ratios: Any, low: float, high: float) -> Check:
     """Passes if the whole interval of the median lies in the range."""
     estimate = statistics.median(ratios)
+    text = estimate.text(".0f" if estimate.value >= 100 else ".3g")
     passed = low <= estimate.low and estimate.high <= high
-    return Check(
-        f"{what} {estimate.text('.0f' if estimate.value >= 100 else '.3g')}, to lie in {low:g} to {high:g}",
-        passed,
-    )
+    return Check(f"{what} {text}, to lie in {low:g} to {high:g}", passed)
