@@ -42,7 +42,7 @@ def ssalib(solver: str, x: Any, window: int) -> Any:
     ssa = import_module("ssalib").SingularSpectrumAnalysis(
         x, window=window, svd_solver=solver, standardize=False
     )
-    ssa.decompose(n_components=None if solver.endswith("standard") else 2 * MODES)
+    ssa.decompose(n_components=2 * MODES)
     ssa.reconstruct({f"mode{k}": pair for k, pair in enumerate(PAIRS)})
     return np.array([ssa[f"mode{k}"] for k in range(MODES)])
 
@@ -60,7 +60,7 @@ PEERS: dict[str, Contender] = {
     "PyEMD": pyemd,
     **{
         f"ssalib ({solver})": partial(ssalib, solver)
-        for solver in ("numpy_standard", "scipy_sparse", "sklearn_randomized")
+        for solver in ("scipy_sparse", "sklearn_randomized")
     },
     "pyts": pyts,
 }

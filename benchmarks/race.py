@@ -32,7 +32,7 @@ def race(peers: Path | None, lengths: Sequence[int]) -> pd.DataFrame:
                 row = _foreseen(last.get(name), n) or _run(python, name, n)
                 last[name] = {"name": name, "n": n, "over": ""} | row
                 rows.append(last[name])
-                print(last[name], file=sys.stderr)
+                print(f"N = {n:,}: {name}", file=sys.stderr)
     rounds = pd.DataFrame(rows).groupby(["name", "n"], sort=False)
     return rounds.agg({"seconds": "median", "bytes": "max", "sdr": "first", "over": "first"})
 
@@ -54,7 +54,8 @@ def _run(python: str, name: str, n: int) -> dict[str, Any]:
     except subprocess.TimeoutExpired:
         return {"over": "time"}
     if done.returncode == 0:
-        return dict(json.loads(done.stdout.splitlines()[-1]))
+        row = dict(json.loads(done.stdout.splitlines()[-1]))
+        return row if row["seconds"] <= TIME_CAP else {"over": "time"}
     if "MemoryError" in done.stderr or "allocat" in done.stderr.lower():
         return {"over": "memory"}
     raise RuntimeError(f"{name} failed at N = {n}:\n{done.stderr}")

@@ -33,6 +33,8 @@ def describe(values: Array, weights: Array, *, degree: int, onsets: bool = False
     line = base.fitted()
     curved = smooth((values - line)[None], weights)
     fits = [Fit(line + curved.values[0], curved.cost), _few_terms(copy(base), degree, onsets)]
+    if onsets and fits[1].cost > 0:
+        fits += _from_silence(values, weights)
     if onsets and fits[1].cost > STEPS_WORTH_TRYING:
         fits.append(_steps(base))
     return min(fits, key=lambda fit: weights @ (values - fit.values) ** 2 / 2 + fit.cost)
@@ -113,6 +115,16 @@ def _steps(projection: _Projection) -> Fit:
         projection.add(rows)
         cost += choice + parameter_cost(gain, count)
     return Fit(projection.fitted(), cost)
+
+
+def _from_silence(values: Array, weights: Array) -> Iterator[Fit]:
+    """One decay or pulse with no constant beneath it. Its height takes the constant's place."""
+    silence = _Projection(values, weights)
+    for rows, count, choice in (*_onset(silence), *_pulse(silence)):
+        projection = copy(silence)
+        projection.add(rows)
+        cost = parameter_cost(float(silence.gain(rows)), count - 1) if count > 1 else 0.0
+        yield Fit(projection.fitted(), choice + cost)
 
 
 def _sinusoid(projection: _Projection) -> Iterator[Term]:

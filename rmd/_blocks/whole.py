@@ -48,7 +48,7 @@ def blockwise(
         length = piece.residual.shape[-1]
         held = piece.modes.reshape(len(modes), -1).any(axis=1)
         modes[held, ..., done : done + length] = piece.modes[held]  # empty rows cost no memory
-        # A mode that fades out is held but not judged, so one block alone just makes a tie.
+        # A mode's fade-out votes against it, so a tie must count in its favour.
         votes += held * np.where(piece.significant, 1.01, -1)
         used |= held
         done += length

@@ -52,6 +52,11 @@ def test_a_mode_returns_to_its_row_after_a_silence_and_a_gap():
     assert np.array_equal(np.isnan(result.residual), np.isnan(x))
 
 
+def test_a_trend_stays_in_the_residual_and_takes_no_row():
+    result = rmd.blockwise(5 * T + sine(9) + 0.1 * noise(), FS, block=1000, n_modes=1)
+    assert sdr(sine(9), result.modes[0]) > 25
+
+
 def test_bands_channels_and_complex_input():
     x = np.array([phasor(-9) + phasor(30), 2 * phasor(30)]) + 0.1 * noise(0, (2, 2000))
     result = rmd.blockwise(x, FS, block=800, bands=[(20, 40), (-20, -1)])
