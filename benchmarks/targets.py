@@ -14,6 +14,7 @@ import rmd
 from benchmarks import contenders
 from benchmarks.worker import WINDOW, seconds, signal
 from experiments.signals import am
+from experiments.targets.table import Reading
 
 Line = list[str]
 
@@ -85,4 +86,4 @@ def _at_most(case: str, what: str, factor: float, limit: float) -> Line:
 
 
 def _line(case: str, target: str, text: str, met: bool) -> Line:
-    return [case, target, text if met else f"**missed:** {text}"]
+    return [case, target, str(Reading(text, met))]

@@ -11,8 +11,6 @@ from hydra.utils import get_method
 from omegaconf import MISSING
 from pydantic import TypeAdapter, ValidationError
 
-_NOT_SETTINGS = ("_target_", "label")
-
 
 class ConfigError(ValueError):
     """A setting that is misspelt or impossible."""
@@ -47,6 +45,11 @@ class Config:
 ConfigStore.instance().store(name="schema", node=Config)
 
 
+def settings_of(node: dict[str, Any]) -> dict[str, Any]:
+    """The entries of a node that are arguments of its function."""
+    return {key: value for key, value in node.items() if key not in ("_target_", "label")}
+
+
 def bind(key: str, node: dict[str, Any]) -> Callable[..., Any]:
     """The function that a node names, with its settings checked against its annotations."""
     try:
@@ -55,7 +58,7 @@ def bind(key: str, node: dict[str, Any]) -> Callable[..., Any]:
         raise ConfigError(f"{key}._target_: no function is named {node['_target_']}") from error
     parameters, hints = inspect.signature(function).parameters, get_type_hints(function)
     open_ended = any(each.kind is each.VAR_KEYWORD for each in parameters.values())
-    settings = {name: value for name, value in node.items() if name not in _NOT_SETTINGS}
+    settings = settings_of(node)
     for name, value in settings.items():
         if name not in parameters and not open_ended:
             raise ConfigError(f"{key}.{name} is no setting; there are: {', '.join(parameters)}")

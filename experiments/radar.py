@@ -46,7 +46,7 @@ def chest(
         rate = 60 * parts[1].frequency
         return Dataset(x, fs or 100, caption, parts, bands=named, heart_rate=rate, unit="rad")
 
-    recording = rmd.read(path, columns=None if column is None else [column], fs=file_fs)
+    recording = rmd.read(path, columns=column, fs=file_fs)
     if recording.time_unit != "s":
         raise ValueError(f"{path} has no times in seconds: give its rate as data.file_fs")
     x = recording.values

@@ -12,7 +12,7 @@ from omegaconf import DictConfig, OmegaConf
 from threadpoolctl import threadpool_limits
 
 from experiments import tables, tracking
-from experiments.config import ConfigError, bind
+from experiments.config import ConfigError, bind, settings_of
 from experiments.dataset import Dataset
 from experiments.drawing import draw_figures
 from experiments.job import Job
@@ -94,7 +94,7 @@ def _checked(key: str, function: Callable[..., Any], *arguments: Any) -> Any:
 
 def _attempt(name: str, node: dict[str, Any], method: Method, data: Dataset) -> Outcome:
     label = node.get("label", name)
-    asked = {key: value for key, value in node.items() if key not in ("_target_", "label")}
+    asked = settings_of(node)
     try:
         result, scores = solve_and_score(method, data)
     except Exception as error:  # one method's failure must not cost the others' results

@@ -24,7 +24,7 @@ def load(
     """Whatever `rmd.read` reads. Gaps are interpolated, since most of the methods take none."""
     recording = rmd.read(
         path,
-        columns=[column] if isinstance(column, str | int) else column,
+        columns=column,
         time=time,
         fs=fs,
         sheet=sheet,

@@ -10,7 +10,7 @@ from PIL import Image
 from rmd._plots import PALETTE, new_figure
 from rmd._writing import whole_file
 
-BLUE, RED, GREEN, *_ = PALETTE
+BLUE, RED, *_ = PALETTE
 GREY = "#999999"
 PRINT_DPI = 300
 SMALL_WIDTH = 1400

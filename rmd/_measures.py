@@ -5,12 +5,13 @@ from scipy import fft
 
 from rmd._checks import Array
 from rmd._fourier import Transform, power
+from rmd._paper.trajectory import appearances
 from rmd._scaling import safe_scale
 
 
-def spectrum(x: Array, padding: int = 2) -> tuple[Array, Array]:
+def spectrum(x: Array) -> tuple[Array, Array]:
     """Rising frequencies, and the periodogram of (channels, N) summed over channels, unscaled."""
-    transform = Transform.covering(padding * x.shape[-1], x)
+    transform = Transform.covering(2 * x.shape[-1], x)
     scale = safe_scale(x)
     density = np.asarray(sum(power(transform.forward(channel / scale)) for channel in x))
     if transform.real:
@@ -71,8 +72,7 @@ def energy_shares(modes: Array, signal: Array) -> Array:
 def weighted_correlations(modes: Array, window: int) -> Array:
     """SSA's w-correlations: each sample counts as often as it stands in the trajectory matrix."""
     n = modes.shape[-1]
-    ramp = np.arange(1, n + 1)
-    weights = np.minimum(np.minimum(ramp, ramp[::-1]), min(window, n - window + 1))
+    weights = appearances(n, window)
     rows = (modes / safe_scale(modes) * np.sqrt(weights)).reshape(len(modes), modes.shape[1] * n)
     inner = rows.conj() @ rows.T
     norms = np.sqrt(np.diag(inner).real)

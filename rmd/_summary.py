@@ -3,6 +3,8 @@
 from html import escape
 from typing import TYPE_CHECKING
 
+from rmd._auto.seeds import SLOWEST_CYCLES
+
 if TYPE_CHECKING:
     from rmd._result import Decomposition
 
@@ -12,7 +14,8 @@ FREQUENCY_UNITS = {"s": "Hz", "day": "cycles/day", "year": "cycles/year", "sampl
 
 def is_trend(result: "Decomposition", mode: int) -> bool:
     """Whether a mode completes too few cycles to have a period."""
-    return bool(abs(result.frequencies[mode]) / result.fs * result.residual.shape[-1] < 1.25)
+    cycles = abs(result.frequencies[mode]) / result.fs * result.residual.shape[-1]
+    return bool(cycles < SLOWEST_CYCLES)
 
 
 def period(result: "Decomposition", mode: int) -> str:

@@ -19,6 +19,7 @@ from tqdm import tqdm
 
 from experiments import scores
 from experiments.cli import CONF
+from experiments.config import settings_of
 from experiments.outcome import solve_and_score
 from rmd._writing import whole_file
 
@@ -112,8 +113,7 @@ def trial(data: Node, solver: Node, seeds: Sequence[int]) -> list[dict[str, floa
 
 
 def call(node: Node, /, *arguments: Any, **extra: Any) -> Any:
-    settings = {key: value for key, value in node.items() if key != "_target_"}
-    return get_method(node["_target_"])(*arguments, **settings | extra)
+    return get_method(node["_target_"])(*arguments, **settings_of(node) | extra)
 
 
 def grid(base: Node, **axes: Sequence[Any]) -> list[Node]:

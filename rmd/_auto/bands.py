@@ -78,7 +78,7 @@ def _dominant_mode(
     A wave of only a few cycles, such as breathing, can pass for the top of a red floor.
     """
     n, target = scene.n, Target(scene.filled, None, scene.floor)
-    peak = strongest_tone(scene.filled * np.hanning(n), band).frequency
+    peak = strongest_tone(target.y * np.hanning(n), band).frequency
     line = fit_tones(target, [peak], (max(band[0], peak - 0.5 / n), min(band[1], peak + 0.5 / n)))[
         0
     ]

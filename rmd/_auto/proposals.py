@@ -93,12 +93,13 @@ def in_place_of(scene: Scene, parts: Sequence[Part]) -> Iterator[Part]:
 
     # The phase that the parts already trace is a start that noise cannot unwrap wrongly.
     grid = Baseband.around(target, centre, max(reach, DETAIL_CYCLES / 4 / n))
-    loudest = total[power(total / np.sqrt(scene.floor.at(centre))[:, None]).sum(axis=1).argmax()]
+    white = total / np.sqrt(scene.floor.at(centre))[:, None]
+    loudest = total[power(white).sum(axis=1).argmax()]
     traced = np.interp(grid.times, np.arange(n), np.unwrap(np.angle(analytic(loudest))))
     if part := fit_modulated(grid, traced):
         yield part
     if len(parts) > 1 or parts[0].kind == "band":
-        seed = strongest_burst(total / np.sqrt(scene.floor.at(centre))[:, None])
+        seed = strongest_burst(white)
         if seed.excess > 0:
             yield from _tracked(target, scene.exchange(parts, ()).whitened, seed)
 

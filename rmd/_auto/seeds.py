@@ -50,14 +50,14 @@ def strongest_tone(white: Array, band: tuple[float, float] = (-0.5, 0.5)) -> See
     )
 
 
-def strongest_burst(white: Array, band: tuple[float, float] = (-0.5, 0.5)) -> Seed:
+def strongest_burst(white: Array) -> Seed:
     n = white.shape[-1]
     best, window, white = Seed("burst", -np.inf), int(n / 1.5), _single(white)
     margin = 10 if n >= LONG else 4  # nats; a burst must also pay for its time and its shape
     while window >= SHORTEST_WINDOW:
         hop = window // (2 if n >= LONG else 4)
         f, strength = spectrogram(white, window, hop, padding=1 if n >= LONG else 2)
-        allowed = (f >= band[0]) & (f <= band[1]) & (np.abs(f) * window >= BURST_CYCLES)
+        allowed = np.abs(f) * window >= BURST_CYCLES
         if allowed.any():
             frame, column, peak = _standing_peak(
                 strength, allowed, round(12 / (window * (f[1] - f[0])))

@@ -61,8 +61,8 @@ class Stream:
         overlap = block // 2 if overlap is None else overlap
         self._overlap = _checks.integer("overlap", overlap, 1, block // 2)
         self._method, self._settings = method, settings
-        self._chunks: list[Array] = []  # from `_kept` to `_received`
-        self._kept = self._received = self._sent = 0
+        self._chunks: list[Array] = []  # the latest samples, up to `_received`
+        self._received = self._sent = 0
         self._closed = False
 
     @property
@@ -90,11 +90,10 @@ class Stream:
             return []
         held, pieces = np.concatenate(self._chunks, axis=-1), []
         while self._received >= self._sent + self._block:
-            start = self._sent - self._kept
+            start = held.shape[-1] - (self._received - self._sent)
             pieces.append(self._piece(held[..., start : start + self._block], 0, self._overlap))
         # The last block reaches back for a full length, so one block is kept.
         self._chunks = [held[..., -self._block :].copy()]
-        self._kept = self._received - self._block
         return pieces
 
     def close(self) -> list[Decomposition]:

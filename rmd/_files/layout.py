@@ -2,8 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from rmd._checks import Array
 from rmd._files.cells import is_date, is_missing, is_number
@@ -38,12 +40,25 @@ class Layout:
             for k in range(len(self.names))
         ]
 
-    @property
-    def notes(self) -> list[str]:
-        passed = self.start - any(self.names) - any(self.units)
-        return [f"rows passed over above the numbers: {passed}"] if passed > 0 else []
+    def data_rows(
+        self, kept: Array, filled: Array, cells: Callable[[int], Row], blank_is_gap: bool
+    ) -> tuple[Array, list[str]]:
+        """The `kept` rows less any closing text, and notes. Rows not in `filled` are blank."""
+        notes = []
+        if (passed := self.start - any(self.names) - any(self.units)) > 0:
+            notes.append(f"rows passed over above the numbers: {passed}")
+        for _ in range(min(FOOTER_ROWS, len(kept) - 1)):
+            if self._is_footer(cells(kept[-1])):
+                notes.append(f"ignored the closing text in row {kept[-1] + 1}")
+                kept = kept[:-1]
+        blank = np.setdiff1d(np.arange(kept[0], kept[-1]), filled, assume_unique=True)
+        if len(blank) and blank_is_gap:
+            kept = np.union1d(kept, blank)
+        elif len(blank):
+            notes.append(f"skipped {len(blank)} blank rows; --missing '' would make them gaps")
+        return kept, notes
 
-    def is_footer(self, row: Row) -> bool:
+    def _is_footer(self, row: Row) -> bool:
         """A closing line such as 'Total' or 'End of data' has words where a value belongs."""
         first = next(
             k for k, kinds in enumerate(zip(self.numeric, self.dated, strict=True)) if any(kinds)

@@ -20,7 +20,7 @@ Name = str | int
 def read(
     path: str | PathLike[str],
     *,
-    columns: Sequence[Name] | None = None,
+    columns: Name | Sequence[Name] | None = None,
     time: Name | None = None,
     fs: float | None = None,
     iq: bool = False,

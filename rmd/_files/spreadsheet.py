@@ -9,7 +9,7 @@ import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook
 
 from rmd._files.cells import decimal_mark
-from rmd._files.layout import FOOTER_ROWS, SAMPLE_ROWS, find_layout
+from rmd._files.layout import SAMPLE_ROWS, find_layout
 from rmd._files.table import Options, Table, check_size
 
 MAX_UNPACKED_BYTES = 2**30
@@ -32,18 +32,10 @@ def read_workbook(path: Path, options: Options) -> Table:
     rows = [[_as_text(cell, decimal) for cell in row] for row in grid]
     kept = np.flatnonzero([any(cell.strip() for cell in row) for row in rows])
     layout = find_layout([rows[k] for k in kept[:SAMPLE_ROWS]])
-    kept, notes = kept[layout.start :], [f"sheet {name!r}", *layout.notes]
-    for _ in range(min(FOOTER_ROWS, len(kept) - 1)):
-        if layout.is_footer(rows[kept[-1]]):
-            notes.append(f"ignored the closing text in row {kept[-1] + 1}")
-            kept = kept[:-1]
-    every = np.arange(kept[0], kept[-1] + 1)
-    if "" in options.missing:
-        kept = every
-    elif len(every) > len(kept):
-        notes.append(
-            f"skipped {len(every) - len(kept)} blank rows; --missing '' would make them gaps"
-        )
+    kept, passed = layout.data_rows(
+        kept[layout.start :], kept, lambda k: rows[k], "" in options.missing
+    )
+    notes = [f"sheet {name!r}", *passed]
     cells = np.array([rows[k] for k in kept], object).T
     return Table(layout.columns(list(cells)), kept + 1, decimal=decimal, notes=notes)
 

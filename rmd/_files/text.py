@@ -13,7 +13,7 @@ from charset_normalizer import from_bytes
 
 from rmd._checks import Array
 from rmd._files.cells import decimal_mark, is_date, is_number
-from rmd._files.layout import FOOTER_ROWS, SAMPLE_ROWS, find_layout
+from rmd._files.layout import SAMPLE_ROWS, find_layout
 from rmd._files.table import Options, Table, check_size
 
 MAX_BYTES = 2**31
@@ -54,21 +54,15 @@ def read_text(path: Path, options: Options) -> Table:
         raise ValueError(f"it has more than {MAX_COLUMNS} columns: time must run down the rows")
     layout = find_layout(rows)
     width = len(layout.names)
-    notes += layout.notes
     decimal = options.decimal or decimal_mark(
         (c for row in rows[layout.start :] for c in row), delimiter
     )
     span = kept[layout.start :]
     kept = span[[not _is_comment(lines[k]) for k in span]]
-    for _ in range(min(FOOTER_ROWS, len(kept) - 1)):
-        if layout.is_footer(_split(lines[kept[-1]], delimiter)):
-            notes.append(f"ignored the closing text in row {kept[-1] + 1}")
-            kept = kept[:-1]
-    blank = np.setdiff1d(np.arange(kept[0], kept[-1]), span, assume_unique=True)
-    if len(blank) and "" in options.missing:
-        kept = np.union1d(kept, blank)
-    elif len(blank):
-        notes.append(f"skipped {len(blank)} blank rows; --missing '' would make them gaps")
+    kept, passed = layout.data_rows(
+        kept, span, lambda k: _split(lines[k], delimiter), "" in options.missing
+    )
+    notes += passed
     check_size(len(kept) * width)
     frame = _parse([lines[k] for k in kept], kept, delimiter, decimal, layout.dated)
     cells = [frame[k].to_numpy() for k in range(width)]

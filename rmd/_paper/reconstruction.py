@@ -6,6 +6,7 @@ import numpy as np
 
 from rmd._checks import Array
 from rmd._fourier import CHUNK_SAMPLES, Transform, frames
+from rmd._paper.trajectory import appearances
 
 SHORT = 2500  # samples; below this, filtering the middle apart from the ends saves nothing
 
@@ -50,8 +51,7 @@ class _Projector:
             scores = transform.inverse(self.analysis[:, None] * transform.forward(x[channels]))
             sums = transform.forward(scores[..., window - 1 : n]) * self.synthesis[:, None]
             modes[:, channels] = transform.inverse(self._by_group(sums))[..., :n]
-        ramp = np.arange(1, n + 1)
-        modes /= np.minimum(np.minimum(ramp, ramp[::-1]), min(window, n - window + 1))
+        modes /= appearances(n, window)
         return modes
 
     def taps(self) -> Array:

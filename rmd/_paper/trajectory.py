@@ -24,6 +24,12 @@ def choose_window(x: Array, n_modes: int) -> int:
     return min(max(window, 3 * n_modes), n // 2 + 1)
 
 
+def appearances(n: int, window: int) -> Array:
+    """How often each of `n` samples stands in X: the lengths of its anti-diagonals."""
+    ramp = np.arange(1, n + 1)
+    return np.minimum(np.minimum(ramp, ramp[::-1]), min(window, n - window + 1))
+
+
 def gram_upper(x: Array, window: int) -> Array:
     """G, valid on and above its diagonal only.
 
