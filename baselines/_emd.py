@@ -9,8 +9,9 @@ from typing import Any, Literal
 from PyEMD import CEEMDAN, EEMD, EMD
 
 from baselines._peer import run_peer
-from rmd import Decomposition, _checks
-from rmd._checks import Array
+from rmd import Decomposition
+from rmd._numerics import checks
+from rmd._numerics.checks import Array
 
 
 def emd(
@@ -23,8 +24,8 @@ def emd(
 ) -> Decomposition:
     """EMD (Huang et al., 1998). `sifts` above zero replaces the stopping rule by a fixed count."""
     cap = _cap(n_modes)
-    _checks.choice("spline", spline, ("cubic", "akima", "pchip"))
-    _checks.integer("sifts", sifts, 0)
+    checks.choice("spline", spline, ("cubic", "akima", "pchip"))
+    checks.integer("sifts", sifts, 0)
 
     def solve(signal: Array) -> Array:
         sifter = EMD(spline_kind=spline, FIXE=sifts)
@@ -53,11 +54,11 @@ def _run_ensemble(
     name: str, ensemble: Any, x: Any, fs: float | None, n_modes: int | None, trials: int, seed: int
 ) -> Decomposition:
     cap = _cap(n_modes)
-    _checks.integer("trials", trials, 1)
-    ensemble.noise_seed(_checks.integer("seed", seed, 0, 2**32 - 1))
+    checks.integer("trials", trials, 1)
+    ensemble.noise_seed(checks.integer("seed", seed, 0, 2**32 - 1))
     settings = {"n_modes": n_modes, "trials": trials, "seed": seed}
     return run_peer(name, lambda y: ensemble(y, max_imf=cap)[:-1][:n_modes], x, fs, settings)
 
 
 def _cap(n_modes: int | None) -> int:
-    return -1 if n_modes is None else _checks.integer("n_modes", n_modes, 1)
+    return -1 if n_modes is None else checks.integer("n_modes", n_modes, 1)

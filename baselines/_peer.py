@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from rmd import Decomposition
-from rmd._checks import Array
-from rmd._measures import centre_and_width
-from rmd._recording import as_recording
-from rmd._scaling import standardise
+from rmd._input.intake import as_recording
+from rmd._numerics.checks import Array
+from rmd._numerics.measures import centre_and_width
+from rmd._numerics.scaling import standardise
 
 SHORTEST = 4  # below this the packages fail, and there is no oscillation to find
 

@@ -6,8 +6,9 @@ import numpy as np
 from vmdpy import VMD
 
 from baselines._peer import run_peer
-from rmd import Decomposition, _checks
-from rmd._checks import Array
+from rmd import Decomposition
+from rmd._numerics import checks
+from rmd._numerics.checks import Array
 
 INITS = {"zero": 0, "uniform": 1, "random": 2}
 BYTES_A_SAMPLE = 16_000  # vmdpy keeps 500 iterates of each mode, and of the multiplier
@@ -26,15 +27,15 @@ def vmd(
     max_gib: float = 4.0,
 ) -> Decomposition:
     """Modes by rising frequency. A signal that needs more than `max_gib` of memory is refused."""
-    _checks.choice("init", init, INITS)
+    checks.choice("init", init, INITS)
     settings = {
-        "n_modes": _checks.integer("n_modes", n_modes, 1),
-        "alpha": _checks.positive("alpha", alpha),
+        "n_modes": checks.integer("n_modes", n_modes, 1),
+        "alpha": checks.positive("alpha", alpha),
         "init": init,
-        "tau": _checks.number("tau", tau, 0),
-        "tol": _checks.positive("tol", tol),
-        "seed": _checks.integer("seed", seed, 0, 2**32 - 1),
-        "max_gib": _checks.positive("max_gib", max_gib),
+        "tau": checks.number("tau", tau, 0),
+        "tol": checks.positive("tol", tol),
+        "seed": checks.integer("seed", seed, 0, 2**32 - 1),
+        "max_gib": checks.positive("max_gib", max_gib),
     }
 
     def solve(signal: Array) -> Array:

@@ -11,8 +11,8 @@ import rmd
 from experiments.scores import sdr
 from experiments.tables import markdown
 from figures.style import BLUE, GREY, captioned
-from rmd._checks import Array
-from rmd._plots import styled
+from rmd._numerics.checks import Array
+from rmd._results.plots import styled
 
 FS, BLOCK, CHUNK = 20, 1200, 20
 NAMES = ("breathing", "heartbeat")

@@ -15,7 +15,7 @@ from benchmarks.race import MEMORY_CAP, TIME_CAP
 from experiments.tables import markdown
 from figures.style import captioned
 from figures.sweeps import MARKERS
-from rmd._plots import PALETTE, styled
+from rmd._results.plots import PALETTE, styled
 
 MIB = 2**20
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from rmd._checks import Array
+from rmd._numerics.checks import Array
 
 
 @dataclass(frozen=True)

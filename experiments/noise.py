@@ -5,8 +5,8 @@ from typing import Literal, get_args
 import numpy as np
 
 from experiments.dataset import Component, Dataset
-from rmd import _checks
-from rmd._checks import Array
+from rmd._numerics import checks
+from rmd._numerics.checks import Array
 
 Colour = Literal["white", "high", "pink", "red"]
 Reading = Literal["unit", "signal"]
@@ -44,9 +44,9 @@ def with_noise(
     seed: int,
 ) -> Dataset:
     """Add noise. `unit` takes the signal's power as 1, like MATLAB's awgn; `signal` measures it."""
-    _checks.number("snr_db", snr_db, -300, 300)
-    _checks.choice("reading", reading, get_args(Reading))
-    _checks.choice("colour", colour, get_args(Colour))
+    checks.number("snr_db", snr_db, -300, 300)
+    checks.choice("reading", reading, get_args(Reading))
+    checks.choice("colour", colour, get_args(Colour))
     clean = np.sum([component.wave for component in components], axis=0)
     power_db = float(10 * np.log10(np.mean(clean**2)))
     unit_db = snr_db if reading == "unit" else snr_db - power_db

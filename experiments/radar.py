@@ -10,8 +10,8 @@ from scipy.signal import resample_poly
 
 import rmd
 from experiments.dataset import Component, Dataset
-from rmd import _checks
-from rmd._checks import Array
+from rmd._numerics import checks
+from rmd._numerics.checks import Array
 
 BANDS = ((0.1, 0.6), (0.75, 2.0))  # breathing and heart, in Hz, for every method
 
@@ -32,9 +32,9 @@ def chest(
     The reference `heart_rate` is by default looked up in an index.csv beside the file.
     """
     if fs is not None:
-        _checks.positive("fs", fs)
+        checks.positive("fs", fs)
     if samples is not None:
-        _checks.integer("samples", samples, 16)
+        checks.integer("samples", samples, 16)
     if np.shape(bands) != (2, 2) or not all(0 <= low < high for low, high in bands):
         raise ValueError(f"bands must be [low, high] for breathing and for the heart, got {bands}")
     named = {

@@ -6,7 +6,7 @@ from scipy.signal import welch
 
 from experiments.dataset import Dataset
 from rmd import Decomposition
-from rmd._checks import Array
+from rmd._numerics.checks import Array
 
 RECOVERED = 0.7  # the correlation above which a mode counts as a component
 HIT = 5.0  # beats a minute

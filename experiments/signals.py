@@ -6,8 +6,8 @@ import numpy as np
 
 from experiments.dataset import Component, Dataset
 from experiments.noise import Colour, Reading, with_noise
-from rmd import _checks
-from rmd._checks import Array
+from rmd._numerics import checks
+from rmd._numerics.checks import Array
 
 
 def tone(t: Array, frequency: float, amplitude: float, phase: float = 0.0) -> Component:
@@ -40,7 +40,7 @@ def tones(
             f"{len(frequencies)} frequencies need as many amplitudes, got {amplitudes}"
         )
     parts = tuple(
-        tone(t, frequency, _checks.positive("amplitudes", amplitude))
+        tone(t, frequency, checks.positive("amplitudes", amplitude))
         for frequency, amplitude in zip(frequencies, amplitudes, strict=True)
     )
     return with_noise("tones", parts, fs, snr_db, reading, colour, seed)
@@ -58,8 +58,8 @@ def am(
     seed: int = 0,
 ) -> Dataset:
     """Three waves, of which the one at `modulated` Hz is amplitude-modulated: Figures 6 and 7."""
-    _checks.choice("modulated", modulated, (3, 8, 31))
-    _checks.positive("f_mod", f_mod)
+    checks.choice("modulated", modulated, (3, 8, 31))
+    checks.positive("f_mod", f_mod)
     t = _times(fs, seconds, (3, 8, 31))
     carriers = (tone(t, 3, 2), tone(t, 8, 1), tone(t, 31, 1, np.pi / 2))
     parts = tuple(modulate(c, t, f_mod) if c.frequency == modulated else c for c in carriers)
@@ -67,12 +67,12 @@ def am(
 
 
 def _times(fs: float, seconds: float, frequencies: Sequence[float]) -> Array:
-    n = round(_checks.positive("fs", fs) * _checks.positive("seconds", seconds))
-    _checks.integer("fs × seconds", n, 4)
+    n = round(checks.positive("fs", fs) * checks.positive("seconds", seconds))
+    checks.integer("fs × seconds", n, 4)
     if not frequencies or len(set(frequencies)) < len(frequencies):
         raise ValueError(f"frequencies must be one or more distinct values, got {frequencies}")
     for frequency in frequencies:
-        if _checks.positive("frequencies", frequency) >= fs / 2:
+        if checks.positive("frequencies", frequency) >= fs / 2:
             raise ValueError(f"fs must be above twice every frequency, got {fs} for {frequency} Hz")
     return np.arange(n) / fs
 

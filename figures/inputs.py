@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from scipy import linalg
 
 from figures.style import BLUE, RED, captioned
-from rmd._checks import Array
-from rmd._plots import amplitude_spectrum, styled
-from rmd._summary import FREQUENCY_UNITS
+from rmd._numerics.checks import Array
+from rmd._results.plots import amplitude_spectrum, styled
+from rmd._results.summary import FREQUENCY_UNITS
 
 
 @dataclass(frozen=True)

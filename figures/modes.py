@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from figures.inputs import Scene
 from figures.style import BLUE, GREY, RED, captioned
 from rmd import Decomposition
-from rmd._plots import styled
+from rmd._results.plots import styled
 
 ROW_HEIGHT = 0.85
 

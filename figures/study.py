@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from figures.style import captioned
 from figures.sweeps import medians
-from rmd._plots import styled
+from rmd._results.plots import styled
 
 COLOUR_NAMES = {"high": "high-frequency"}
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 from PIL import Image
 
-from rmd._plots import PALETTE, new_figure
+from rmd._results.plots import PALETTE, new_figure
 from rmd._writing import whole_file
 
 BLUE, RED, *_ = PALETTE

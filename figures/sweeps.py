@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from figures.style import captioned
-from rmd._plots import PALETTE, styled
+from rmd._results.plots import PALETTE, styled
 
 MARKERS = "osD^vPX*"
 

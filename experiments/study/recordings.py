@@ -13,7 +13,7 @@ from experiments.scores import HIT
 from experiments.study.plan import Size
 from experiments.study.trials import Node, Task, Workshop, configured, grid, trials
 from rmd import Decomposition
-from rmd._checks import Array
+from rmd._numerics.checks import Array
 
 PAPER_SPAN = "first 20.48 s"
 SPANS = {PAPER_SPAN: 2048, "whole": None}

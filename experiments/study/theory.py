@@ -13,7 +13,7 @@ import rmd
 from experiments.dataset import Dataset
 from experiments.signals import tones
 from experiments.study.verdicts import Claim, always, mostly, within
-from rmd._checks import Array
+from rmd._numerics.checks import Array
 
 WINDOW, ALPHA, SNR_DB = 200, 8.0, -5  # Figure 5C
 EXACT = 1e-8

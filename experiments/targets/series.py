@@ -6,7 +6,7 @@ import numpy as np
 
 import rmd
 from experiments.targets.table import Reading
-from rmd._summary import is_trend, period
+from rmd._results.summary import is_trend, period
 
 # File: its rate where it has no times, what it holds, and those frequencies in its own unit.
 KNOWN: dict[str, tuple[float | None, str, tuple[float, ...]]] = {

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from rmd import _checks
 from rmd._auto.baseband import Baseband
 from rmd._auto.rhythm import follow, levelled
 from rmd._auto.scene import Part, Scene, Target
 from rmd._auto.seeds import strongest_tone
 from rmd._auto.tones import fit_tones
 from rmd._auto.waves import fit_band
-from rmd._fourier import power
+from rmd._numerics import checks
+from rmd._numerics.fourier import power
 
 Band = tuple[float, float]
 
@@ -33,7 +33,7 @@ def check_bands(bands: Any, fs: float, real: bool) -> list[Band]:
         pairs = []
     if not pairs:
         raise ValueError(f"bands must be a list of (low, high) pairs, got {bands!r}")
-    pairs = [(_checks.number("bands", low), _checks.number("bands", high)) for low, high in pairs]
+    pairs = [(checks.number("bands", low), checks.number("bands", high)) for low, high in pairs]
     lowest = 0 if real else -fs / 2
     for low, high in pairs:
         if not lowest <= low < high <= fs / 2 * (1 + 1e-9):

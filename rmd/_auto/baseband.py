@@ -8,7 +8,7 @@ from scipy import fft
 from scipy.interpolate import make_interp_spline
 
 from rmd._auto.scene import Target
-from rmd._checks import Array
+from rmd._numerics.checks import Array
 
 SMALLEST_GRID = 8
 WIDEST_ENVELOPE = 0.7  # of the carrier frequency

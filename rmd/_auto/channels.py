@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rmd._auto.floor import to_spectrum
-from rmd._checks import Array
-from rmd._fourier import power
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
 
 ROUNDS = 6
 

@@ -14,7 +14,7 @@ from scipy import fft
 
 from rmd._auto.scene import parameter_cost
 from rmd._auto.smoothing import Fit, smooth
-from rmd._checks import Array
+from rmd._numerics.checks import Array
 
 MAX_TERMS = 8
 MAX_DEGREE = 8

@@ -8,10 +8,10 @@ from scipy.special import gammainccinv
 from rmd._auto.floor import spectrum_frequencies
 from rmd._auto.scene import Scene
 from rmd._auto.seeds import strongest_tone
-from rmd._checks import Array
-from rmd._fourier import power
-from rmd._measures import centre_and_width
-from rmd._scaling import safe_scale
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
+from rmd._numerics.measures import centre_and_width
+from rmd._numerics.scaling import safe_scale
 
 FALSE_ALARM = 0.01
 

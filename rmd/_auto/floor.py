@@ -9,8 +9,8 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft, ndimage
 
-from rmd._checks import Array
-from rmd._fourier import power
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
 
 CELLS = 48  # across the band; a bump of two cells or less is signal, a wider one is noise
 HUMP_CELLS = 25

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from rmd._auto.scene import Part
-from rmd._measures import centre_and_width
+from rmd._numerics.measures import centre_and_width
 
 NEAR_CYCLES = 5  # over the whole signal
 DEEPEST_SIDEBAND = 0.3  # of the carrier's energy; full modulation gives a quarter

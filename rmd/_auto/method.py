@@ -2,90 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from rmd import _checks
-from rmd._auto.bands import Band, check_bands, choose
+from rmd._auto.bands import Band, choose
 from rmd._auto.channels import decorrelate
 from rmd._auto.scene import SHORTEST, Part, Scene
 from rmd._auto.search import Search
-from rmd._checks import Array
-from rmd._recording import as_recording
-from rmd._result import Decomposition
-from rmd._scaling import standardise
-
-
-def auto(
-    x: Any,
-    fs: float | None = None,
-    *,
-    bands: Sequence[tuple[float, float]] | None = None,
-    n_modes: int | None = None,
-    progress: Callable[[int], None] | None = None,
-) -> Decomposition:
-    """Split a signal into the modes that stand out from its noise, with nothing to tune.
-
-    Parameters
-    ----------
-    x : (N,) or (channels, N) array, pandas Series or DataFrame, or Recording
-        Real or complex. NaN marks a gap: modes run through it, and the residual stays NaN.
-    fs : float, optional
-        Sampling rate. By default the input's own, or else 1.
-    bands : list of (low, high), optional
-        Return the best mode in each band, in this order. `significant` says whether to believe it.
-    n_modes : int, optional
-        Keep at most this many modes, the strongest.
-    progress : callable, optional
-        Called after each step with the number of parts found so far.
-
-    Returns
-    -------
-    Decomposition
-        Modes by rising frequency; none for noise alone. The mean goes to the trend if there is
-        one, and else to the residual. `settings` says what was chosen for each mode.
-
-    Examples
-    --------
-    >>> import numpy as np, rmd
-    >>> t = np.arange(2000) / 200
-    >>> noise = np.random.default_rng(0).standard_normal(2000)
-    >>> x = np.sin(2 * np.pi * 2 * t) + np.sin(2 * np.pi * 19 * t) + noise
-    >>> rmd.auto(x, fs=200).frequencies.round(1)
-    array([ 2., 19.])
-    """
-    recording = as_recording(x, fs, gaps=True)
-    if bands is not None:
-        bands = check_bands(bands, recording.fs, not np.iscomplexobj(recording.values))
-    if n_modes is not None:
-        n_modes = _checks.integer("n_modes", n_modes, len(bands) if bands else 1)
-    scaled, scale = standardise(recording.values)
-    if np.isnan(scaled).all(axis=1).any():
-        raise ValueError("x has a channel that is all NaN: there is nothing to decompose")
-    unit_bands = bands and [(low / recording.fs, high / recording.fs) for low, high in bands]
-    found = _find(scaled, unit_bands, progress or (lambda count: None))
-    if not bands:
-        found = sorted(found, key=lambda each: -each[0].energy)[:n_modes]
-        found.sort(key=lambda each: each[0].frequency)
-
-    modes = np.zeros((len(found), *scaled.shape), scaled.dtype)
-    for mode, (part, _) in zip(modes, found, strict=True):
-        np.multiply(part.wave, scale, out=mode)
-    for mode, (part, _) in zip(modes, found, strict=True):
-        if part.kind == "trend":
-            rest = (np.atleast_2d(recording.values) - modes.sum(axis=0)) / scale
-            mode += np.nanmean(rest, axis=1, keepdims=True) * scale
-    n = scaled.shape[-1]
-    settings = {
-        "bands": [list(band) for band in bands] if bands else None,
-        "max_modes": n_modes,
-        "n_modes": len(found),
-        "constraints": [part.kind for part, _ in found],
-        "windows": [min(n, round(1 / max(part.width, 1 / n))) for part, _ in found],
-    }
-    significant = np.array([verdict for _, verdict in found], bool)
-    return Decomposition._of(recording, modes, "auto", settings, _significant=significant)
+from rmd._numerics.checks import Array
 
 
 def _find(

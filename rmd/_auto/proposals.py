@@ -13,9 +13,9 @@ from rmd._auto.seeds import Seed, strongest_burst, strongest_tone
 from rmd._auto.tones import fit_tones, phasor
 from rmd._auto.trend import fit_trends
 from rmd._auto.waves import fit_band, fit_modulated, locked_phase
-from rmd._checks import Array
-from rmd._fourier import power
-from rmd._measures import analytic
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
+from rmd._numerics.measures import analytic
 
 FIRST_TREND_CYCLES = 3  # a new trend is kept slow, so that it cannot swallow a tone
 MAX_HARMONIC = 16

@@ -13,8 +13,8 @@ from scipy.special import gammaincinv, logsumexp
 from rmd._auto.floor import from_spectrum, spectrum_frequencies
 from rmd._auto.scene import Scene
 from rmd._auto.seeds import spectrogram
-from rmd._checks import Array
-from rmd._fourier import power
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
 
 WINDOW_CYCLES = 10
 MAX_WINDOWS = 500

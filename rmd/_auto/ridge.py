@@ -4,8 +4,8 @@ import numpy as np
 from scipy import fft
 
 from rmd._auto.seeds import Seed, spectrogram
-from rmd._checks import Array
-from rmd._fourier import power
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
 
 PADDING = 4
 STEEPEST = 16  # bins a frame

@@ -8,9 +8,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from rmd._auto.floor import Floor, estimate_floor, from_spectrum, spectrum_frequencies, to_spectrum
-from rmd._checks import Array
-from rmd._fourier import power
-from rmd._scaling import standardise
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
+from rmd._numerics.scaling import standardise
 
 SHORTEST = 16  # samples; fewer cannot show a noise floor
 LOWEST_FLOOR = 1e-11  # of the signal's variance

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import fft
 
 from rmd._auto.scene import Scene
-from rmd._checks import Array
-from rmd._fourier import Transform, frames, power
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import Transform, frames, power
 
 SLOWEST_CYCLES = 1.25  # anything slower is a trend
 SHORTEST_WINDOW = 24

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import fft
 
 from rmd._auto.scene import parameter_cost
-from rmd._checks import Array
-from rmd._fourier import power
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
 
 ORDERS = (1, 2, 4)
 CHOICE_COST = 3.0  # nats, for α, the order and the level

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from rmd._auto.scene import Part, Target, location_cost, parameter_cost
-from rmd._checks import Array
-from rmd._fourier import power
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
 
 MAX_STEPS = 12
 CLOSEST = 0.35  # cycles over the whole signal; closer tones are one tone with an envelope

@@ -9,8 +9,8 @@ from scipy import fft
 from rmd._auto.curves import polynomials
 from rmd._auto.scene import Part, Scene, parameter_cost
 from rmd._auto.smoothing import shrinkage
-from rmd._checks import Array
-from rmd._fourier import power
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
 
 TREND_COST = 3.0  # nats; sets the rate of false trends in noise
 MAX_DEGREE = 12

@@ -7,9 +7,9 @@ from rmd._auto.curves import describe
 from rmd._auto.scene import Kind, Part, location_cost, parameter_cost
 from rmd._auto.smoothing import smooth
 from rmd._auto.tones import phasor
-from rmd._checks import Array
-from rmd._fourier import power
-from rmd._measures import centre_and_width
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
+from rmd._numerics.measures import centre_and_width
 
 PASSES = 3
 FORM_COST = 1.0  # nats, for not being a plain tone

@@ -10,7 +10,7 @@ import pandas as pd
 
 import rmd
 from rmd._cli.progress import Progress
-from rmd._summary import FREQUENCY_UNITS, is_trend
+from rmd._results.summary import FREQUENCY_UNITS, is_trend
 from rmd._writing import whole_file
 
 NAMES = ("modes.csv", "summary.json", "modes.png")

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from rmd._checks import MAX_CHANNELS, Array
 from rmd._files.table import Column, Options, Table, check_size
+from rmd._numerics.checks import MAX_CHANNELS, Array
 
 RATE_NAMES = ("fs", "sr", "srate", "samplerate", "sample_rate", "samplingrate", "sampling_rate")
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from rmd._checks import Array
 from rmd._files.table import Column, Table
+from rmd._numerics.checks import Array
 
 MISSING = frozenset(
     ["", "na", "n/a", "nan", "-nan", "null", "none", "#n/a", "-", "--", "–", "—", "?", ".", "nat"]

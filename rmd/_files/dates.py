@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from pandas.tseries.api import guess_datetime_format
 
-from rmd._checks import Array
 from rmd._files.table import Table
-from rmd._timing import DAY, UnevenTimesError, even_grid
+from rmd._input.timing import DAY, UnevenTimesError, even_grid
+from rmd._numerics.checks import Array
 
 CLOCK = re.compile(r"\d+:\d\d(:\d\d)?([.,]\d+)?( ?[AP]M)?", re.I)
 

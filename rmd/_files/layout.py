@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rmd._checks import Array
 from rmd._files.cells import is_date, is_missing, is_number
 from rmd._files.table import Column
 from rmd._files.time_column import is_time_name, seconds_in
+from rmd._numerics.checks import Array
 
 SAMPLE_ROWS = 1000
 FOOTER_ROWS = 5

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from rmd import _checks
-from rmd._checks import Array
 from rmd._files import arrays
 from rmd._files.table import Column, Options, Table
-from rmd._recording import Labels, Recording
-from rmd._timing import Grid, UnevenTimesError, even_grid
+from rmd._input.recording import Labels, Recording
+from rmd._input.timing import Grid, UnevenTimesError, even_grid
+from rmd._numerics import checks
+from rmd._numerics.checks import Array
 
 Name = str | int
 
@@ -57,8 +57,8 @@ def read(
     """
     path = Path(path)
     if fs is not None:
-        _checks.positive("fs", fs)
-    _checks.choice("decimal", decimal, (None, ".", ","))
+        checks.positive("fs", fs)
+    checks.choice("decimal", decimal, (None, ".", ","))
     columns = [columns] if isinstance(columns, str | int) else columns
     missing = [missing] if isinstance(missing, str) else missing
     options = Options(encoding, decimal, date_format, tuple(map(str, missing)), sheet)
@@ -166,7 +166,7 @@ def _recording(
         table.notes.append("no times and no --fs: frequencies are in cycles a sample")
     dates = grid.time if grid is not None and grid.time.dtype.kind == "M" else None
     labels = Labels("sample" if rate is None else "s", titles, dates)
-    return Recording(values, _checks.positive("fs", rate or 1.0), labels, tuple(table.notes))
+    return Recording(values, checks.positive("fs", rate or 1.0), labels, tuple(table.notes))
 
 
 def _on_grid(values: Array, grid: Grid, notes: list[str]) -> Array:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from rmd._checks import Array
-from rmd._timing import MAX_VALUES
+from rmd._input.timing import MAX_VALUES
+from rmd._numerics.checks import Array
 
 
 @dataclass(frozen=True)

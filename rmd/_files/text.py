@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 from charset_normalizer import from_bytes
 
-from rmd._checks import Array
 from rmd._files.cells import decimal_mark, is_date, is_number
 from rmd._files.layout import SAMPLE_ROWS, find_layout
 from rmd._files.table import Options, Table, check_size
+from rmd._numerics.checks import Array
 
 MAX_BYTES = 2**31
 MAX_COLUMNS = 4096

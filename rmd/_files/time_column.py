@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from rmd._checks import Array
 from rmd._files.cells import numbers_in
 from rmd._files.dates import CLOCK, across_midnight, clock_seconds, parse_dates
 from rmd._files.table import Column, Options, Table
-from rmd._recording import TimeUnit
-from rmd._timing import DAY, UnevenTimesError, even_grid
+from rmd._input.recording import TimeUnit
+from rmd._input.timing import DAY, UnevenTimesError, even_grid
+from rmd._numerics.checks import Array
 
 YEAR = 365.25 * DAY
 _SPELLINGS = {

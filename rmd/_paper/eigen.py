@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 from scipy import linalg
 
-from rmd._checks import Array
+from rmd._numerics.checks import Array
 from rmd._paper import lanczos
 from rmd._paper.penalty import Penalty, roughness
 from rmd._paper.trajectory import gram_product, gram_upper

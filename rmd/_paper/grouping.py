@@ -6,9 +6,9 @@ from typing import Literal
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from rmd import _checks
-from rmd._checks import Array
-from rmd._fourier import Transform
+from rmd._numerics import checks
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import Transform
 
 Measure = Literal["spectrum", "cosine", "pearson", "euclidean"] | Callable[[Array, Array], float]
 Similarity = Measure | Sequence[Measure]
@@ -53,7 +53,7 @@ def measures_of(similarity: Similarity) -> list[Measure]:
         raise ValueError("similarity must name at least one measure, got none")
     for measure in measures:
         if not callable(measure):
-            _checks.choice("similarity", measure, _MEASURES)
+            checks.choice("similarity", measure, _MEASURES)
     return measures
 
 
@@ -89,5 +89,5 @@ def _pairwise(vectors: Array, measure: Measure) -> Array:
     similarity = np.zeros((len(vectors), len(vectors)))
     for i, j in zip(*np.triu_indices(len(vectors), 1), strict=True):
         value = measure(vectors[i].copy(), vectors[j].copy())
-        similarity[i, j] = _checks.number("the value of the similarity function", value)
+        similarity[i, j] = checks.number("the value of the similarity function", value)
     return similarity

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 from scipy.linalg import get_blas_funcs, lapack
 
-from rmd._checks import Array
+from rmd._numerics.checks import Array
 
 TOLERANCE = 1e-10  # a pair's residual, relative to its eigenvalue
 ROUGH_TOLERANCE = 1e-5  # enough to compare vectors, and for ten digits of the eigenvalue

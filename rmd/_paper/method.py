@@ -1,106 +1,47 @@
 """Robust Modal Decomposition: the five steps put together."""
 
-from typing import Any, Literal, get_args
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from rmd import _checks
+from rmd._numerics.checks import Array
 from rmd._paper.eigen import Eigenproblem, Solver, choose_solver
-from rmd._paper.grouping import Merge, Similarity, group, measures_of, merge_group
-from rmd._paper.penalty import MAX_ALPHA, STENCILS, Penalty
+from rmd._paper.grouping import Groups, Measure, Merge, group, merge_group
+from rmd._paper.penalty import Penalty
 from rmd._paper.reconstruction import reconstruct
-from rmd._paper.trajectory import choose_window
-from rmd._recording import as_recording
-from rmd._result import Decomposition, Eigenpairs
-from rmd._scaling import standardise
 
 PAIRS_PER_MODE = 3
 
 
-def decompose(
-    x: Any,
-    fs: float | None = None,
+class Solution(NamedTuple):
+    """The modes, the eigenpairs that were searched, and which of those make each mode."""
+
+    modes: Array
+    values: Array
+    vectors: Array
+    groups: Groups
+    solver: Solver
+
+
+def robust_modes(
+    x: Array,
+    penalty: Penalty,
+    n_modes: int,
     *,
-    n_modes: int = 4,
-    window: int | None = None,
-    alpha: float = 0.3,
-    order: Literal[1, 2] = 1,
-    threshold: float = 0.85,
-    similarity: Similarity = "spectrum",
-    merge: Merge = "subspace",
-    gain: Literal["unit", "shrink"] = "unit",
-    search: Literal["leading", "all"] = "leading",
-    remove_mean: bool = True,
-    solver: Solver | Literal["auto"] = "auto",
-) -> Decomposition:
-    """Split a signal into modes by Algorithm 1 of Wang et al. (2025), arXiv:2510.22895.
-
-    Parameters
-    ----------
-    x : (N,) or (channels, N) array, pandas Series or DataFrame, or Recording
-        Real or complex. Channels are decomposed together.
-    fs : float, optional
-        Sampling rate. By default the input's own, or else 1.
-    n_modes : int
-        How many modes to return. A signal that holds fewer gives those that it has.
-    window : int, optional
-        The embedding dimension K, from 1 to N. By default the paper's rule, 1.2 periods of the
-        highest spectral peak, which is too short for noisy signals.
-    alpha : float
-        Weight of the bandwidth penalty in M = I + α DᵀD. Zero gives SGMD, which is basic SSA.
-    order : {1, 2}
-        Whether D takes first or second differences.
-    threshold : float
-        Eigenvectors more similar than this join one mode.
-    similarity : {'spectrum', 'cosine', 'pearson', 'euclidean'}, callable, or a list of these
-        The cosine of the magnitude spectra, one of the paper's three measures, or a function of
-        two eigenvectors. A list is averaged.
-    merge : {'subspace', 'mean', 'first', 'sum'}
-        Project on a group's whole subspace or, as printed, on a single vector.
-    gain : {'unit', 'shrink'}
-        Z = X v (Mv)ᵀ keeps amplitudes. The printed Z = X v vᵀ shrinks them by 1 / (1 + αμ).
-    search : {'leading', 'all'}
-        Group the leading 3 × `n_modes` eigenvectors (doubled while groups are lacking), or all.
-    remove_mean : bool
-        Keep the mean out of the modes, and return it in the residual.
-    solver : {'auto', 'dense', 'lanczos', 'matrix_free'}
-        All give the same modes. 'auto' takes the quickest for the size.
-
-    Returns
-    -------
-    Decomposition
-        Modes in order of falling eigenvalue γ.
-
-    Examples
-    --------
-    >>> import numpy as np, rmd
-    >>> t = np.arange(2000) / 200
-    >>> x = 3 * np.sin(2 * np.pi * 2 * t) + np.sin(2 * np.pi * 19 * t)
-    >>> rmd.decompose(x, fs=200, n_modes=2, window=200).frequencies.round(1)
-    array([ 2., 19.])
-    """
-    recording = as_recording(x, fs)
-    n = recording.values.shape[-1]
-    n_modes = _checks.integer("n_modes", n_modes, 1)
-    alpha = _checks.number("alpha", alpha, 0, MAX_ALPHA)
-    threshold = _checks.number("threshold", threshold, 0, 1)
-    measures = measures_of(similarity)
-    _checks.choice("order", order, STENCILS)
-    _checks.choice("merge", merge, get_args(Merge))
-    _checks.choice("gain", gain, ("unit", "shrink"))
-    _checks.choice("search", search, ("leading", "all"))
-    _checks.choice("remove_mean", remove_mean, (True, False))
-    _checks.choice("solver", solver, ("auto", *get_args(Solver)))
-
-    scaled, scale = standardise(recording.values, remove_mean=remove_mean)
-    if window is None:
-        window = choose_window(scaled, n_modes)
-    window = _checks.integer("window", window, 1, n)
-    penalty = Penalty(window, alpha, int(order))
+    measures: Sequence[Measure],
+    threshold: float,
+    merge: Merge,
+    gain: Literal["unit", "shrink"],
+    search: Literal["leading", "all"],
+    solver: Solver | Literal["auto"],
+) -> Solution:
+    """Algorithm 1 on a (channels, N) signal. `rmd.decompose` explains the settings."""
+    window = penalty.window
     count = window if search == "all" else min(PAIRS_PER_MODE * n_modes, window)
     if solver == "auto":
         solver = "dense" if search == "all" else choose_solver(window, count)
-    problem = Eigenproblem(scaled, penalty, solver)
+    problem = Eigenproblem(x, penalty, solver)
     exact = count if solver == "dense" else min(2 * n_modes, count)  # a mode is mostly a pair
     while True:
         values, vectors = problem.leading(count, exact)
@@ -112,28 +53,10 @@ def decompose(
         else:
             break
 
-    modes = np.zeros(0, scaled.dtype)
+    modes = np.zeros(0, x.dtype)
     if groups:
         merged = [merge_group(values[list(g)], vectors[list(g)], merge) for g in groups]
         analysis = np.concatenate(merged)
         synthesis = penalty.apply(analysis) if gain == "unit" else analysis
-        modes = reconstruct(scaled, analysis, synthesis, [len(each) for each in merged])
-        modes *= scale
-    del scaled, problem  # makes room for the residual
-    with np.errstate(over="ignore"):
-        eigenpairs = Eigenpairs(values * scale * scale, vectors, groups)
-    names = [m if isinstance(m, str) else getattr(m, "__name__", "function") for m in measures]
-    settings = {
-        "n_modes": n_modes,
-        "window": window,
-        "alpha": alpha,
-        "order": int(order),
-        "threshold": threshold,
-        "similarity": names[0] if len(names) == 1 else names,
-        "merge": merge,
-        "gain": gain,
-        "search": search,
-        "remove_mean": bool(remove_mean),
-        "solver": solver,
-    }
-    return Decomposition._of(recording, modes, "decompose", settings, _eigenpairs=eigenpairs)
+        modes = reconstruct(x, analysis, synthesis, [len(each) for each in merged])
+    return Solution(modes, values, vectors, groups, solver)

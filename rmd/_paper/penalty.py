@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import lapack
 
-from rmd._checks import Array
+from rmd._numerics.checks import Array
 
 STENCILS = {1: (-1.0, 1.0), 2: (1.0, -2.0, 1.0)}
 MAX_ALPHA = 1e12  # beyond it the identity in M is lost to rounding

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rmd._checks import Array
-from rmd._fourier import CHUNK_SAMPLES, Transform, frames
-from rmd._paper.trajectory import appearances
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import CHUNK_SAMPLES, Transform, frames
+from rmd._numerics.measures import appearances
 
 SHORT = 2500  # samples; below this, filtering the middle apart from the ends saves nothing
 

@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rmd._checks import Array
-from rmd._fourier import CHUNK_SAMPLES, Transform, frames, power
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import CHUNK_SAMPLES, Transform, frames, power
 
 SLOWEST_PEAK = 1e-3  # cycles a sample; below it Algorithm 1 takes a third of the signal
 PERIODS_IN_WINDOW = 1.2
@@ -22,12 +22,6 @@ def choose_window(x: Array, n_modes: int) -> int:
     peak = abs(transform.frequencies[power(transform.forward(x)).sum(axis=0).argmax()])
     window = n // 3 if peak < SLOWEST_PEAK else round(PERIODS_IN_WINDOW / peak)
     return min(max(window, 3 * n_modes), n // 2 + 1)
-
-
-def appearances(n: int, window: int) -> Array:
-    """How often each of `n` samples stands in X: the lengths of its anti-diagonals."""
-    ramp = np.arange(1, n + 1)
-    return np.minimum(np.minimum(ramp, ramp[::-1]), min(window, n - window + 1))
 
 
 def gram_upper(x: Array, window: int) -> Array:

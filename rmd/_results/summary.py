@@ -1,24 +1,21 @@
 """A result as a table, for the terminal and for notebooks."""
 
 from html import escape
-from typing import TYPE_CHECKING
 
 from rmd._auto.seeds import SLOWEST_CYCLES
-
-if TYPE_CHECKING:
-    from rmd._result import Decomposition
+from rmd._results.split import Split
 
 DAYS_IN_YEAR = 365.25
 FREQUENCY_UNITS = {"s": "Hz", "day": "cycles/day", "year": "cycles/year", "sample": "cycles/sample"}
 
 
-def is_trend(result: "Decomposition", mode: int) -> bool:
+def is_trend(result: Split, mode: int) -> bool:
     """Whether a mode completes too few cycles to have a period."""
     cycles = abs(result.frequencies[mode]) / result.fs * result.residual.shape[-1]
     return bool(cycles < SLOWEST_CYCLES)
 
 
-def period(result: "Decomposition", mode: int) -> str:
+def period(result: Split, mode: int) -> str:
     """A mode's period in a unit that reads well."""
     if is_trend(result, mode):
         return "trend"
@@ -28,14 +25,14 @@ def period(result: "Decomposition", mode: int) -> str:
     return f"{length:.4g} {unit}{'' if unit == 's' else 's'}"
 
 
-def as_text(result: "Decomposition") -> str:
+def as_text(result: Split) -> str:
     rows = _rows(result)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  ".join(map(str.rjust, row, widths)) for row in rows]
     return "\n".join([_heading(result), *lines])
 
 
-def as_html(result: "Decomposition") -> str:
+def as_html(result: Split) -> str:
     body = ""
     for number, row in enumerate(_rows(result)):
         tag = "td" if number else "th"
@@ -43,7 +40,7 @@ def as_html(result: "Decomposition") -> str:
     return f"<p>{escape(_heading(result))}</p><table>{body}</table>"
 
 
-def _heading(result: "Decomposition") -> str:
+def _heading(result: Split) -> str:
     count, shape, unit = len(result.modes), result.residual.shape, result.time_unit
     modes = "1 mode" if count == 1 else f"{count or 'no'} modes"
     channels = f"{shape[0]} channels of " if len(shape) == 2 else ""
@@ -51,7 +48,7 @@ def _heading(result: "Decomposition") -> str:
     return f"{result.method or 'Decomposition'}: {modes} in {channels}{shape[-1]} samples{rate}"
 
 
-def _rows(result: "Decomposition") -> list[tuple[str, ...]]:
+def _rows(result: Split) -> list[tuple[str, ...]]:
     if not len(result.modes):
         return []
     frequency = f"frequency ({FREQUENCY_UNITS[result.time_unit]})"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rmd._checks import Array
+from rmd._numerics.checks import Array
 
 
 def safe_scale(x: Array) -> float:

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from rmd._checks import Array
-from rmd._scaling import safe_scale
+from rmd._numerics.checks import Array
+from rmd._numerics.scaling import safe_scale
 
 NEAR = 0.15  # of its frequency: how far a mode may have moved and still be known by it
 RELATED = 0.25  # a likeness below this starts a new track

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from rmd._checks import Array
+from rmd._numerics.checks import Array
 
 # Long signals are transformed this many samples at a time, which keeps the work in cache.
 CHUNK_SAMPLES = 2**16

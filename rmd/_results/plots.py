@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import wraps
 from io import BytesIO
-from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 import matplotlib as mpl
 import numpy as np
@@ -12,15 +12,14 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from scipy import fft
 
-from rmd import _checks, _summary
 from rmd._auto.floor import spectrum_frequencies
 from rmd._auto.scene import Scene
-from rmd._checks import Array
-from rmd._fourier import Transform, power
-from rmd._scaling import standardise
-
-if TYPE_CHECKING:
-    from rmd._result import Decomposition
+from rmd._numerics import checks
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import Transform, power
+from rmd._numerics.scaling import standardise
+from rmd._results import summary
+from rmd._results.split import Split
 
 # Okabe and Ito's colours, which survive colour blindness.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
@@ -74,7 +73,7 @@ def amplitude_spectrum(y: Array, fs: float) -> tuple[Array, Array]:
 
 
 @styled
-def modes(result: "Decomposition", channel: int) -> Figure:
+def modes(result: Split, channel: int) -> Figure:
     waves = _channel(result, channel)
     shown = np.sort(np.argsort(-result.energy_shares)[:MOST_ROWS])
     signal, residual = (np.atleast_2d(y)[channel] for y in (result.signal, result.residual))
@@ -104,11 +103,11 @@ def modes(result: "Decomposition", channel: int) -> Figure:
 
 
 @styled
-def hilbert(result: "Decomposition", channel: int) -> Figure:
+def hilbert(result: Split, channel: int) -> Figure:
     figure = new_figure(9, 4.5)
     axes = figure.subplots()
     every = max(1, result.residual.shape[-1] // MOST_POINTS)
-    waving = [not _summary.is_trend(result, k) for k in range(len(result.modes))]
+    waving = [not summary.is_trend(result, k) for k in range(len(result.modes))]
     amplitude, frequency = (
         _channel(result, channel, values)[waving, ::every].ravel()
         for values in (result.instantaneous_amplitude, result.instantaneous_frequency)
@@ -130,7 +129,7 @@ def hilbert(result: "Decomposition", channel: int) -> Figure:
 
 
 @styled
-def evidence(result: "Decomposition", channel: int) -> Figure:
+def evidence(result: Split, channel: int) -> Figure:
     _channel(result, channel)
     pairs = result._eigenpairs
     figure = new_figure(11 if pairs else 8, 4.2)
@@ -180,36 +179,36 @@ def evidence(result: "Decomposition", channel: int) -> Figure:
     return figure
 
 
-def _channel(result: "Decomposition", channel: int, values: Array | None = None) -> Array:
-    _checks.integer("channel", channel, 0, len(np.atleast_2d(result.residual)) - 1)
+def _channel(result: Split, channel: int, values: Array | None = None) -> Array:
+    checks.integer("channel", channel, 0, len(np.atleast_2d(result.residual)) - 1)
     values = result.modes if values is None else values
     return values if values.ndim == 2 else values[:, channel]
 
 
-def _heading(figure: Figure, result: "Decomposition", channel: int, *notes: str) -> None:
+def _heading(figure: Figure, result: Split, channel: int, *notes: str) -> None:
     names, count = result._labels.channels, len(np.atleast_2d(result.residual))
     parts = [names[channel][:80]] if names else []
     parts += [f"channel {channel + 1} of {count}"] if count > 1 else []
     figure.suptitle(", ".join([*parts, result.method or "modes", *notes]), parse_math=False)
 
 
-def _title(result: "Decomposition", mode: int) -> str:
-    what = _summary.period(result, mode)
+def _title(result: Split, mode: int) -> str:
+    what = summary.period(result, mode)
     if what != "trend":
-        unit = _summary.FREQUENCY_UNITS[result.time_unit]
+        unit = summary.FREQUENCY_UNITS[result.time_unit]
         what = f"{result.frequencies[mode]:.4g} {unit}, period {what}"
     return f"Mode {mode + 1}: {what}{'' if result.significant[mode] else ' (not significant)'}"
 
 
-def _time_label(result: "Decomposition") -> str:
+def _time_label(result: Split) -> str:
     return "Date" if result.time.dtype.kind == "M" else f"Time ({result.time_unit})"
 
 
-def _frequency_label(result: "Decomposition") -> str:
-    return f"Frequency ({_summary.FREQUENCY_UNITS[result.time_unit]})"
+def _frequency_label(result: Split) -> str:
+    return f"Frequency ({summary.FREQUENCY_UNITS[result.time_unit]})"
 
 
-def _frequency_axis(axes: Axes, result: "Decomposition") -> None:
+def _frequency_axis(axes: Axes, result: Split) -> None:
     axes.set_xlabel(_frequency_label(result))
     n = result.residual.shape[-1]
     if not np.iscomplexobj(result.residual) and n > 8:

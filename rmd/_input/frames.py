@@ -1,16 +1,11 @@
-"""To and from pandas."""
-
-from typing import TYPE_CHECKING
+"""A pandas Series or DataFrame as a Recording."""
 
 import numpy as np
 import pandas as pd
 
-from rmd._checks import Array
-from rmd._recording import Labels, Recording, TimeUnit
-from rmd._timing import UnevenTimesError, even_grid
-
-if TYPE_CHECKING:
-    from rmd._result import Decomposition
+from rmd._input.recording import Labels, Recording, TimeUnit
+from rmd._input.timing import UnevenTimesError, even_grid
+from rmd._numerics.checks import Array
 
 
 def from_pandas(x: pd.Series | pd.DataFrame, fs: float | None) -> Recording:
@@ -38,19 +33,6 @@ def from_pandas(x: pd.Series | pd.DataFrame, fs: float | None) -> Recording:
                 Labels(grid.unit, names, grid.time, x.index, grid.places),
             )
     return Recording(values, 1.0, Labels("sample", names, None, x.index, np.arange(len(x))))
-
-
-def to_frame(result: "Decomposition") -> pd.DataFrame:
-    """Columns mode_1, …, residual; for several channels, a second level names the channel."""
-    labels, n = result._labels, result.residual.shape[-1]
-    columns = pd.Index([*(f"mode_{k + 1}" for k in range(len(result.modes))), "residual"])
-    if result.residual.ndim == 2:
-        channels = labels.channels or [f"channel_{c + 1}" for c in range(len(result.residual))]
-        columns = pd.MultiIndex.from_product([columns, channels])
-    values = np.concatenate([result.modes, result.residual[None]]).reshape(-1, n).T
-    if labels.index is None:
-        return pd.DataFrame(values, pd.Index(result.time, name="time"), columns, copy=False)
-    return pd.DataFrame(values[labels.rows], labels.index, columns)
 
 
 def _times(index: pd.Index) -> tuple[Array | None, TimeUnit]:

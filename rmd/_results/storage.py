@@ -4,25 +4,26 @@ import json
 import zipfile
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from rmd._checks import Array
-from rmd._recording import Labels
-from rmd._result import Decomposition, Eigenpairs
+from rmd._input.recording import Labels
+from rmd._numerics.checks import Array
+from rmd._results.split import Eigenpairs, Split
 from rmd._writing import whole_file
 
 FORMAT_VERSION = 1
 
+S = TypeVar("S", bound=Split)
 
-def save(result: Decomposition, path: str | PathLike[str], *, overwrite: bool) -> None:
+
+def save(result: Split, path: str | PathLike[str], *, overwrite: bool) -> None:
     with whole_file(Path(path), overwrite=overwrite) as partial, partial.open("wb") as file:
         np.savez(file, **_content(result))  # type: ignore[arg-type]
 
 
-def load(path: str | PathLike[str]) -> Decomposition:
-    """Read a result that `Decomposition.save` wrote, in this release or an earlier one."""
+def load(path: str | PathLike[str], result_type: type[S]) -> S:
     try:
         with (
             Path(path).open("rb") as file,
@@ -48,7 +49,7 @@ def load(path: str | PathLike[str]) -> Decomposition:
         pairs = Eigenpairs(
             arrays["eigenvalues"], arrays["eigenvectors"], tuple(map(tuple, header["groups"]))
         )
-    return Decomposition(
+    return result_type(
         arrays["modes"],
         arrays["residual"],
         header["fs"],
@@ -60,7 +61,7 @@ def load(path: str | PathLike[str]) -> Decomposition:
     )
 
 
-def same_content(a: Decomposition, b: Decomposition) -> bool:
+def same_content(a: Split, b: Split) -> bool:
     first, second = _content(a), _content(b)
     return first.keys() == second.keys() and all(
         np.array_equal(value, second[key], equal_nan=value.dtype.kind in "fcmM")
@@ -68,7 +69,7 @@ def same_content(a: Decomposition, b: Decomposition) -> bool:
     )
 
 
-def _content(result: Decomposition) -> dict[str, Array]:
+def _content(result: Split) -> dict[str, Array]:
     labels, pairs = result._labels, result._eigenpairs
     description, levels = (None, {}) if labels.index is None else _index_parts(labels.index)
     header = {

@@ -1,11 +1,9 @@
-"""A signal with its sampling rate and labels, and the one way in for every kind of input."""
+"""A signal with its sampling rate and labels."""
 
-import sys
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from rmd import _checks
-from rmd._checks import Array
+from rmd._numerics.checks import Array
 
 TimeUnit = Literal["s", "day", "year", "sample"]
 
@@ -44,21 +42,3 @@ class Recording:
     def time_unit(self) -> TimeUnit:
         """'s', 'day' or 'year'; 'sample' where the rate is unknown."""
         return self._labels.unit
-
-
-def as_recording(x: Any, fs: float | None, *, gaps: bool = False) -> Recording:
-    """Check an array, a pandas object or a Recording. A given `fs` overrides the input's own."""
-    if fs is not None:
-        fs = _checks.positive("fs", fs)
-    pandas = sys.modules.get("pandas")
-    if pandas is not None and isinstance(x, pandas.Series | pandas.DataFrame):
-        from rmd._frames import from_pandas
-
-        x = from_pandas(x, fs)
-    if not isinstance(x, Recording):
-        x = Recording(x, 1.0, Labels(unit="sample"))
-    if fs is not None and (fs != x.fs or x.time_unit == "sample"):
-        x = replace(x, fs=fs, _labels=replace(x._labels, unit="s", time=None))
-    values = _checks.samples(x.values, gaps=gaps)
-    _checks.time_last(values)
-    return replace(x, values=values)

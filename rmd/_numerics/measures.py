@@ -3,10 +3,9 @@
 import numpy as np
 from scipy import fft
 
-from rmd._checks import Array
-from rmd._fourier import Transform, power
-from rmd._paper.trajectory import appearances
-from rmd._scaling import safe_scale
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import Transform, power
+from rmd._numerics.scaling import safe_scale
 
 
 def spectrum(x: Array) -> tuple[Array, Array]:
@@ -67,6 +66,12 @@ def energy_shares(modes: Array, signal: Array) -> Array:
         np.array([power((m - m.mean(axis=1, keepdims=True))[known]).sum() for m in modes / scale])
         / total
     )
+
+
+def appearances(n: int, window: int) -> Array:
+    """How often each of `n` samples stands in the trajectory matrix."""
+    ramp = np.arange(1, n + 1)
+    return np.minimum(np.minimum(ramp, ramp[::-1]), min(window, n - window + 1))
 
 
 def weighted_correlations(modes: Array, window: int) -> Array:

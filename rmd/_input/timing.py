@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmd._checks import Array
-from rmd._recording import TimeUnit
+from rmd._input.recording import TimeUnit
+from rmd._numerics.checks import Array
 
 MAX_VALUES = 100_000_000  # samples × channels
 JITTER = 0.35  # of a step: how far a time may lie from its place

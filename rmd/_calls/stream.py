@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from rmd import _checks
-from rmd._auto.method import auto
 from rmd._auto.scene import SHORTEST
-from rmd._blocks.tracks import Tracks
-from rmd._checks import Array
-from rmd._recording import Labels, Recording
-from rmd._result import Decomposition
+from rmd._calls.auto import auto
+from rmd._calls.tracks import Tracks
+from rmd._input.recording import Labels, Recording
+from rmd._numerics import checks
+from rmd._numerics.checks import Array
+from rmd._results.decomposition import Decomposition
 
 DEFAULT_ROWS = 8
 
@@ -56,10 +56,10 @@ class Stream:
     ) -> None:
         if not callable(method):
             raise ValueError(f"method must be a function such as rmd.decompose, got {method!r}")
-        self._fs = None if fs is None else _checks.positive("fs", fs)
-        self._block = _checks.integer("block", block, SHORTEST)
+        self._fs = None if fs is None else checks.positive("fs", fs)
+        self._block = checks.integer("block", block, SHORTEST)
         overlap = block // 2 if overlap is None else overlap
-        self._overlap = _checks.integer("overlap", overlap, 1, block // 2)
+        self._overlap = checks.integer("overlap", overlap, 1, block // 2)
         self._method, self._settings = method, settings
         self._chunks: list[Array] = []  # the latest samples, up to `_received`
         self._received = self._sent = 0
@@ -76,7 +76,7 @@ class Stream:
             raise ValueError("the stream is closed")
         if not np.size(chunk):
             return []
-        values = _checks.samples(chunk if np.ndim(chunk) else [chunk], gaps=self._method is auto)
+        values = checks.samples(chunk if np.ndim(chunk) else [chunk], gaps=self._method is auto)
         if not self._chunks:
             self._begin(values)
         elif values.shape[:-1] != self._chunks[0].shape[:-1] or values.dtype > self._tail.dtype:

@@ -4,9 +4,9 @@ import time
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from rmd import _checks
-from rmd._auto.method import auto
-from rmd._result import Decomposition
+from rmd._calls.auto import auto
+from rmd._numerics import checks
+from rmd._results.decomposition import Decomposition
 
 WORTH_SHARING = 2.0  # seconds of work; starting the workers takes about one
 
@@ -46,7 +46,7 @@ def batch(
     from joblib import Parallel, delayed, parallel_config
 
     if workers is not None:
-        _checks.integer("workers", workers, 1)
+        checks.integer("workers", workers, 1)
     if not callable(method):
         raise ValueError(f"method must be a function such as rmd.decompose, got {method!r}")
     if hasattr(signals, "columns") and hasattr(signals, "items"):

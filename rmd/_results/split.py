@@ -1,25 +1,23 @@
-"""The result that every method returns."""
+"""What a result holds and measures. Its table, plots and saved form are made from this."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
-from rmd import _measures, _summary
 from rmd._auto.evidence import stands_out
-from rmd._checks import Array
+from rmd._input.recording import Labels, Recording, TimeUnit
+from rmd._numerics import measures
+from rmd._numerics.checks import Array
+from rmd._numerics.scaling import standardise
 from rmd._paper.eigen import Eigenproblem
 from rmd._paper.grouping import Groups
 from rmd._paper.penalty import Penalty
-from rmd._recording import Labels, Recording, TimeUnit
-from rmd._scaling import standardise
 
 if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.figure import Figure
+    pass
 
 
 class Eigenpairs(NamedTuple):
@@ -31,22 +29,8 @@ class Eigenpairs(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Decomposition:
-    """A signal split into modes and a residual, which sum to it.
-
-    Attributes
-    ----------
-    modes : (n_modes, N) or (n_modes, channels, N) array
-    residual : (N,) or (channels, N) array
-        NaN where the input had gaps.
-    fs : float
-        The sampling rate, and so the unit of every frequency here.
-    method : str
-    settings : mapping
-        Every setting that was used, whether given or chosen.
-
-    The other properties are computed when they are first read.
-    """
+class Split:
+    """The arrays of a `Decomposition`, and all that is measured from them."""
 
     modes: Array
     residual: Array
@@ -103,7 +87,7 @@ class Decomposition:
     @cached_property
     def energy_shares(self) -> Array:
         """(n_modes,) Each mode's energy over that of the input about its mean."""
-        return _measures.energy_shares(self._by_channel, np.atleast_2d(self.signal))
+        return measures.energy_shares(self._by_channel, np.atleast_2d(self.signal))
 
     @cached_property
     def significant(self) -> Array:
@@ -115,18 +99,18 @@ class Decomposition:
     @cached_property
     def instantaneous_amplitude(self) -> Array:
         """The magnitude of each mode's analytic signal, in the shape of `modes`."""
-        return np.asarray(np.abs(_measures.analytic(self.modes)))
+        return np.asarray(np.abs(measures.analytic(self.modes)))
 
     @cached_property
     def instantaneous_frequency(self) -> Array:
         """The rate of each mode's analytic phase, in the shape of `modes`."""
-        return _measures.instantaneous_frequency(_measures.analytic(self.modes)) * self.fs
+        return measures.instantaneous_frequency(measures.analytic(self.modes)) * self.fs
 
     @cached_property
     def weighted_correlations(self) -> Array:
         """(n_modes, n_modes) SSA's w-correlations, from 0 for well separated modes to 1."""
         window = self.settings.get("window") or self.residual.shape[-1] // 2 + 1
-        return _measures.weighted_correlations(self._by_channel, window)
+        return measures.weighted_correlations(self._by_channel, window)
 
     @property
     def eigenvalues(self) -> Array:
@@ -152,56 +136,13 @@ class Decomposition:
         problem = Eigenproblem(scaled, Penalty(window, alpha, order), "dense")
         return np.delete(problem.leading(window, window, keep_null=True)[1], used, axis=0)
 
-    def to_frame(self) -> "pd.DataFrame":
-        """The modes and the residual as columns, on the input's index."""
-        from rmd._frames import to_frame
-
-        return to_frame(self)
-
-    def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
-        """Write one file that `rmd.load` reads back equal. By custom its name ends in .npz."""
-        from rmd._storage import save
-
-        save(self, path, overwrite=overwrite)
-
-    def plot(self, channel: int = 0) -> "Figure":
-        """Draw the input, the modes and the residual, each beside its spectrum."""
-        from rmd import _plots
-
-        return _plots.modes(self, channel)
-
-    def plot_hilbert(self, channel: int = 0) -> "Figure":
-        """Draw the Hilbert spectrum: each mode's frequency over time, coloured by amplitude."""
-        from rmd import _plots
-
-        return _plots.hilbert(self, channel)
-
-    def plot_evidence(self, channel: int = 0) -> "Figure":
-        """Draw the spectrum against the noise floor, and the eigenvalues if there are any."""
-        from rmd import _plots
-
-        return _plots.evidence(self, channel)
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Decomposition):
-            return NotImplemented
-        from rmd._storage import same_content
-
-        return same_content(self, other)
-
-    def __repr__(self) -> str:
-        return _summary.as_text(self)
-
-    def _repr_html_(self) -> str:
-        return _summary.as_html(self)
-
     @property
     def _by_channel(self) -> Array:
         return self.modes if self.modes.ndim == 3 else self.modes[:, None]
 
     @cached_property
     def _bands(self) -> Array:
-        bands = [_measures.centre_and_width(mode) for mode in self._by_channel]
+        bands = [measures.centre_and_width(mode) for mode in self._by_channel]
         return np.array(bands).reshape(-1, 2)
 
     @property

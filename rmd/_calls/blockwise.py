@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from rmd._auto.method import auto
-from rmd._blocks.stream import Stream
-from rmd._checks import Array
-from rmd._recording import as_recording
-from rmd._result import Decomposition
+from rmd._calls.auto import auto
+from rmd._calls.stream import Stream
+from rmd._input.intake import as_recording
+from rmd._numerics.checks import Array
+from rmd._results.decomposition import Decomposition
 
 
 def blockwise(

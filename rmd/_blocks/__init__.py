@@ -1,1 +1,0 @@
-"""Block-wise decomposition, for recordings that change as they go or have not ended yet."""

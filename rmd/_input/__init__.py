@@ -1,0 +1,1 @@
+"""From any input to an evenly sampled `Recording` with its labels."""

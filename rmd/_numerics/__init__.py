@@ -1,0 +1,1 @@
+"""Checks, transforms, scaling and measures: what every floor above may use."""

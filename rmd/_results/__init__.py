@@ -1,0 +1,1 @@
+"""`Decomposition`, above its table, its plots and its saved form."""

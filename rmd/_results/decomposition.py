@@ -1,0 +1,75 @@
+"""The result that every method returns."""
+
+from dataclasses import dataclass
+from os import PathLike
+from typing import TYPE_CHECKING
+
+from rmd._results import storage, summary
+from rmd._results.split import Split
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Decomposition(Split):
+    """A signal split into modes and a residual, which sum to it.
+
+    Attributes
+    ----------
+    modes : (n_modes, N) or (n_modes, channels, N) array
+    residual : (N,) or (channels, N) array
+        NaN where the input had gaps.
+    fs : float
+        The sampling rate, and so the unit of every frequency here.
+    method : str
+    settings : mapping
+        Every setting that was used, whether given or chosen.
+
+    The other properties are computed when they are first read.
+    """
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The modes and the residual as columns, on the input's index."""
+        from rmd._results.frames import to_frame
+
+        return to_frame(self)
+
+    def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
+        """Write one file that `rmd.load` reads back equal. By custom its name ends in .npz."""
+        storage.save(self, path, overwrite=overwrite)
+
+    def plot(self, channel: int = 0) -> "Figure":
+        """Draw the input, the modes and the residual, each beside its spectrum."""
+        from rmd._results import plots
+
+        return plots.modes(self, channel)
+
+    def plot_hilbert(self, channel: int = 0) -> "Figure":
+        """Draw the Hilbert spectrum: each mode's frequency over time, coloured by amplitude."""
+        from rmd._results import plots
+
+        return plots.hilbert(self, channel)
+
+    def plot_evidence(self, channel: int = 0) -> "Figure":
+        """Draw the spectrum against the noise floor, and the eigenvalues if there are any."""
+        from rmd._results import plots
+
+        return plots.evidence(self, channel)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Decomposition):
+            return NotImplemented
+        return storage.same_content(self, other)
+
+    def __repr__(self) -> str:
+        return summary.as_text(self)
+
+    def _repr_html_(self) -> str:
+        return summary.as_html(self)
+
+
+def load(path: str | PathLike[str]) -> Decomposition:
+    """Read a result that `Decomposition.save` wrote, in this release or an earlier one."""
+    return storage.load(path, Decomposition)
