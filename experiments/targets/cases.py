@@ -106,6 +106,18 @@ FAMILIES: dict[str, Callable[[Stage], tuple[Component, ...]]] = {
 LINE_OVER_FLOOR = 30
 
 
+def _changing_level(n: int, rng: np.random.Generator) -> Array:
+    """White noise whose size swings fivefold, slowly."""
+    swing = np.sin(2 * np.pi * (rng.uniform(0.5, 4) * np.arange(n) / n + rng.uniform()))
+    return 5 ** (swing / 2) * rng.standard_normal(n)
+
+
+ROUGH_NOISE: dict[str, Callable[[int, np.random.Generator], Array]] = {
+    "heavy-tailed": lambda n, rng: rng.standard_t(3, n),
+    "changing": _changing_level,
+}
+
+
 def case(
     *,
     kind: str,
@@ -115,12 +127,14 @@ def case(
     colour: noise.Colour = "white",
     f_mod: float = 0.5,
 ) -> Dataset:
-    """`kind` is a family, 'tones', 'weak band', 'am', 'lines', 'clean' or 'noise'."""
+    """`kind` is a family, 'tones', 'weak band', 'am', 'lines', 'clean', or a kind of noise."""
     rng = np.random.default_rng([seed, 1])
     n, fs = (
         (int(rng.integers(1000, 5001)), float(10 ** rng.uniform(1, 4))) if varied else (2000, 200)
     )
     stage = Stage(n, fs, varied, rng)
+    if kind in ROUGH_NOISE:
+        return Dataset(ROUGH_NOISE[kind](n, rng), fs, f"Simulated {kind} noise")
     if kind == "noise":
         return Dataset(noise.draw(colour, n, rng), fs, f"Simulated {colour} noise")
     parts = _am(stage, f_mod) if kind == "am" else FAMILIES.get(kind, _three_tones)(stage)

@@ -9,7 +9,7 @@ import pandas as pd
 from experiments.study.plan import Size
 from experiments.study.recordings import PEAK, constant_guess, subjects_of
 from experiments.study.trials import ORACLE, Node, Task, Workshop, configured, grid, trials
-from experiments.targets.cases import FAMILIES
+from experiments.targets.cases import FAMILIES, ROUGH_NOISE
 
 AUTO: Node = {"_target_": "rmd.auto"}
 FULL = Size(draws=100, tuning_draws=4)
@@ -22,6 +22,7 @@ CASES: dict[str, Node] = {
     "am 1": {"kind": "am", "f_mod": 1},
     **{f"lines {c}": {"kind": "lines", "colour": c} for c in ("red", "pink", "high")},
     **{f"noise {c}": {"kind": "noise", "colour": c} for c in ("white", "red", "pink")},
+    **{f"noise {kind}": {"kind": kind} for kind in ROUGH_NOISE},
     "clean": {"kind": "clean"},
     **{family: {"kind": family} for family in FAMILIES},
 }

@@ -1,18 +1,22 @@
 """The best mode in each band that the caller names."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy.special import gammaincc
 
-from rmd._auto.baseband import Baseband
+from rmd._auto import bursts
+from rmd._auto.model import Model, Part
+from rmd._auto.pieces import SIGNIFICANT_GAIN, Piece
 from rmd._auto.rhythm import follow, levelled
-from rmd._auto.scene import Part, Scene, Target
-from rmd._auto.seeds import strongest_tone
-from rmd._auto.tones import fit_tones
-from rmd._auto.waves import fit_band
+from rmd._auto.smoothing import blur
+from rmd._auto.spectrum import Hump
 from rmd._numerics import checks
-from rmd._numerics.fourier import power
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import Transform, power
+from rmd._numerics.measures import centre_and_width
 
 Band = tuple[float, float]
 
@@ -44,80 +48,102 @@ def check_bands(bands: Any, fs: float, real: bool) -> list[Band]:
     return pairs
 
 
-def choose(scene: Scene, parts: Sequence[Part], bands: Sequence[Band]) -> list[tuple[Part, bool]]:
-    """For each band in cycles a sample, its part and whether that is significant."""
-    free, chosen = list(parts), []
-    energy = power(scene.spectrum).sum() + sum(p.energy for p in parts if p.kind != "trend")
+def choose(model: Model, modes: Sequence[Piece], bands: Sequence[Band]) -> list[Piece]:
+    """The mode of each band, which is in cycles a sample."""
+    free, chosen = [mode for mode in modes if mode.kind != "events"], []
+    energy = power(model.coefficients).sum() + sum(p.energy for p in model.parts if p.frequency)
     for band in bands:
-        inside = [part for part in free if band[0] <= part.frequency <= band[1]]
-        slower = [part for part in parts if abs(part.frequency) < min(np.abs(band))]
-        own = [part for part in inside if not _is_harmonic(part, slower, scene.n)]
-        best = max(own or inside, key=scene.gain, default=None)
-        if best is not None and scene.gain(best) > PLAIN_GAIN:
-            found = best, True
-        else:
-            # Faint parts go back in: they may be pieces of the rhythm, or its harmonics.
-            faint = [
-                p
-                for p in free
-                if p not in slower and p.kind != "trend" and scene.gain(p) <= PLAIN_GAIN
-            ]
-            rest = scene.exchange(faint, ())
+        inside = [mode for mode in free if band[0] <= mode.frequency <= band[1]]
+        slower = [mode for mode in modes if abs(mode.frequency) < min(np.abs(band))]
+        own = [mode for mode in inside if not _is_harmonic(mode, slower, model.n)]
+        best = max(own or inside, key=lambda mode: mode.gain, default=None)
+        if best is None or best.gain < PLAIN_GAIN:
+            rest = _with_faint_put_back(model, band)
             found = _dominant_mode(rest, band, best, energy) or _faint_mode(rest, band, best, bands)
-        if found[0] in free:
-            free.remove(found[0])
+        else:
+            found = best
+        free = [mode for mode in free if mode is not found]
         chosen.append(found)
     return chosen
 
 
-def _dominant_mode(
-    scene: Scene, band: Band, blind: Part | None, energy: float
-) -> tuple[Part, bool] | None:
-    """A line that carries much of the signal's energy is what was meant, whatever the floor says.
+def _with_faint_put_back(model: Model, band: Band) -> Model:
+    """Faint terms from the band upwards may be pieces of its rhythm, or harmonics of that."""
+    terms = [
+        term
+        for term in (*model.parts, *model.spectrum.humps)
+        if abs(term.frequency) > min(np.abs(band))
+        and (isinstance(term, Part) or model.spectrum.oscillates(term, model.n))
+        and model.gain(term) < PLAIN_GAIN
+    ]
+    humps = [term for term in terms if isinstance(term, Hump)]
+    parts = [term for term in terms if isinstance(term, Part)]
+    return model.swap(parts, []).under(model.spectrum.without(humps))
+
+
+def _dominant_mode(model: Model, band: Band, blind: Piece | None, energy: float) -> Piece | None:
+    """A peak that carries much of the signal's energy is what was meant, whatever the floor says.
 
     A wave of only a few cycles, such as breathing, can pass for the top of a red floor.
     """
-    n, target = scene.n, Target(scene.filled, None, scene.floor)
-    peak = strongest_tone(target.y * np.hanning(n), band).frequency
-    line = fit_tones(target, [peak], (max(band[0], peak - 0.5 / n), min(band[1], peak + 0.5 / n)))[
-        0
-    ]
-    if line.energy < DOMINANT * energy or min(peak - band[0], band[1] - peak) < 0.25 / n:
+    n, x = model.n, model.weighting.inverse(model.coefficients)
+    peak, height = _peak(x * np.hanning(n) * np.sqrt(8 / 3), band)
+    if 2 * height < DOMINANT * energy or min(peak - band[0], band[1] - peak) < 0.25 / n:
         return None
-    if blind is not None and abs(blind.frequency - peak) < blind.width + 1 / n:
-        return blind, True
-    excess = strongest_tone(scene.whitened, (peak - 1 / n, peak + 1 / n)).excess
-    return line, bool(excess - np.log(max(n * (band[1] - band[0]) / 2, 1)) > SIGNIFICANT_TONE)
+    if blind is not None and blind.kind != "tone" and abs(blind.frequency - peak) < blind.width + 1 / n:
+        return blind
+    f = model.frequencies
+    share = 1 / (1 + ((f - peak) / (peak / 2)) ** 8)
+    wave = model.weighting.inverse(model.coefficients * share)
+    return Piece("band", wave, peak, abs(peak) / 2, gain=blind.gain if blind else 0)
 
 
-def _faint_mode(
-    scene: Scene, band: Band, blind: Part | None, bands: Sequence[Band]
-) -> tuple[Part, bool]:
-    """A steady tone or a wandering rhythm, whichever is likelier; the `blind` part if it agrees."""
-    white = levelled(scene, band)
-    rhythm, line = follow(white, band, bands), strongest_tone(white, band)
+def _faint_mode(model: Model, band: Band, blind: Piece | None, bands: Sequence[Band]) -> Piece:
+    """A steady tone or a wandering rhythm, whichever is likelier; the `blind` mode if it agrees."""
+    n, white = model.n, levelled(model, band)
+    rhythm, (line, height) = follow(white, band, bands), _peak(white, band)
+    surprise = -np.log(gammaincc(len(white), height) + 1e-300)
+    excess = surprise - np.log(max(n * (band[1] - band[0]), 1)) - 1
     # A line that the rhythm does not bear out must be likely by itself.
-    borne_out = abs(line.frequency - rhythm.rate.mean()) < 0.5 / rhythm.window
-    steady = line.excess - STEADY_COST > rhythm.evidence and (
-        borne_out or line.excess > LIKELY_TONE
-    )
-    frequency = line.frequency if steady else float(rhythm.rate.mean())
-    if blind is not None and abs(blind.frequency - frequency) < 0.5 / rhythm.window:
-        return blind, True
-    target = scene.target(frequency)
-    if steady:
-        return fit_tones(target, [frequency], band)[0], line.excess > SIGNIFICANT_TONE
-    grid = Baseband.around(target, frequency, 0.5 / rhythm.window)
-    part = fit_band(grid, frequency, np.exp(2j * np.pi * np.cumsum(rhythm.rate)))
-    if not band[0] <= part.frequency <= band[1]:
-        part = fit_tones(target, [frequency], band)[0]
-    return part, rhythm.evidence > SIGNIFICANT_RHYTHM
+    borne_out = abs(line - rhythm.rate.mean()) < 0.5 / rhythm.window
+    steady = excess - STEADY_COST > rhythm.evidence and (borne_out or excess > LIKELY_TONE)
+    rate = np.full(n, line) if steady else rhythm.rate
+    margin = excess - SIGNIFICANT_TONE if steady else rhythm.evidence - SIGNIFICANT_RHYTHM
+    gain = SIGNIFICANT_GAIN + margin
+    if blind is not None and abs(blind.frequency - rate.mean()) < 0.5 / rhythm.window:
+        return replace(blind, gain=max(blind.gain, gain))
+    if not steady:
+        wave = _along(model, rate, rhythm.window)
+        if band[0] <= centre_and_width(wave)[0] <= band[1]:
+            return Piece("band", wave, rate, 0.5 / rhythm.window, gain=gain)
+    return Piece("tone", _along(model, np.full(n, rate.mean()), None), rate.mean(), 0, gain=gain)
 
 
-def _is_harmonic(part: Part, slower: Sequence[Part], n: int) -> bool:
+def _peak(x: Array, band: Band) -> tuple[float, float]:
+    """The frequency in a band at which the periodogram is highest, and its height."""
+    transform = Transform.covering(16 * x.shape[-1] if x.shape[-1] < 50_000 else 2 * x.shape[-1], x)
+    f, strength = transform.frequencies, power(transform.forward(x)).sum(axis=0) / x.shape[-1]
+    outside = np.abs(f - f.clip(*band))
+    best = np.where(outside == outside.min(), strength, -1).argmax()
+    return float(f[best].clip(*band)), float(strength[best])
+
+
+def _along(model: Model, rate: Array, window: int | None) -> Array:
+    """The residual's wave at this rate, with an envelope that is steady or changes in a `window`."""
+    carrier = np.exp(2j * np.pi * np.cumsum(rate))
+    y, precision = model.around(rate)
+    moments = y * precision * carrier.conj()
+    if window is None:
+        envelope = moments.sum(axis=1, keepdims=True) / precision.sum(axis=1, keepdims=True)
+    else:
+        envelope = np.array([blur(*row, window) for row in zip(moments, precision, strict=True)])
+    return 2 * (envelope * carrier).real if model.real else envelope * carrier
+
+
+def _is_harmonic(mode: Piece, slower: Sequence[Piece], n: int) -> bool:
     for other in slower:
-        if other.kind != "trend" and other.energy > part.energy:
-            k = round(part.frequency / other.frequency)
-            if k <= 5 and abs(part.frequency - k * other.frequency) < 0.5 / n:
+        if other.kind != "trend" and other.energy > mode.energy:
+            k = round(mode.frequency / other.frequency)
+            if k <= 5 and abs(mode.frequency - k * other.frequency) < 0.5 / n:
                 return True
     return False

@@ -1,44 +1,58 @@
-"""Rotate channels so that their noise is uncorrelated, and back."""
+"""Rotate channels so that their noise is uncorrelated and of one size, and back."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from scipy import fft
 
-from rmd._auto.floor import to_spectrum
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
 ROUNDS = 6
+ALIKE = 0.7  # the correlation from which two channels' noise counts as the same
 
 
-@dataclass(frozen=True)
-class Rotation:
+class Rotation(NamedTuple):
     """`forward` makes independent channels, dropping copies; `back` restores the originals."""
 
     forward: Array
     back: Array
 
     def apply(self, x: Array) -> Array:
-        return x if self.forward.shape == (1, 1) else self.forward @ x
+        gaps = (self.forward != 0) @ np.isnan(x)
+        return np.where(gaps, np.nan, self.forward @ np.nan_to_num(x))
 
     def undo(self, x: Array) -> Array:
-        return x if self.forward.shape == (1, 1) else self.back @ x
+        return self.back @ x
 
 
 def decorrelate(x: Array) -> Rotation:
+    """Mixing spreads a gap to all channels, so with gaps of their own they are only scaled,
+    unless their noise is much alike and they are mostly there together."""
+    known, filled = ~np.isnan(x), np.nan_to_num(x)
+    scale = np.sqrt(power(filled).sum(axis=1) / known.sum(axis=1))
+    kept = np.eye(len(x))[scale > 0]
+    scaling = Rotation(kept / scale[scale > 0, None], kept.T * scale[scale > 0])
+    together = known[scale > 0].all(axis=0)
+    if len(kept) == 1 or together.sum() < known[scale > 0].sum(axis=1).max() / 2:
+        return scaling
+    rotation = _tyler(fft.dct(filled * together), scaling)
+    noise = kept @ rotation.back
+    noise /= np.linalg.norm(noise, axis=1, keepdims=True) + 1e-300
+    alike = np.abs(np.triu(noise @ noise.conj().T, 1)).max() > ALIKE
+    return rotation if alike or (known[scale > 0] == together).all() else scaling
+
+
+def _tyler(spectrum: Array, start: Rotation) -> Rotation:
     """Tyler's estimate of scatter over the spectrum. Each bin has one vote, and noise has most."""
-    if len(x) == 1:
-        return Rotation(np.ones((1, 1)), np.ones((1, 1)))
-    scale = np.sqrt(power(x).mean(axis=1))
-    inverse = np.divide(1, scale, out=np.zeros_like(scale), where=scale > 0)
-    forward, back = np.diag(inverse), np.diag(scale)
-    spectrum = to_spectrum(x)
-    for turn in range(ROUNDS if x.shape[1] >= 8 * len(x) else 1):
+    (forward, back), n = start, spectrum.shape[1]
+    for turn in range(ROUNDS if n >= 8 * len(spectrum) else 1):
         bins = forward @ spectrum
         if turn:
             bins /= np.sqrt(power(bins).mean(axis=0)) + 1e-150
-        values, vectors = np.linalg.eigh(bins @ bins.conj().T / bins.shape[1])
+        values, vectors = np.linalg.eigh(bins @ bins.conj().T / n)
         kept = values > 1e-12 * values[-1]
         roots, vectors = np.sqrt(values[kept]), vectors[:, kept]
         forward, back = (vectors / roots).conj().T @ forward, back @ (vectors * roots)
-    return Rotation(forward, back)
+    size = np.sqrt(power(forward @ spectrum).mean() / (2 * n))
+    return Rotation(forward / size, back * size)

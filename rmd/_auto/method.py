@@ -1,4 +1,4 @@
-"""The automatic decomposition."""
+"""The automatic decomposition, from arrays to arrays."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -7,32 +7,27 @@ import numpy as np
 
 from rmd._auto.bands import Band, choose
 from rmd._auto.channels import decorrelate
-from rmd._auto.scene import SHORTEST, Part, Scene
-from rmd._auto.search import Search
+from rmd._auto.model import Model, has_noise_floor
+from rmd._auto.modes import read_modes
+from rmd._auto.pieces import Piece
+from rmd._auto.search import search
 from rmd._numerics.checks import Array
 
 
-def _find(
-    x: Array, bands: Sequence[Band] | None, progress: Callable[[int], None]
-) -> list[tuple[Part, bool]]:
-    """Parts in the channels of `x`, each with whether it is significant."""
-    x, known = _shared_gaps(x)
-    if (x.shape[-1] if known is None else known.sum()) < SHORTEST or not x.any():
-        return [(Part("tone", np.zeros_like(x), 0.0, 0.0), False) for _ in bands or ()]
+def find_modes(
+    x: Array,
+    bands: Sequence[Band] | None,
+    calendar: Sequence[float],
+    progress: Callable[[int], None],
+) -> list[Piece]:
+    """The modes of (channels, N) samples of mean zero and size about 1, with NaN in their gaps.
+
+    `calendar` holds the frequencies, such as once a year, at which a tone is no surprise.
+    """
+    if not has_noise_floor(x):
+        return [Piece("tone", np.zeros_like(x), 0.0, 0.0) for _ in bands or ()]
     rotation = decorrelate(x)
-    search = Search(Scene.of(rotation.apply(x), known), progress)
-    search.run()
-    found = (
-        choose(search.scene, search.parts, bands) if bands else [(p, True) for p in search.parts]
-    )
-    return [(replace(part, wave=rotation.undo(part.wave)), verdict) for part, verdict in found]
-
-
-def _shared_gaps(x: Array) -> tuple[Array, Array | None]:
-    """`x` with zeros wherever any channel has a gap, and the mask of the other samples."""
-    known = np.asarray(~np.isnan(x).any(axis=0))
-    if known.all():
-        return x, None
-    if len(x) > 1 and known.sum() < SHORTEST <= x.shape[-1]:
-        raise ValueError("the channels of x have too few samples without NaN in common")
-    return np.where(known, x, 0), known
+    model = search(Model.of(rotation.apply(x)), calendar, progress)
+    modes = read_modes(model)
+    modes = choose(model, modes, bands) if bands else modes
+    return [replace(mode, wave=rotation.undo(mode.wave)) for mode in modes]

@@ -10,9 +10,8 @@ import numpy as np
 from scipy import ndimage
 from scipy.special import gammaincinv, logsumexp
 
-from rmd._auto.floor import from_spectrum, spectrum_frequencies
-from rmd._auto.scene import Scene
-from rmd._auto.seeds import spectrogram
+from rmd._auto.model import Model
+from rmd._auto.plane import Plane
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
@@ -33,13 +32,13 @@ class Rhythm(NamedTuple):
     window: int
 
 
-def levelled(scene: Scene, band: tuple[float, float]) -> Array:
+def levelled(model: Model, band: tuple[float, float]) -> Array:
     """The whitened residual around `band`, with noisy spells and clicks turned down."""
     low, high = sorted(np.abs(band))
     low = 0.0 if band[0] < 0 < band[1] else low
-    f = np.abs(spectrum_frequencies(scene.n, scene.real))
-    passed = (f >= 0.6 * low) & (f <= max(HARMONICS * high, 32 / scene.n))
-    white = from_spectrum(scene.spectrum * np.sqrt(scene.weights) * passed)
+    f = np.abs(model.frequencies)
+    passed = (f >= 0.6 * low) & (f <= max(HARMONICS * high, 32 / model.n))
+    white = model.whitened(np.where(passed, model.density, np.inf))
     # Long enough for a few independent samples, so that steady noise is left nearly alone.
     span = int(max(1 / max(low, high / 3), 8 / passed.mean()))
     level = power(white).mean(axis=0)
@@ -53,8 +52,9 @@ def follow(white: Array, band: tuple[float, float], bands: Sequence[tuple[float,
     """The best path through `band` in levelled noise. What lies in other `bands` is no harmonic."""
     n, (low, high) = white.shape[-1], band
     window = int(np.clip(max(2 * WINDOW_CYCLES / (abs(low) + abs(high)), n / MAX_WINDOWS), 8, n))
-    hop = window // 4
-    f, strength = spectrogram(white, window, hop, padding=8)
+    plane = Plane(window, np.isrealobj(white), padding=8)
+    f, hop = plane.frequencies, plane.hop
+    strength = len(white) * plane.strength(white)[1 : max(n // hop, 2)].astype(float)
     rates = f[(f >= low) & (f <= high)]
     rates = rates if len(rates) else np.array([(low + high) / 2])
     score, counted = np.zeros((len(strength), len(rates))), np.zeros(len(rates))
@@ -72,7 +72,7 @@ def follow(white: Array, band: tuple[float, float], bands: Sequence[tuple[float,
     score -= counted * _log_ratio(in_noise, len(white)).mean()
     belief = _filtered(score, step) + _filtered(score[::-1], step)[::-1] - score
     track = rates[belief.argmax(axis=1)]
-    return Rhythm(np.interp(np.arange(n), hop * np.arange(len(track)), track), evidence, window)
+    return Rhythm(np.interp(np.arange(n), hop * np.arange(1, len(track) + 1), track), evidence, window)
 
 
 def _log_ratio(strength: Array, channels: int) -> Array:

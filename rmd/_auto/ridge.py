@@ -1,81 +1,94 @@
-"""Follow a drifting frequency through the spectrogram, to give a fit its first phase."""
+"""Ridges in the time–frequency plane, which give a gliding wave its first phase."""
+
+from collections.abc import Iterator
+from itertools import cycle
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
-from rmd._auto.seeds import Seed, spectrogram
+from rmd._auto.plane import Plane
 from rmd._numerics.checks import Array
-from rmd._numerics.fourier import power
+from rmd._numerics.fourier import Transform, frames, power
 
-PADDING = 4
-STEEPEST = 16  # bins a frame
-SHARPEST_TURN = 4  # change of slope a frame
-TURN_COST = 0.5  # for each bin of that change
-SPAN = 400  # bins on each side of the seed
-
-
-def ridge_phase(white: Array, seed: Seed, times: Array) -> Array:
-    """The phase, at `times`, along the strongest path through the seed."""
-    hop = max(seed.window // 2, 1)
-    frequencies, strength = spectrogram(white, seed.window, hop, PADDING)
-    centre = int(np.abs(frequencies - seed.frequency).argmin())
-    span = SPAN if len(strength) < 500 else SPAN // 8  # bounds the work on long signals
-    first = max(centre - span, 0)
-    reward = np.log1p(strength[:, first : centre + span + 1] / len(white))
-    frame = min(round(seed.time / hop), len(reward) - 1)
-    reward[frame, np.abs(np.arange(reward.shape[1]) + first - centre) > 2 * PADDING] = -np.inf
-    path = _best_path(reward)
-    rate = np.interp(times, hop * np.arange(len(path)), frequencies[first + path])
-    return 2 * np.pi * np.concatenate([[0], np.cumsum((rate[1:] + rate[:-1]) / 2 * np.diff(times))])
+SHORTEST_WINDOW = 16
+FEWEST_CYCLES = 2.5  # in one window; fewer is a click, not an oscillation
+NOISE_PEAK = 4.0  # what noise often reaches in one cell, over its mean
+ALIVE = 2.0  # a ridge ends where it is no higher than this, over the noise
+DEEPEST = 2e-2  # or than this, of its own peak
+EXPONENTIAL = -np.log(np.arange(0.5, 64) / 64)
+SLOPES = np.arange(-4, 5)  # bins a frame
+TURN_PRICE = 0.6  # for a change of that slope by one
+LOST = 5.0  # a path this far below its best will not recover
 
 
-def straight_phase(white: Array, seed: Seed, times: Array) -> Array | None:
-    """The phase of the linear sweep through the seed, if it gathers far more than the seed alone.
+class Ridge(NamedTuple):
+    rate: Array  # (N,) cycles a sample
+    span: slice
+    window: int
+    score: float
 
-    The window doubles, and each time the sweep's rate is searched four times as finely.
+    def repeats(self, other: "Ridge") -> bool:
+        shared = slice(max(self.span.start, other.span.start), min(self.span.stop, other.span.stop))
+        close = np.abs(self.rate[shared] - other.rate[shared]) < 1 / self.window
+        return self.window == other.window and close.sum() > 0.8 * len(self.rate[self.span])
+
+
+def ridges(white: Array) -> Iterator[Ridge]:
+    """The ridges of a whitened signal, strongest first, at the window that makes it sparsest."""
+    n, planes, spread = white.shape[-1], {}, {}
+    unit = max(NOISE_PEAK, power(white).mean() / 10)
+    white = white.astype(np.complex64 if np.iscomplexobj(white) else np.float32)
+    for window in SHORTEST_WINDOW * 2 ** np.arange(np.log2(n / 2 / SHORTEST_WINDOW), dtype=int):
+        plane = Plane(window, np.isrealobj(white), 2)
+        f, strength = plane.frequencies, plane.strength(white)
+        # The likelihood of a heavy-tailed plane, against that of a Gaussian one of this power.
+        even = np.log1p(strength.mean() / unit * EXPONENTIAL).mean()
+        spread[window] = np.log1p(strength / unit).mean() / even
+        planes[window] = f, strength * (np.abs(f) * window >= FEWEST_CYCLES)
+    order = sorted(planes, key=spread.__getitem__)
+    for window in cycle(order[:3]):
+        ridge = _through_peak(*planes[window], window, n)
+        yield ridge
+        for other, (f, strength) in planes.items():
+            times = np.minimum(np.arange(len(strength)) * (other // 4), n - 1)
+            during = (times > ridge.span.start - other) & (times < ridge.span.stop + other)
+            near = np.abs(f - ridge.rate[times[during], None]) < 2 / min(window, other)
+            strength[during] *= ~near | (other < window)
+
+
+def _through_peak(f: Array, strength: Array, window: int, n: int) -> Ridge:
+    frame, column = np.unravel_index(strength.argmax(), strength.shape)
+    least = max(ALIVE, DEEPEST * strength[frame, column])
+    reward = np.log((strength + least / 4) / (least * 1.25))
+    (before, early), (after, late) = (_follow(reward[frame::way], column) for way in (-1, 1))
+    path = np.array([*before[::-1], *after[1:]])
+    times = (frame - len(before) + 1 + np.arange(len(path))) * (window // 4)
+    span = slice(max(times[0] - window // 3, 0), min(times[-1] + window // 3, n))
+    return Ridge(np.interp(np.arange(n), times, f[path]), span, int(window), early + late)
+
+
+def _follow(reward: Array, column: int) -> tuple[list[int], float]:
+    """Viterbi's algorithm over bin and slope, from the first frame until the ridge dies.
+
+    Turns have a price, so that ridges cross and do not bounce.
     """
-    n, window = white.shape[-1], seed.window
-    frequency, rate, centre, first = seed.frequency, 0.0, seed.time, None
-    while window < 3 * n:
-        start = int(np.clip(centre - window // 2, 0, max(n - window, 0)))
-        t = np.arange(start, min(start + window, n)) - centre
-        rates = rate + np.linspace(-12, 12, 13) / window**2
-        carriers = np.exp(-2j * np.pi * (frequency * t + np.outer(rates / 2, t**2)))
-        size = fft.next_fast_len(2 * len(t))
-        offsets = np.arange(-12, 13)
-        strength = sum(
-            power(fft.fft(row[t + centre] * carriers, size)[:, offsets]) for row in white
-        )
-        best, offset = np.unravel_index(np.argmax(strength), np.shape(strength))
-        frequency, rate = frequency + offsets[offset] / size, rates[best]
-        gathered = np.max(strength) / len(t)
-        first = first or gathered
-        if gathered < first:
-            return None
-        window *= 2
-    if first is None or gathered < 1.5 * first:
-        return None
-    return 2 * np.pi * (frequency * (times - centre) + rate / 2 * (times - centre) ** 2)
-
-
-def _best_path(reward: Array) -> Array:
-    """Viterbi's algorithm over bin and slope. Turns cost, so paths cross and do not bounce."""
-    slopes, turns = np.arange(-STEEPEST, STEEPEST + 1), np.arange(-SHARPEST_TURN, SHARPEST_TURN + 1)
-    penalty = (TURN_COST * np.abs(turns)).astype(reward.dtype)
-    count, width = reward.shape
-    came_from = np.arange(width) - slopes[:, None]
-    off_edge = np.where((came_from < 0) | (came_from >= width), -np.inf, 0).astype(reward.dtype)
-    came_from = came_from.clip(0, width - 1) + width * np.arange(len(slopes))[:, None]
-    totals = np.full((count, len(slopes) + 2 * SHARPEST_TURN, width), -np.inf, reward.dtype)
-    inner = totals[:, SHARPEST_TURN:-SHARPEST_TURN]
-    inner[0] = reward[0]
-    shifted = np.lib.stride_tricks.sliding_window_view(totals, len(slopes), axis=1).swapaxes(2, 3)
-    for frame in range(1, count):
-        turned = (shifted[frame - 1] - penalty[:, None, None]).max(axis=0)
-        inner[frame] = turned.ravel()[came_from] + off_edge + reward[frame]
-    path = np.empty(count, int)
-    slope, path[-1] = divmod(int(inner[-1].argmax()), width)
-    for frame in range(count - 2, -1, -1):
-        path[frame] = path[frame + 1] - slopes[slope]
-        slope += turns[(totals[frame, slope : slope + len(turns), path[frame]] - penalty).argmax()]
-    return path
+    width = reward.shape[1]
+    turns = (TURN_PRICE * np.abs(SLOPES - SLOPES[:, None]) ** 1.5).astype(reward.dtype)
+    source = (np.arange(width) - SLOPES[:, None]).clip(0, width - 1)
+    source += width * np.arange(len(SLOPES))[:, None]
+    totals = [np.full(source.shape, -np.inf, reward.dtype)]
+    totals[0][:, column] = 0
+    best, last = 0.0, 0
+    for frame, row in enumerate(reward[1:], start=1):
+        totals.append((totals[-1] - turns[:, :, None]).max(axis=1).ravel()[source] + row)
+        if (top := totals[-1].max()) > best:
+            best, last = top, frame
+        elif top < best - LOST:
+            break
+    slope, column = divmod(int(totals[last].argmax()), width)
+    path = [column]
+    for total in totals[:last][::-1]:
+        path.append(source[slope, path[-1]] % width)
+        slope = (total[:, path[-1]] - turns[slope]).argmax()
+    return path[::-1], float(best)

@@ -1,251 +1,236 @@
-"""Find the set of parts that, with the noise, describes the signal in the fewest nats."""
+"""Find the cheapest model. Each move proposes a change, which is kept only if the cost falls."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
-from rmd._auto import proposals
-from rmd._auto.baseband import Baseband
-from rmd._auto.floor import Floor
-from rmd._auto.kinship import absorb_leftovers, relatives
-from rmd._auto.scene import Part, Scene
-from rmd._auto.seeds import Seed, find_seeds, strongest_burst
-from rmd._auto.tones import fit_tones, tone_cost
-from rmd._auto.waves import fit_band
+from rmd._auto import model as M, waves, whittle
+from rmd._auto.model import HOPELESS, Model, Part, cheapest
+from rmd._auto.pieces import Piece, pieces_of
+from rmd._auto.ridge import Ridge, ridges
+from rmd._auto.smoothing import blur
+from rmd._numerics.fourier import power
+from rmd._auto.spectrum import SLOWEST_WAVE, Corner, Hump
+from rmd._auto.tones import Tone, add_tones, refine_tones, with_tone
+from rmd._auto.trend import Trend, add_trend, with_trend
+from rmd._auto.waves import Sketch, Wave
+from rmd._numerics.checks import Array
 
-MAX_PARTS = 64
 MAX_ROUNDS = 4
-MAX_STALLS = 4
-NEGLIGIBLE = 1e-8  # of the signal's energy
-COUPLED_CYCLES = 4  # tones closer than this are refined together
-LOOSENED = 4
-PLAIN_TONE = 20.0  # nats; the ripple on a sweep's spectrum never gets there
-HUMP = 1.5
-HUMP_COST = 10.0  # nats; two estimates of one floor differ by a few
-FIDELITY = 3e-6  # as a floor: errors this far below a family's energy do not split it
+MAX_HUMPS = 16
+MAX_WAVES = 40
+FIRST_TERMS = 4  # of the spectrum, before sweeps get their turn
+CROWDED = 8  # cycles in the whole signal; tones this close may be pieces of one wave
+VAIN_RIDGES = 3
+FAINT = 2e-3
+LEAST_RIDGE = 6.0
 
 
-class Search:
-    """Grows parts out of the residual, then joins those that are cheaper as one."""
+def search(model: Model, calendar: Sequence[float], progress: Callable[[int], None]) -> Model:
+    vain_ridges: list[Ridge] = []
+    vain_crowds: set[tuple[int, ...]] = set()
+    model = add_trend(model)
+    for turn in range(MAX_ROUNDS):
+        model = add_trend(add_tones(model, calendar, lone=True)).reweighted()
+        start = model.cost
+        model = shape_spectrum(model, MAX_HUMPS)
+        model = add_waves(model, vain_ridges) if turn < 2 else model
+        model = add_tones(model, calendar, lone=False)
+        model = merge_crowds(model, vain_crowds)
+        gained = start - model.cost
+        model = prune(refine_tones(refine(model, model.find(Wave), 3), calendar))
+        progress(len(model.parts) + len(model.spectrum.humps))
+        if gained < 3 + turn * model.n / 200:
+            break
+    return model
 
-    def __init__(self, scene: Scene, progress: Callable[[int], None]) -> None:
-        self.scene, self.progress = scene, progress
-        self.parts: list[Part] = []
-        self.least_energy = NEGLIGIBLE * float(np.vdot(scene.residual, scene.residual).real)
-        self.tones_fresh = True
-        self.noisy: list[float] = []  # humps that held no sweep
-        self.settled: set[frozenset[Part]] = set()
 
-    def run(self) -> None:
-        for turn in range(MAX_ROUNDS):
-            count = len(self.parts)
-            stalled, most = 0, count
-            # A tone can be added and then dropped again, so steps that gain no part are counted.
-            while stalled < MAX_STALLS and len(self.parts) < MAX_PARTS and self.grow():
-                stalled = 0 if len(self.parts) > most else stalled + 1
-                most = max(most, len(self.parts))
-                self.progress(len(self.parts))
-            grown = len(self.parts) > count
-            self.refine_tones()
-            if (turn and not grown) or not self.join():
+def shape_spectrum(model: Model, most: int) -> Model:
+    """Add corners and humps. A hump that is no wave only mends the floor, so corners go first."""
+    for _ in range(most):
+        now, data = model.spectrum, model.periodogram
+        terms: list[Corner | Hump] = [*whittle.next_corners(now, data)]
+        terms += whittle.next_humps(model.density, data) if len(now.humps) < MAX_HUMPS else []
+        if all(hump.side for hump in now.humps):
+            terms.append(whittle.trend_hump(data))
+        first, last = [], []
+        for term in terms:
+            trial = model.with_term(term)
+            swell = isinstance(term, Hump) and term.side and not trial.spectrum.oscillates(trial.spectrum.humps[-1], model.n)
+            (last if swell else first).append(trial)
+        best = cheapest(model, first, f"shape {[type(t).__name__[0] for t in terms]}")
+        if best is model and (best := cheapest(model, last)) is model:
+            break
+        model = best
+    return model
+
+
+def add_waves(model: Model, vain: list[Ridge]) -> Model:
+    """Follow ridges: first what is loudest, which has raised the floor, then what stands above it."""
+    for loudest in (True, False):
+        patience, start = VAIN_RIDGES, None
+        while patience and model is not start and len(model.find(Wave)) < MAX_WAVES:
+            start, found = model, model.find(Wave)
+            white = model.whitened(_without_peaks(model.density) if loudest else None)
+            for ridge in islice(ridges(white), patience):
+                patience -= 1
+                if ridge.score < LEAST_RIDGE or any(map(ridge.repeats, vain)):
+                    continue
+                rate, reach = ridge.rate[ridge.span], 1 / ridge.window
+                if found and _energy(model, ridge) < FAINT * sum(w.energy for w in found):
+                    continue
+                bare, old = _cleared(model, rate.min() - reach, rate.max() + reach)
+                model = cheapest(model, [_with_wave(model, bare, old, waves.along_ridge(bare, ridge))], f"wave {loudest} {ridge.span.start}:{ridge.span.stop} w{ridge.window} s{ridge.score:.0f} {rate.min()*model.n:.0f}-{rate.max()*model.n:.0f}")
+                if model is start:
+                    vain.append(ridge)
+                    continue
+                model = split_at_silences(model.reweighted(), model.find(Wave)[-1])
+                for parent in model.find(Wave)[len(found) :]:
+                    model = add_harmonics(model, parent)
+                model, patience = refine(model, model.find(Wave)[len(found) :], 2), min(patience + 2, VAIN_RIDGES)
                 break
-            if not turn:
-                self.renew_harmonics()
-        self.loosen()
-        self.parts = absorb_leftovers(self.parts, self.scene.n)
-
-    def grow(self) -> bool:
-        """Add the first candidate that shortens the description, if there is one."""
-        seeds = find_seeds(self.scene)
-        lower = self.scene.floor.without_humps()
-        doubtful = [seed for seed in seeds if seed.kind != "tone" or seed.excess < PLAIN_TONE]
-        on_hump = [
-            s
-            for s in doubtful
-            if np.any(self.scene.floor.at(s.frequency) > HUMP * lower.at(s.frequency))
-        ]
-        return (
-            any(self._grow_from(seed) for seed in seeds if seed not in on_hump)
-            or self._add_best(proposals.harmonics(self.scene, self.parts))
-            or self._grow_from_hump(lower)
-            or any(self._grow_from(seed) for seed in on_hump)
-        )
-
-    def refine_tones(self) -> None:
-        """Refit each tone with all else subtracted, and drop those that no longer pay."""
-        for _ in range(0 if self.tones_fresh else 3):
-            before = self.scene
-            waiting = [part for part in self.parts if part.kind == "tone"]
-            while waiting:
-                old = self._tones_near(waiting[0].frequency)
-                waiting = [part for part in waiting if part not in old]
-                target = self.scene.target(old[0].frequency, old)
-                new = fit_tones(target, [part.frequency for part in old]) or old
-                new = [part for part in new if self._pays(part)]
-                self._commit(old, new, self.scene.exchange(old, new))
-            improvement = before.misfit - self.scene.misfit
-            self.scene = self.scene.refloored()
-            if improvement < 20:
-                break
-        self.tones_fresh = True
-
-    def join(self) -> bool:
-        """Refit each family of parts as one. Says whether that changed anything."""
-        changed, failed = False, dict[Part, int]()
-        for anchor in sorted(self.parts, key=lambda part: -part.energy):
-            if anchor not in self.parts or anchor.kind == "harmonic" or failed.get(anchor, 0) >= 2:
-                continue
-            weaker = [
-                part
-                for part in self.parts
-                if part.energy <= anchor.energy and part.kind != "harmonic"
-            ]
-            family = relatives(anchor, weaker, self.scene.n)
-            if frozenset(family) in self.settled or (len(family) == 1 and anchor.kind == "tone"):
-                continue
-            joined = self._join(family) or (
-                len(family) > 1 and anchor.kind != "tone" and self._join([anchor])
-            )
-            if joined:
-                changed = True
-            else:
-                self.settled.add(frozenset(family))
-                failed |= {part: failed.get(part, 0) + 1 for part in family}
-            self.progress(len(self.parts))
-        self.refine_tones()
-        return changed
-
-    def renew_harmonics(self) -> None:
-        """Harmonics found early follow a rough phase: put back all that is faster, and refit."""
-        parents = [abs(p.frequency) for p in self.parts if p.kind in ("band", "modulated")]
-        if not parents or sum(part.kind == "harmonic" for part in self.parts) < 2:
-            return
-        old = [part for part in self.parts if abs(part.frequency) > 1.5 * min(parents)]
-        self._commit(old, [], self.scene.exchange(old, ()).refloored())
-        for _ in range(proposals.MAX_HARMONIC):
-            if not self._add_best(proposals.harmonics(self.scene, self.parts)):
-                break
-        self.settled.clear()
-
-    def loosen(self) -> None:
-        """Widen each part whose own skirts may be passing for the floor around it."""
-        for part in sorted(self.parts, key=lambda part: -part.energy)[:LOOSENED]:
-            floor = self.scene.floor
-            below, here, above = (floor.at(k * part.frequency) for k in (0.5, 1, 2))
-            # A floor that only slopes, as red noise does, equals its neighbours' geometric mean.
-            if part.kind in ("trend", "harmonic") or np.all(here < 1.5 * np.sqrt(below * above)):
-                continue
-            quiet = np.minimum(below, above)
-            grid = Baseband.around(
-                self.scene.target(part.frequency, [part]), part.frequency, abs(part.frequency) / 2
-            )
-            lowered = replace(grid, target=grid.target._replace(floor=floor.at_most(quiet)))
-            self._take_with_floor([part], [fit_band(lowered, part.frequency)])
-
-    def _grow_from(self, seed: Seed) -> bool:
-        if not self.tones_fresh and self._tones_near(seed.frequency) and seed.kind != "trend":
-            self.refine_tones()  # the seed may be only the error of a tone fitted early
-            return True
-        if seed.kind == "tone":
-            return self._add_tone(seed.frequency)
-        if not self._add_best(proposals.from_seed(self.scene, seed)):
-            return False
-        new = self.parts[-1:]
-        if new[0].kind in ("band", "modulated"):  # beating tones look like a burst
-            self._take_best([(new, tones) for tones in proposals.as_tones(self.scene, new)])
-        return True
-
-    def _add_best(self, parts: Iterable[Part]) -> bool:
-        return self._take_best([([], [part]) for part in parts if part.energy > self.least_energy])
-
-    def _add_tone(self, frequency: float) -> bool:
-        """A tone is judged against the floor that it leaves, free of its own skirts."""
-        old = self._tones_near(frequency)
-        new = fit_tones(self.scene.target(frequency, old), [*(p.frequency for p in old), frequency])
-        if not new:
-            old, new = [], fit_tones(self.scene.target(frequency), [frequency])
-        after = self.scene.exchange(old, new).refloored()
-        gain = self.scene.under(after.floor).misfit - after.misfit
-        if gain <= _cost(new, after) - _cost(old, after) or new[-1].energy <= self.least_energy:
-            return False
-        self._commit(old, new, after)
-        return True
-
-    def _grow_from_hump(self, lower: Floor) -> bool:
-        """A hump in the floor is banded noise or a sweep: fit a sweep, and let the nats decide."""
-        if self.scene.floor.range_above(lower) < HUMP:
-            return False
-        bare = self.scene.under(lower)
-        seed = strongest_burst(bare.whitened)
-        if seed.excess <= 0 or any(abs(seed.frequency - f) < 8 / seed.window for f in self.noisy):
-            return False
-        if self._take_with_floor([], proposals.sweeps(bare, seed)):
-            return True
-        self.noisy.append(seed.frequency)
-        return False
-
-    def _take_with_floor(self, old: list[Part], candidates: Iterable[Part]) -> bool:
-        """Take the best candidate if it saves nats with the floor estimated anew and counted."""
-        best, most = None, HUMP_COST
-        for new in candidates:
-            after = self.scene.exchange(old, [new]).refloored()
-            saving = self.scene.length - after.length + _cost(old, after) - new.cost
-            if saving > most and new.energy > self.least_energy:
-                best, most = (new, after), saving
-        if best is not None:
-            self._commit(old, [best[0]], best[1])
-        return best is not None
-
-    def _join(self, family: list[Part]) -> bool:
-        scene = self.scene
-        if len(family) > 2 or any(part.kind != "tone" for part in family):
-            energy = sum(part.energy for part in family if part.kind != "trend")
-            scene = scene.under(scene.floor.at_least(FIDELITY * energy + scene.lowest))
-        options = []
-        for candidate in proposals.in_place_of(scene, family):
-            new, trial = [candidate], scene.exchange(family, [candidate])
-            for part in family[1:]:  # a neighbour that the candidate leaves unexplained stays
-                if (kept := trial.exchange((), [part])).misfit + _cost(
-                    [part], scene
-                ) < trial.misfit:
-                    new, trial = [*new, part], kept
-            options.append((family, new))
-        if any(part.kind != "tone" for part in family):
-            options.append((family, family[1:]))
-            if all(part.kind != "trend" for part in family):
-                options += [(family, tones) for tones in proposals.as_tones(scene, family)]
-        return self._take_best(options, scene)
-
-    def _take_best(
-        self, options: Sequence[tuple[list[Part], list[Part]]], scene: Scene | None = None
-    ) -> bool:
-        """Make the exchange of old parts for new ones that saves the most nats, if any does."""
-        scene, best, most = scene or self.scene, None, 0.0
-        for old, new in options:
-            trial = scene.exchange(old, new)
-            saving = scene.misfit - trial.misfit + _cost(old, scene) - _cost(new, scene)
-            if saving > most:
-                best, most = (old, new, trial), saving
-        if best is not None:
-            self._commit(best[0], best[1], best[2].refloored())
-        return best is not None
-
-    def _commit(self, old: Sequence[Part], new: Sequence[Part], scene: Scene) -> None:
-        self.parts = [*(part for part in self.parts if part not in old), *new]
-        self.scene, self.tones_fresh = scene, False
-
-    def _tones_near(self, frequency: float) -> list[Part]:
-        reach = COUPLED_CYCLES / self.scene.n
-        return [p for p in self.parts if p.kind == "tone" and abs(p.frequency - frequency) <= reach]
-
-    def _pays(self, part: Part) -> bool:
-        return (
-            part.energy > self.least_energy
-            and self.scene.gain(part) > _cost([part], self.scene) - 2
-        )
+    return model
 
 
-def _cost(parts: Sequence[Part], scene: Scene) -> float:
-    """A tone's cost follows the floor: against louder noise it need not be stated so finely."""
-    return sum(tone_cost(p.wave, scene.gain(p)) if p.kind == "tone" else p.cost for p in parts)
+def _energy(model: Model, ridge: Ridge) -> float:
+    turned = model.residual[:, ridge.span] * np.exp(-2j * np.pi * np.cumsum(ridge.rate[ridge.span]))
+    return 2 * sum(power(blur(row, np.ones(len(row)), max(ridge.window // 3, 2))).sum() for row in turned)
+
+
+def split_at_silences(model: Model, wave: Wave) -> Model:
+    """What falls silent and comes back may be cheaper as several waves."""
+    sketches = waves.stretches(wave.sketch)
+    if not 1 < len(sketches) <= 8:
+        return model
+    trial = model.swap([wave], [])
+    for sketch in sketches:
+        new = waves.fit_wave(trial, sketch)
+        new = new and waves.fit_wave(trial, new.sketch)
+        trial = trial.swap([], [new] if new else [])
+    return cheapest(model, [trial.refitted(wave.low, wave.high)], "split")
+
+
+def add_harmonics(model: Model, parent: Wave) -> Model:
+    """Add the harmonics of a wave."""
+    for sketch in waves.harmonics(model, parent.sketch):
+        rate = sketch.rate(model.n, model.real)
+        bare, old = _cleared(model, rate.min(), rate.max())
+        model = cheapest(model, [_with_wave(model, bare, old, sketch, 1)], f"harmonic {sketch.multiple}")
+    return model
+
+
+def merge_crowds(model: Model, vain: set[tuple[int, ...]]) -> Model:
+    """Terms that lie together may be cheaper as one hump, or as one wave."""
+    pieces = [piece for piece in pieces_of(model) if piece.kind != "trend"]
+    for crowd in _crowds(pieces, model.n):
+        if sum(piece.energy for piece in crowd) < FAINT * pieces[0].energy:
+            continue
+        f, energies = np.array([[piece.frequency, piece.energy] for piece in crowd]).T
+        key, centre = tuple(np.sort(np.round(f * model.n)).tolist()), np.average(f, weights=energies)
+        parts = [piece.term for piece in crowd if isinstance(piece.term, Part)]
+        if key in vain or abs(centre) * model.n < SLOWEST_WAVE or set(parts) - set(model.parts):
+            continue
+        vain.add(key)
+        spreads = (f - centre) ** 2 + [piece.width**2 for piece in crowd]
+        width = max(np.sqrt(np.average(spreads, weights=energies)), 1 / model.n)
+        bare, old = _cleared(model, f.min(), f.max(), parts)
+        trials = []
+        if len(crowd) > 1 or parts:
+            height = bare.periodogram.mean(bare.band(centre - width, centre + width))
+            trials.append(_reoffered(bare.with_term(Hump.at(centre, width, height)), old))
+        sketches = waves.traced(sum(piece.wave for piece in crowd), width)
+        trials += [_with_wave(model, bare, old, sketch) for sketch in sketches if len(crowd) > 1 or not parts]
+        model = cheapest(model, trials, f"merge {key}")
+    return model
+
+
+def refine(model: Model, waiting, turns) -> Model:
+    """Fit the waves and the trend again, each with all else taken out."""
+    for trend in model.find(Trend):
+        model = with_trend(model, trend.line, trend.steps)
+    for _ in range(turns):
+        moved = []
+        for old in waiting:
+            if new := waves.fit_wave(model, old.sketch, old.wave):
+                before, model = model.cost, cheapest(model, [model.swap([old], [new])], "refine")
+                moved += [new] * bool(model.cost < before - 2 - new.freedom / 20)
+        model, waiting = model.refitted(), moved
+        if not moved:
+            break
+    return model
+
+
+def prune(model: Model) -> Model:
+    """Drop every term that no longer pays."""
+    for part in sorted(model.parts, key=lambda part: part.energy):
+        model = model.without(part) if model.gain(part) < 0 else model
+    model = model.pruned(-1, 1)
+    for k in reversed(range(len(model.spectrum.corners))):
+        model = cheapest(model, [model.without(model.spectrum.corners[k])])
+    return model
+
+
+def _cleared(
+    model: Model, low: float, high: float, parts: Sequence[Part] | None = None
+) -> tuple[Model, list[Part | Hump]]:
+    """The model without the humps in a band and without `parts`, by default its tones; and those."""
+    if parts is None:
+        parts = [tone for tone in model.find(Tone) if low < tone.frequency < high]
+    humps = [hump for hump in model.spectrum.humps if hump.side and hump.touches(low, high)]
+    return model.swap(parts, []).under(model.spectrum.without(humps)), [*parts, *humps]
+
+
+def _with_wave(
+    model: Model, bare: Model, old: Sequence[Part | Hump], sketch: Sketch, turns: int = 5
+) -> Model | None:
+    """`bare` with a wave, fitted in turn with the spectrum while it may yet overtake `model`."""
+    trial, held, cost = bare, [], np.inf
+    for _ in range(turns):
+        wave = waves.fit_wave(trial, sketch, sum(each.wave for each in held))
+        if wave is None:
+            return None
+        trial = trial.swap(held, [wave])
+        for hump in (term for term in old if isinstance(term, Hump) and not held):
+            band = trial.band(*hump.band)
+            floor = trial.density[band].mean()
+            if (left := trial.periodogram.mean(band) - floor) > floor / 2:
+                trial = trial.under(trial.spectrum.with_term(hump._replace(log_height=np.log(left))))
+        trial, held, sketch = trial.refitted(wave.low, wave.high), [wave], wave.sketch
+        M.LOG("    turn", round(model.cost - trial.cost), round(wave.freedom), round(wave.price))
+        behind = trial.cost - model.cost
+        if behind < 0 or cost - trial.cost < max(3, behind / 2) or behind > 20 + 2 * wave.freedom:
+            break
+        cost = trial.cost
+    trial = _reoffered(trial, old)
+    return trial.pruned(wave.low, wave.high) if trial.cost < model.cost + HOPELESS else trial
+
+
+def _reoffered(trial: Model, old: Sequence[Part | Hump]) -> Model:
+    """With those of the strongest `old` tones that still pay."""
+    tones = sorted((term for term in old if isinstance(term, Tone)), key=lambda tone: -tone.energy)
+    for tone in tones[:3]:
+        again = with_tone(trial, tone.frequency)
+        trial = cheapest(trial, [again and again.refitted(tone.low, tone.high)])
+    return trial
+
+
+def _crowds(pieces: Sequence[Piece], n: int) -> Iterator[list[Piece]]:
+    """The strongest piece with those that lie on it, and the tones next to those; then the next."""
+    while pieces:
+        crowd = [pieces[0]]
+        for member in crowd:
+            if member is crowd[0] or member.kind == "tone":
+                crowd += [
+                    piece
+                    for piece in pieces
+                    if piece not in crowd
+                    and piece.share_near(member, member.width + min(piece.width, 2 * member.width) + CROWDED / n) > 0.6
+                ]
+        pieces = [piece for piece in pieces if piece not in crowd]
+        if len(crowd) > 1 or crowd[0].kind in ("band", "modulated", "swell"):
+            yield crowd
+
+
+def _without_peaks(density: Array) -> Array:
+    return np.maximum(np.minimum.accumulate(density), np.minimum.accumulate(density[::-1])[::-1])

@@ -1,92 +1,168 @@
-"""Steady tones, by maximum likelihood: the band-pass constraint at zero bandwidth."""
+"""Steady or decaying tones, by maximum likelihood: humps of no width."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
+from scipy import fft
 
-from rmd._auto.scene import Part, Target, location_cost, parameter_cost
+from rmd._auto.model import HOPELESS, Model, Part, cheapest, parameter_price
 from rmd._numerics.checks import Array
-from rmd._numerics.fourier import power
+from rmd._numerics.fourier import Transform, power
 
+MAX_TONES = 100
+SLOWEST_TONE = 1.25  # cycles in the whole signal; anything slower is a trend
+CLOSEST = 0.5  # cycles; closer tones are one tone with an envelope
+COUPLED = 3  # tones closer than this are fitted together
+NEIGHBOURHOOD = 12  # cycles on each side, from which a lone line stands out
+SEARCH_PRICE = 0.5  # nats; sets the rate of false tones in noise
+DECAY_PRICE = 6.0
+FASTEST_DECAY = 60.0  # time constants in the whole signal
 MAX_STEPS = 12
-CLOSEST = 0.35  # cycles over the whole signal; closer tones are one tone with an envelope
 
 
-def phasor(frequency: float, n: int) -> Array:
-    """exp(2πi f t) for t from 0 to n − 1, from two short tables."""
+@dataclass(frozen=True, eq=False)
+class Tone(Part):
+    decay: float  # in one sample
+
+
+def add_tones(model: Model, calendar: Sequence[float], *, lone: bool) -> Model:
+    """Add the lines that pay. `lone` ones stand out from their neighbours, whatever the floor."""
+    while True:
+        start, expected = model, _expected(model, calendar)
+        f, gains, contrasts = lines(model)
+        named = np.abs(np.subtract.outer(f, expected)).min(axis=1, initial=1) * model.n < 0.4
+        least = np.where(named, 3, np.log(model.n) + 1)
+        chosen = (contrasts > least + 1) & (gains > least / 2) if lone else gains > least - 1
+        patience = 2
+        for frequency in f[chosen & (gains > 1e-4 * gains[chosen].max(initial=0))]:
+            if patience == 0 or len(model.find(Tone)) >= MAX_TONES:
+                break
+            trial = with_tone(model, frequency, expected)
+            if trial and 0 < trial.cost - model.cost < HOPELESS and model is start:
+                trial = trial.refitted(frequency, frequency).pruned(frequency, frequency)
+            best = cheapest(model, [trial], f"tone {frequency * model.n:.1f}")
+            model, patience = best, patience - 1 if best is model else 2
+        if model is start:
+            return model
+        model = refine_tones(model.refitted(), calendar)
+
+
+def with_tone(model: Model, frequency: float, expected: Sequence[float] = ()) -> Model | None:
+    near = [tone for tone in model.find(Tone) if abs(tone.low - frequency) < COUPLED / model.n]
+    new = _fit(model, near, [frequency], expected)
+    return model.swap(near, new) if new else None
+
+
+def refine_tones(model: Model, calendar: Sequence[float]) -> Model:
+    """Fit each tone again with all else taken out, until the noise no longer falls."""
+    tones, expected = sorted(model.find(Tone), key=lambda tone: tone.low), _expected(model, calendar)
+    if not tones:
+        return model
+    breaks = 1 + np.flatnonzero(np.diff([tone.low for tone in tones]) > COUPLED / model.n)
+    start = model.cost
+    for first, last in zip([0, *breaks], [*breaks, None], strict=True):
+        if new := _fit(model, tones[first:last], [], expected):
+            model = model.swap(tones[first:last], new)
+    model = model.refitted()
+    return refine_tones(model, calendar) if model.cost < start - model.n / 50 - 10 else model
+
+
+def _expected(model: Model, calendar: Sequence[float]) -> list[float]:
+    """Frequencies that take few nats to name: the calendar's, and multiples of strong tones."""
+    strongest = sorted(model.find(Tone), key=lambda tone: -tone.energy)[:2]
+    bases = [*calendar, *(tone.frequency for tone in strongest)]
+    return [*calendar, *(k * f for f in bases for k in range(2, 9) if abs(k * f) <= 0.5)]
+
+
+def _phasor(pole: complex, n: int) -> Array:
+    """exp(pole t) for t from 0 to n − 1, from two short tables."""
     side = int(np.sqrt(n)) + 1
-    angles = 2j * np.pi * frequency * np.arange(side)
-    return np.outer(np.exp(angles * side), np.exp(angles)).ravel()[:n]
+    steps = pole * np.arange(side)
+    return np.outer(np.exp(steps * side), np.exp(steps)).ravel()[:n]
 
 
-def fit_tones(
-    target: Target, start: Sequence[float], band: tuple[float, float] = (-1, 1)
-) -> list[Part]:
-    """Refine tones together by Gauss–Newton, within `band`. Empty if they run into each other."""
-    y, n, count = target.y, target.y.shape[-1], len(start)
-    real = not np.iscomplexobj(y)
-    per_tone = 2 if real else 1
-    used = per_tone * count + 1
-    ramp = np.linspace(-np.pi, np.pi, n)  # the phase that one more cycle over the signal adds
-    frequencies = np.array(start, float)
-    rows = np.ones((2 * used - 1, n), y.dtype)  # a constant, the tones, then the tones × ramp
+def lines(model: Model) -> tuple[Array, Array, Array]:
+    """The peaks of the whitened spectrum, strongest first: their frequencies, the nats that each
+    would gain, and those that it would gain if the noise were as loud as its neighbours."""
+    white = model.whitened() * np.sqrt(model.weighting.trust)
+    transform = Transform.covering(4 * model.n if model.n < 50_000 else 2 * model.n, white)
+    scale = model.weighting.trust.sum(axis=1, keepdims=True)
+    strength, f = (power(transform.forward(white)) / scale).sum(axis=0), transform.frequencies
+    if not model.real:
+        strength, f = fft.fftshift(strength), fft.fftshift(f)
+    inner = strength[1:-1]
+    peaks = 1 + np.flatnonzero((inner > strength[:-2]) & (inner >= strength[2:]) & (inner > 2))
+    peaks = peaks[np.abs(f[peaks]) * model.n >= SLOWEST_TONE]
+    peaks = peaks[np.argsort(-strength[peaks])[:256]]
+    cycle = transform.size / model.n
+    offsets = np.round(cycle * np.arange(-NEIGHBOURHOOD, NEIGHBOURHOOD + 1)).astype(int)
+    around = strength.take(np.abs(peaks[:, None] + offsets), mode="clip")
+    local = np.median(around, axis=1) / (len(white) - 0.3)
+    return f[peaks], strength[peaks], strength[peaks] / np.maximum(local, 0.3)
+
+
+def _fit(
+    model: Model, old: Sequence[Tone], start: Sequence[float], expected: Sequence[float]
+) -> list[Tone]:
+    """Refine the `old` tones, and new ones from `start`, together. Empty if two of them merge."""
+    n, real = model.n, model.real
+    frequencies = np.array([*(part.frequency for part in old), *start])
+    poles = 2j * np.pi * frequencies - np.pad([part.decay for part in old], (0, len(start)))
+    y, precision = model.around(frequencies.mean())
+    y = y + sum(part.wave for part in old)
+    count, ramp = len(poles), np.linspace(-0.5, 0.5, n)
+    rows = np.empty((4 * count, n), y.dtype)  # cosine and sine, then both times the ramp
+    decaying = poles.real != 0
     for attempt in range(MAX_STEPS):
-        for k, frequency in enumerate(frequencies):
-            wave = phasor(frequency, n)
-            rows[1 + per_tone * k] = wave.real if real else wave
-            if real:
-                rows[2 + 2 * k] = wave.imag
-        np.multiply(rows[1:used], ramp, out=rows[used:])
-        seen = (rows if target.known is None else rows * target.known).conj()
-        gram, moments = seen @ rows.T, seen @ y.T
-        inverse = np.linalg.inv(gram[:used, :used] + 1e-12 * n * np.eye(used))
-        weights = inverse @ moments[:used]
-        noise = target.floor.at(frequencies.mean())
-        step, gain = _step(gram, moments, inverse, weights, noise, real)
-        if gain < 0.01 or np.abs(step).max() < 1e-7 or attempt == MAX_STEPS - 1:
+        for k, pole in enumerate(poles):
+            wave = _phasor(pole, n) * np.exp(-max(pole.real, 0) * n)
+            rows[2 * k], rows[2 * k + 1] = (wave.real, -wave.imag) if real else (wave, 1j * wave)
+        np.multiply(rows[: 2 * count], ramp, out=rows[2 * count :])
+        weighted = rows.conj() * precision[:, None]
+        gram, moments = (weighted @ rows.T).real, (weighted @ y[:, :, None]).real
+        sizes, curvature, pull = _normal_equations(gram, moments)
+        if count == 1:  # two tones that beat are no decay
+            decaying |= pull[1] ** 2 > 2 * DECAY_PRICE * curvature[1, 1]
+        free = np.concatenate([np.ones(count, bool), decaying])
+        step = np.zeros(2 * count)
+        step[free] = np.linalg.solve(curvature[np.ix_(free, free)], pull[free])
+        if step @ pull < 0.02 or attempt == MAX_STEPS - 1:
             break
-        frequencies = np.clip(frequencies + np.clip(step, -0.3, 0.3) / n, *band)
-    if count > 1 and np.diff(np.sort(frequencies)).min() * n < CLOSEST:
+        poles = poles + (1j * step[:count].clip(-2, 2) + step[count:].clip(-4, 4)) / n
+        poles.real = poles.real.clip(-FASTEST_DECAY / n, FASTEST_DECAY / n)
+    frequencies = np.angle(np.exp(1j * poles.imag)) / (2 * np.pi)
+    frequencies = np.abs(frequencies) if real else frequencies
+    if np.diff(np.sort([0, *frequencies])).min() * n < CLOSEST:
         return []
     parts = []
     for k, frequency in enumerate(frequencies):
-        own = slice(1 + per_tone * k, 1 + per_tone * (k + 1))
-        frequency -= round(frequency)
-        frequency = abs(frequency) if real else frequency
-        gain = (
-            float(power(weights[own]).sum(axis=0) @ (1 / target.floor.at(frequency)))
-            * n
-            / per_tone**2
-        )
-        wave = weights[own].T @ rows[own]
-        parts.append(Part("tone", wave, tone_cost(wave, gain), float(frequency)))
+        own = slice(2 * k, 2 * k + 2)
+        gain = np.einsum("ci,cij,cj", sizes[:, own], gram[:, own, own], sizes[:, own]) / 2
+        # Half of all tones lie evenly on a linear axis, and half on a logarithmic one.
+        places = np.sqrt(1 + gain) / ((1 + real) / 2 / n + 1 / (2 * abs(frequency) * n * np.log(n)))
+        if np.any(np.abs(np.subtract(expected, frequency)) * n < min(2 / np.sqrt(1 + gain), 0.5)):
+            places = len(expected)
+        price = parameter_price(gain, 2 * len(y)) + np.log(places) + SEARCH_PRICE
+        price += decaying[k] * DECAY_PRICE
+        freedom = 2 * len(y) + 1 + decaying[k]
+        wave, decay = sizes[:, own] @ rows[own], -poles[k].real
+        noise = model.log_noise(frequency, frequency)
+        parts.append(Tone(wave, frequency, frequency, price, freedom, noise, decay))
     return parts
 
 
-def tone_cost(wave: Array, gain: float) -> float:
-    """The nats for a frequency, and an amplitude and a phase in each channel."""
-    return location_cost(wave.shape[-1], not np.iscomplexobj(wave), gain) + parameter_cost(
-        gain, 2 * len(wave)
-    )
-
-
-def _step(
-    gram: Array, moments: Array, inverse: Array, weights: Array, noise: Array, real: bool
-) -> tuple[Array, float]:
-    """The change of each frequency, in cycles over the signal, and the nats that it promises."""
-    used = len(weights)
-    cross = gram[used:, :used]
-    curvature = gram[used:, used:] - cross @ inverse @ cross.conj().T
-    pull = (moments[used:] - cross @ weights) / np.sqrt(noise)
-    turned = 1j * weights[1:]  # the weights of each tone's derivative, on the rows × ramp
-    if real:
-        turned = np.empty_like(weights[1:])
-        turned[0::2], turned[1::2] = weights[2::2], -weights[1::2]
-    turned = turned / np.sqrt(noise)
-    owner = np.repeat(np.eye((used - 1) // (1 + real)), 1 + real, axis=0)
-    hessian = owner.T @ (curvature * (turned.conj() @ turned.T)).real @ owner
-    gradient = owner.T @ (turned.conj() * pull).real.sum(axis=1)
-    step = np.linalg.solve(
-        hessian + (1e-12 * np.trace(hessian) + 1e-300) * np.eye(len(hessian)), gradient
-    )
-    return step, float(step @ gradient) / 2
+def _normal_equations(gram: Array, moments: Array) -> tuple[Array, Array, Array]:
+    """Each channel's amplitudes, and Gauss–Newton's system for the frequencies and the decays."""
+    half = gram.shape[1] // 2
+    basis, cross = gram[:, :half, :half], gram[:, half:, :half]
+    inverse = np.linalg.inv(basis + 1e-10 * basis.max() * np.eye(half))
+    sizes = inverse @ moments[:, :half]
+    curvature = gram[:, half:, half:] - cross @ inverse @ cross.mT
+    pull = moments[:, half:] - cross @ sizes
+    turned = sizes.reshape(len(gram), -1, 2)[..., ::-1] * [-1, 1]
+    owner = np.repeat(np.eye(half // 2), 2, axis=0)
+    slopes = np.concatenate([turned.reshape(sizes.shape) * owner, sizes * owner], axis=2)
+    curvature = (slopes.mT @ curvature @ slopes).sum(axis=0)
+    curvature += (1e-12 * curvature.trace() + 1e-300) * np.eye(half)
+    return sizes[..., 0], curvature, (slopes.mT @ pull).sum(axis=0)[:, 0]

@@ -1,71 +1,65 @@
-"""The mode at zero frequency: a polynomial, or a curve under the bandwidth penalty."""
+"""The parts of a trend that no spectrum describes well: a straight line, and steps."""
 
-from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial import legendre
-from scipy import fft
 
-from rmd._auto.curves import polynomials
-from rmd._auto.scene import Part, Scene, parameter_cost
-from rmd._auto.smoothing import shrinkage
-from rmd._numerics.checks import Array
+from rmd._auto.model import Model, Part, cheapest, parameter_price
 from rmd._numerics.fourier import power
 
-TREND_COST = 3.0  # nats; sets the rate of false trends in noise
-MAX_DEGREE = 12
-COEFFICIENTS = 512
+LINE_PRICE = 3.0  # nats
+STEP_PRICE = 4.0  # and its place
+MAX_STEPS = 8
 
 
-def fit_trends(scene: Scene, current: Array | None, cycles: float) -> Iterator[Part]:
-    """Candidates for the trend in the residual plus `current`, at most `cycles` quick."""
-    n = scene.n
-    size = min(n, COEFFICIENTS)
-    y = scene.filled + (0 if current is None else current)
-    frequencies = np.arange(size) / (2 * n)
-    noise = (
-        scene.floor.at(frequencies)
-        if scene.real
-        else (scene.floor.at(frequencies) + scene.floor.at(-frequencies)) / 2
-    )
-    coefficients = fft.dct(y, norm="ortho")[:, :size]
-    coefficients[:, 0] = 0
-    freedom = len(y) * (0.5 if scene.real else 1)
-
-    degree = int(min(MAX_DEGREE, 2 * cycles, size // 4))
-    shapes = fft.dct(polynomials(size, degree)[1:], norm="ortho") * np.sqrt(n / size)
-    factors = [np.linalg.qr((shapes / np.sqrt(row)).T) for row in noise]
-    scores = np.array(
-        [
-            q.T @ (c / np.sqrt(row))
-            for (q, _), c, row in zip(factors, coefficients, noise, strict=True)
-        ]
-    )
-    gains = power(scores).mean(axis=0) * freedom
-    costs = np.cumsum([parameter_cost(gain, 2 * freedom) + 0.5 for gain in gains])
-    kept = int(np.argmax(np.cumsum(gains) - costs)) + 1
-    u = (2 * np.arange(n) + 1) / n - 1
-    weights = [
-        np.linalg.solve(r[:kept, :kept], score[:kept])
-        for (_, r), score in zip(factors, scores, strict=True)
-    ]
-    yield _part(
-        np.array([legendre.legval(u, [0, *row]) for row in weights]),
-        costs[kept - 1],
-        kept / (2 * n),
-    )
-
-    # A straight line first: its slope at the ends would take many cosines.
-    slopes = np.array([score[0] / r[0, 0] for (_, r), score in zip(factors, scores, strict=True)])[
-        :, None
-    ]
-    count = int(np.clip(2 * cycles, 3, size))
-    rest = (coefficients - slopes * shapes[0])[:, :count]
-    shape = (noise / noise[:, 1:2]).mean(axis=0)[:count]
-    fit = shrinkage((power(rest) / noise[:, :count]).mean(axis=0), freedom, shape)
-    wave = slopes * u + fft.idct(rest * fit.values, n=n, norm="ortho")
-    yield _part(wave, costs[0] + fit.cost, fit.values.sum() / (2 * n))
+@dataclass(frozen=True, eq=False)
+class Trend(Part):
+    line: bool
+    steps: tuple[int, ...]  # the first sample after each
 
 
-def _part(wave: Array, cost: float, width: float) -> Part:
-    return Part("trend", wave, cost + TREND_COST, 0.0, 2 * width)
+def add_trend(model: Model) -> Model:
+    """Add a line and steps, for as long as they pay."""
+    while True:
+        old = model.find(Trend)
+        line, steps = (old[0].line, old[0].steps) if old else (False, ())
+        options = [] if line else [(True, steps)]
+        step, gain = _likeliest_step(model)
+        if gain > np.log(model.n) + 2 and step not in steps and len(steps) < MAX_STEPS:
+            options.append((line, (*steps, step)))
+        best = cheapest(model, (with_trend(model, *each).refitted(0, 0) for each in options), f"trend {options}")
+        if best is model:
+            return model
+        model = best
+
+
+def with_trend(model: Model, line: bool, steps: tuple[int, ...]) -> Model:
+    """With this trend in place of any other, by generalised least squares in each channel."""
+    model, weighting, at = model.swap(model.find(Trend), []), model.weighting, np.arange(model.n)
+    shapes = np.array([at / model.n] * line + [at >= step for step in steps], model.residual.dtype)
+    shapes -= shapes.mean(axis=1, keepdims=True)
+    root = np.sqrt(model.density * weighting.colours)
+    each = np.broadcast_to(shapes[:, None], (len(shapes), *model.residual.shape))
+    rows = np.stack([weighting.levelled(weighting.transform(row)) / root for row in each], axis=1)
+    y = weighting.levelled(model.coefficients) / root
+    gram = rows.conj() @ rows.mT
+    gram += (1e-12 * np.abs(gram).max() + 1e-300) * np.eye(len(shapes))
+    sizes = np.linalg.solve(gram, rows.conj() @ y[:, :, None])[..., 0]
+    gains = (power(sizes) * np.diagonal(gram, 0, 1, 2).real).sum(axis=0) / (1 + model.real)
+    price = sum(parameter_price(gain, len(y) * (2 - model.real)) for gain in gains)
+    price += line * LINE_PRICE + len(steps) * (STEP_PRICE + np.log(model.n))
+    freedom = line * len(y) * (2 - model.real)
+    new = Trend(sizes @ shapes, 0, 0, price, freedom, model.log_noise(0, 0), line, steps)
+    return model.swap([], [new])
+
+
+def _likeliest_step(model: Model) -> tuple[int, float]:
+    """The step that would gain most, and about how many nats."""
+    weighting = model.weighting
+    density = model.density * weighting.colours
+    pull = weighting.inverse(weighting.levelled(model.coefficients, 1) / density)
+    own = np.mean(1 / (density * (2 * np.sin(np.pi * model.frequencies)) ** 2), axis=1)
+    gains = power(np.cumsum(pull, axis=1)) / own[:, None] / np.maximum(weighting.trust, 1)
+    edge = max(model.n // 100, 3)
+    gains = gains.sum(axis=0)[edge:-edge] / (1 + model.real)
+    return edge + int(gains.argmax()) + 1, float(gains.max())

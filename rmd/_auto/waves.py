@@ -1,82 +1,233 @@
-"""Modes with bandwidth: a smooth envelope on a fixed carrier, or an amplitude and a phase."""
+"""Waves that glide: A(t) cos φ(t), with A and φ smooth, and their harmonics on the same phase."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from scipy import fft, ndimage
 
-from rmd._auto.baseband import Baseband
-from rmd._auto.curves import describe
-from rmd._auto.scene import Kind, Part, location_cost, parameter_cost
-from rmd._auto.smoothing import smooth
-from rmd._auto.tones import phasor
+from rmd._auto.model import Model, Part, parameter_price
+from rmd._auto.ridge import Ridge
+from rmd._auto.smoothing import blur, smooth
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
-from rmd._numerics.measures import centre_and_width
+from rmd._numerics.measures import analytic
 
-PASSES = 3
-FORM_COST = 1.0  # nats, for not being a plain tone
-
-
-def fit_band(grid: Baseband, frequency: float, carrier: Array | None = None) -> Part:
-    """The paper's penalty taken about `frequency`, or about a `carrier` that drifts around it."""
-    carrier = phasor(frequency, grid.n) if carrier is None else carrier
-    noise = grid.noise(frequency)
-    envelope, wave = np.zeros((1, grid.size)), None
-    for _ in range(2):
-        fit = smooth(grid.observe(envelope, wave, carrier) / noise, grid.coverage)
-        envelope = fit.values * noise
-        wave = grid.wave(envelope, carrier)
-    assert wave is not None
-    return _part("band", grid, wave, fit.cost)
+CLOSEST_KNOTS = 0.75  # cycles; a quicker envelope would reach the baseline and the next harmonic
+KNOTS = 3  # for each degree of freedom that the last fit used
+FEWEST_CYCLES = 2.5
+MAX_HARMONIC = 24
+HARMONIC_PRICE = 4.0  # nats, to name a multiple
+WAVE_PRICE = 4.0
+SILENT = 0.2
+STEADY = 1.6
+EDGE_PRICE = 3.0
 
 
-def locked_phase(grid: Baseband, phase: Array, envelope: Array | None = None) -> Array:
-    """`phase` on the grid, corrected by the angle of the smoothed envelope about it."""
-    noise = grid.noise(np.gradient(phase, grid.times) / (2 * np.pi))
-    if envelope is None:
-        seen = grid.observe(np.zeros(1), None, np.exp(1j * grid.up(phase)))
-        envelope = smooth(seen / noise, grid.coverage).values * noise
-    shared = _mix(envelope / noise).conj() @ (envelope / noise)
-    return phase + np.unwrap(np.angle(shared))
+class Sketch(NamedTuple):
+    """A wave's phase and amplitude within its `span`, and how many numbers it takes to draw them.
 
-
-def fit_modulated(grid: Baseband, phase: Array) -> Part | None:
-    """A(t) cos φ(t), the same in each channel up to a gain and a lag, starting from `phase`.
-
-    With the carrier on φ, the envelope's real part measures A and its imaginary part corrects φ.
-    None if A has to change sign, which is two tones beating and not one wave.
+    A harmonic is smooth against a `guide`: its parent's amplitude, and a `multiple` of its phase.
     """
-    carrier, envelope, wave = np.exp(1j * grid.up(phase)), np.zeros((1, grid.size)), None
-    weights = 2 * grid.coverage
-    for _ in range(PASSES):
-        noise = grid.noise(np.gradient(phase, grid.times) / (2 * np.pi))
-        seen = grid.observe(envelope, wave, carrier) / noise
-        mix = _mix(seen if wave is None else envelope / noise)
-        mix = mix * np.exp(1j * np.angle(mix.conj() @ seen @ (weights * np.abs(mix.conj() @ seen))))
-        shared = mix.conj() @ seen
-        amplitude = describe(shared.real, weights, degree=0, onsets=True)
-        size = np.abs(amplitude.values) + 1e-12
-        turn = shared.imag * amplitude.values / (size**2 + 1e-4 * size.max() ** 2)
-        curve = describe(phase + turn, weights * size**2, degree=1)
-        moved = weights @ (size * (curve.values - phase)) ** 2 / 2
-        phase, envelope = curve.values, noise * np.outer(mix, amplitude.values)
-        carrier = np.exp(1j * grid.up(phase))
-        done, wave = wave is not None and moved < 1, grid.wave(envelope, carrier)
-        if done:
-            break
-    if wave is None or power(np.minimum(amplitude.values, 0)).sum() > 0.01 * power(size).sum():
+
+    span: slice
+    phase: Array
+    amplitude: Array
+    detail: float
+    unrest: float
+    guide: "Sketch | None" = None
+    multiple: float = 1
+
+    def cut(self, kept: slice) -> "Sketch":
+        span = slice(self.span.start + kept.start, self.span.start + kept.stop)
+        share = (kept.stop - kept.start) / len(self.phase)
+        return Sketch(span, self.phase[kept], self.amplitude[kept], max(self.detail * share, 1), max(self.unrest * share, 2))
+
+    @property
+    def resolution(self) -> float:
+        """The samples over which the wave changes little."""
+        return len(self.phase) / max(self.detail, self.unrest)
+
+    def rate(self, n: int, real: bool) -> Array:
+        """(n,) The frequency, held beyond the span."""
+        rate = np.gradient(self.phase) / (2 * np.pi)
+        rate -= np.round(rate)
+        at = np.arange(-self.span.start, n - self.span.start)
+        return (np.abs(rate) if real else rate).take(at, mode="clip")
+
+
+@dataclass(frozen=True, eq=False)
+class Wave(Part):
+    sketch: Sketch
+
+    @property
+    def span(self) -> slice:
+        return self.sketch.span
+
+
+def along_ridge(model: Model, ridge: Ridge) -> Sketch:
+    """The residual, demodulated along a ridge and blurred."""
+    span, phase = ridge.span, 2 * np.pi * np.cumsum(ridge.rate[ridge.span])
+    y, precision = (each[:, span] for each in model.around(ridge.rate))
+    carrier, hop = np.exp(-1j * phase), max(ridge.window // 3, 2)
+    envelopes = [blur(p * row * carrier, p, hop) for row, p in zip(y, precision, strict=True)]
+    shared = _principal(envelopes * np.sqrt(precision.mean(axis=1, keepdims=True)))
+    phase += np.unwrap(np.angle(shared))
+    return Sketch(span, phase, np.abs(shared), *[2 * len(phase) / ridge.window] * 2)
+
+
+def traced(wave: Array, width: float) -> Iterator[Sketch]:
+    """A wave that is already free of noise: by its analytic phase, and on a steady carrier."""
+    z = _principal(analytic(wave))
+    loud = np.flatnonzero(np.abs(z) > 0.15 * np.abs(z).max())
+    margin = int(0.5 / width)
+    span = slice(max(loud[0] - margin, 0), min(loud[-1] + margin, len(z)))
+    z, at = z[span], np.arange(span.stop - span.start)
+    phase, detail = np.unwrap(np.angle(z)), 4 * width * len(z)
+    if np.mean(power(z) ** 2) < STEADY * np.mean(power(z)) ** 2:
+        yield Sketch(span, phase, np.abs(z), detail, detail)
+    # Under an amplitude that changes sign, the carrier shows only in the square.
+    rate = np.angle(np.vdot(z[:-1], z[1:]))
+    square = fft.fft((z * np.exp(-1j * rate * at)) ** 2, 16 * fft.next_fast_len(len(z)))
+    peak = np.abs(square).argmax()
+    if abs(square[peak]) > 0.6 * power(z).sum():
+        phase = (rate + np.pi * fft.fftfreq(len(square))[peak]) * at + np.angle(square[peak]) / 2
+        yield Sketch(span, phase, (z * np.exp(-1j * phase)).real, detail, 2)
+
+
+def stretches(sketch: Sketch) -> list[Sketch]:
+    """A wave's stretches between its silences."""
+    size, n = np.abs(sketch.amplitude), len(sketch.phase)
+    loud = ndimage.maximum_filter1d(size, int(sketch.resolution / 2) + 1) > SILENT * size.max()
+    return [
+        sketch.cut(at)
+        for (at,) in ndimage.find_objects(ndimage.label(loud)[0]) if at.stop - at.start >= 8
+    ]
+
+
+def harmonics(model: Model, parent: Sketch) -> Iterator[Sketch]:
+    """The multiples of a wave's phase along which the residual holds something.
+
+    The wave may itself be a harmonic, of a weaker fundamental.
+    """
+    gate, n = parent.amplitude / np.abs(parent.amplitude).max(), len(parent.phase)
+    starts = np.linspace(0, n, 6, endpoint=False).astype(int)
+    white = model.whitened(model.spectrum.floor(model.frequencies))[:, parent.span] * gate
+    energy = np.add.reduceat(gate**2, starts) + 1e-9
+    slowest = np.quantile(np.abs(np.diff(parent.phase)), 0.1) / (2 * np.pi)
+
+    def holds(carrier: Array) -> bool:
+        turned = white * carrier
+        sums = np.add.reduceat(turned, starts, axis=1)
+        steady = power(sums.sum(axis=1)).sum() / energy.sum() - len(white)
+        return max(steady, (power(sums) / energy - 2).sum()) > 2 * HARMONIC_PRICE
+
+    def keeps_step(rank: int) -> bool:
+        turned = white * np.exp(-1j * parent.phase / rank)
+        near = blur(_principal(turned), gate**2, int(np.clip(2 * rank / slowest, 2, n)))
+        return holds(np.exp(-1j * parent.phase / rank)) and abs(near @ gate**2) > 0.6 * np.abs(near) @ gate**2
+
+    rank = next((k for k in (4, 3, 2) if slowest * n / k > 8 and keeps_step(k)), 1)
+    turn = carrier = np.exp(-1j * parent.phase / rank)
+    for k in range(1, int(min(MAX_HARMONIC, 0.5 * rank / max(slowest, 1e-9))) + 1):
+        if k != rank and holds(carrier):
+            guess = max(parent.detail, parent.unrest) / 2
+            yield Sketch(parent.span, k / rank * parent.phase, gate, guess, guess, parent, k / rank)
+        carrier = carrier * turn
+
+
+def fit_wave(model: Model, sketch: Sketch, held: Array | float = 0.0) -> Wave | None:
+    """Two Gauss–Newton steps on from a sketch, which is `held` out of the residual already.
+
+    None if the result is no wave: if it has too few cycles, or runs backwards.
+    """
+    rate = sketch.rate(model.n, model.real)
+    y, precision = model.around(rate)
+    y = y + held
+    if not sketch.guide:
+        sketch = _respanned(sketch, y, precision)
+    span, phase, amplitude, detail, unrest, guide, multiple = sketch
+    n, y, precision = len(phase), y[:, span], precision[:, span]
+    centre = np.average(np.abs(rate[span]), weights=amplitude**2 + 1e-300)
+    finest = CLOSEST_KNOTS * max(multiple, 1) / (centre + 1e-9)
+
+    def seen(z: Array) -> Array:
+        return z.real if model.real else z
+
+    def regress(shape: Array, target: Array) -> tuple[Array, Array]:
+        weighted = precision * shape.conj()
+        return (weighted * target).real.sum(axis=0), (weighted * shape).real.sum(axis=0)
+
+    base = multiple * guide.phase if guide else np.linspace(phase[0], phase[-1], n)
+    gate = guide.amplitude if guide else np.ones(n)
+    for _ in range(2):
+        carrier = np.exp(1j * phase)
+        mix = _mix(y, precision, np.array([seen(k * amplitude * carrier) for k in (1, 1j)]))
+        moments, weights = regress(seen(mix * gate * carrier), y)
+        each = parameter_price(np.abs(moments.sum()) ** 2 / (2 * weights.sum() + 1e-300), 1)
+        size = smooth(moments, weights, detail, finest, {1: each, 2: 1.7 * each, 5: 3.5 * each})
+        amplitude = gate * size.values
+        wave = mix * amplitude * carrier
+        moments, weights = regress(seen(1j * wave), y - seen(wave))
+        place = np.log(n / 2) + each
+        orders = {1: each, 2: 2 * each} if guide else {2: each + place, 3: each + 2 * place, 5: each + 3.5 * place}
+        turn = smooth(moments + weights * (phase - base), weights, unrest, finest, orders)
+        detail, unrest = size.freedom, turn.freedom
+        phase = base + turn.values
+    sketch = sketch._replace(phase=phase, amplitude=amplitude, detail=detail, unrest=unrest)
+    energy = (amplitude / (np.abs(amplitude).max() + 1e-300)) ** 2 + 1e-100
+    rate = sketch.rate(model.n, model.real)[span]
+    low, high = np.quantile(rate, [0.02, 0.98], weights=energy, method="inverted_cdf")
+    cycles = (energy @ np.abs(rate)) * energy.sum() / (energy @ energy)
+    if not cycles > FEWEST_CYCLES or (model.real and energy @ (np.gradient(phase) < 0) > 0.02 * energy.sum()):
         return None
-    cost = amplitude.cost + curve.cost + parameter_cost(weights @ size**2 / 2, 2 * len(seen))
-    return _part("modulated", grid, wave, cost)
+    whole = np.zeros_like(model.residual)
+    whole[:, span] = seen(mix * amplitude * np.exp(1j * phase))
+    freedom = size.freedom + turn.freedom + 2 * (len(y) - 1)
+    price = size.price + turn.price + 2 * each * (len(y) - 1)
+    price += HARMONIC_PRICE if guide else WAVE_PRICE + 2 * np.log(model.n / n)
+    low, high = low - 0.5 / sketch.resolution, high + 0.5 / sketch.resolution
+    return Wave(whole, low, high, price, freedom, model.log_noise(low, high), sketch)
 
 
-def _mix(envelopes: Array) -> Array:
-    """The unit vector of channel gains that carries most of the envelopes' energy."""
-    if len(envelopes) == 1:
-        return np.ones(1)
-    return np.linalg.eigh(envelopes @ envelopes.conj().T)[1][:, -1]
+def _respanned(sketch: Sketch, y: Array, precision: Array) -> Sketch:
+    """Carried on past its ends, and then cut to the stretch in which it explains the most."""
+    span, phase, amplitude, detail, *_ = sketch
+    n, reach = y.shape[-1], int(2 * sketch.resolution) + 1
+    start, stop = max(span.start - reach, 0), min(span.stop + reach, y.shape[-1])
+    at = np.arange(start, stop) - span.start
+    inside = at.clip(0, len(phase) - 1)
+    rate, beyond = np.gradient(phase), at - inside
+    back = min(reach // 2, len(phase) - 1) or 1
+    bend = np.where(beyond < 0, rate[back] - rate[0], rate[-1] - rate[-1 - back]) / back
+    phase, amplitude = phase[inside] + beyond * (rate[inside] + bend * beyond / 2), amplitude[inside]
+    y, precision, wave = y[:, start:stop], precision[:, start:stop], amplitude * np.exp(1j * phase)
+    rows = np.array([wave, 1j * wave])
+    wave = _mix(y, precision, rows.real if np.isrealobj(y) else rows, False) * wave
+    wave = wave.real if np.isrealobj(y) else wave
+    gains = (precision * ((y * wave.conj()).real - power(wave) / 2)).sum(axis=0)
+    total = np.append(0, np.cumsum(gains - 1 / sketch.resolution))
+    last = (total - np.minimum.accumulate(total)).argmax()
+    first = total[: last + 1].argmin()
+    # An end of the signal is free, and any other must be stated.
+    first = 0 if start == 0 and total[0] - total[first] < EDGE_PRICE else first
+    last = len(at) if stop == n and total[last] - total[-1] < EDGE_PRICE else last
+    if last - first < 8:
+        return sketch
+    longer = len(at) / len(sketch.phase)
+    return Sketch(slice(start, stop), phase, amplitude, detail * longer, sketch.unrest * longer).cut(slice(first, last))
 
 
-def _part(kind: Kind, grid: Baseband, wave: Array, cost: float) -> Part:
-    frequency, width = centre_and_width(wave)
-    gain = float(power(wave).sum(axis=1) @ (1 / grid.target.floor.at(frequency))) / (1 + grid.real)
-    cost += location_cost(grid.n, grid.real, gain) + FORM_COST
-    return Part(kind, wave, cost, frequency, width)
+def _principal(rows: Array) -> Array:
+    """The combination of the channels that has the most energy."""
+    return np.linalg.eigh(rows @ rows.conj().T)[1][:, -1].conj() @ rows
+
+
+def _mix(y: Array, precision: Array, rows: Array, unit=True) -> Array:
+    """(channels, 1) Each channel's gain and lag, of length 1 together, from a wave's two phases."""
+    weighted = precision[:, None] * rows.conj()
+    gram = (weighted @ rows.T).real
+    gram += (1e-9 * gram.max() + 1e-300) * np.eye(2)
+    mix = np.linalg.solve(gram, (weighted @ y[:, :, None]).real)[..., 0] @ [[1], [1j]]
+    return mix / (np.linalg.norm(mix) + 1e-300) if unit else mix

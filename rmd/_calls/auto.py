@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 
 from rmd._auto.bands import check_bands
-from rmd._auto.method import _find
+from rmd._auto.gaps import typical_level
+from rmd._auto.method import find_modes
 from rmd._input.intake import as_recording
+from rmd._input.timing import calendar
 from rmd._numerics import checks
+from rmd._numerics.measures import centre_and_width
 from rmd._numerics.scaling import standardise
 from rmd._results.decomposition import Decomposition
 
@@ -60,25 +63,24 @@ def auto(
     if np.isnan(scaled).all(axis=1).any():
         raise ValueError("x has a channel that is all NaN: there is nothing to decompose")
     unit_bands = bands and [(low / recording.fs, high / recording.fs) for low, high in bands]
-    found = _find(scaled, unit_bands, progress or (lambda count: None))
+    found = find_modes(scaled, unit_bands, calendar(recording), progress or (lambda count: None))
     if not bands:
-        found = sorted(found, key=lambda each: -each[0].energy)[:n_modes]
-        found.sort(key=lambda each: each[0].frequency)
+        found = sorted(found, key=lambda mode: -mode.energy)[:n_modes]
+        found.sort(key=lambda mode: (mode.kind != "trend", centre_and_width(mode.wave)[0]))
 
     modes = np.zeros((len(found), *scaled.shape), scaled.dtype)
-    for mode, (part, _) in zip(modes, found, strict=True):
-        np.multiply(part.wave, scale, out=mode)
-    for mode, (part, _) in zip(modes, found, strict=True):
-        if part.kind == "trend":
-            rest = (np.atleast_2d(recording.values) - modes.sum(axis=0)) / scale
-            mode += np.nanmean(rest, axis=1, keepdims=True) * scale
+    for row, mode in zip(modes, found, strict=True):
+        np.multiply(mode.wave, scale, out=row)
+    if found and found[0].kind == "trend":
+        rest = (np.atleast_2d(recording.values) - modes.sum(axis=0)) / scale
+        modes[0] += typical_level(rest) * scale
     n = scaled.shape[-1]
     settings = {
         "bands": [list(band) for band in bands] if bands else None,
         "max_modes": n_modes,
         "n_modes": len(found),
-        "constraints": [part.kind for part, _ in found],
-        "windows": [min(n, round(1 / max(part.width, 1 / n))) for part, _ in found],
+        "constraints": [mode.kind for mode in found],
+        "windows": [min(n, round(1 / max(mode.width, 1 / n))) for mode in found],
     }
-    significant = np.array([verdict for _, verdict in found], bool)
+    significant = np.array([mode.significant for mode in found], bool)
     return Decomposition._of(recording, modes, "auto", settings, _significant=significant)

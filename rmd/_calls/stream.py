@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rmd._auto.scene import SHORTEST
+from rmd._auto.model import SHORTEST
 from rmd._calls.auto import auto
 from rmd._calls.tracks import Tracks
 from rmd._input.recording import Labels, Recording
@@ -140,7 +140,7 @@ class Stream:
         """The block's modes in their rows, and which of them are significant."""
         modes = np.zeros((len(self._tail), *block[..., skip:].shape), block.dtype)
         significant = np.zeros(len(modes), bool)
-        if np.isnan(np.atleast_2d(block)).any(axis=0).sum() > max(block.shape[-1] - SHORTEST, 0):
+        if np.isnan(np.atleast_2d(block)).all(axis=1).any():
             return modes, significant
         result = self._method(block, self._fs, **self._settings)
         found = rows = np.arange(len(result.modes))

@@ -4,12 +4,17 @@ from dataclasses import dataclass
 from os import PathLike
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from rmd._auto.components import find_components
 from rmd._results import storage, summary
-from rmd._results.split import Split
+from rmd._results.split import Physical, Split
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
+
+PER_MODE = ("constraints", "windows")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,6 +34,43 @@ class Decomposition(Split):
 
     The other properties are computed when they are first read.
     """
+
+    def components(self) -> "Decomposition":
+        """The same signal in its physical parts: a trend first, then by rising frequency.
+
+        The trend takes the mean and the residual's slow drift. A wave takes its harmonics, and has
+        their fundamental as its frequency. Events have the rate at which they recur, or zero.
+        What is not significant returns to the residual, unless `bands` asked for it.
+
+        Examples
+        --------
+        >>> import numpy as np, rmd
+        >>> t = np.arange(2000) / 200
+        >>> x = t + np.sin(2 * np.pi * 3 * t) + np.sin(2 * np.pi * 6 * t) / 2
+        >>> parts = rmd.auto(x, fs=200).components()
+        >>> parts.kinds, parts.frequencies.round(1)
+        (('trend', 'wave'), array([0., 3.]))
+        """
+        if self._physical is not None:
+            return self
+        wanted = self.significant | bool(self.settings.get("bands"))
+        signal = self.signal
+        found = find_components(self._by_channel, np.atleast_2d(signal), self.kinds, wanted)
+        modes = np.array([each.wave for each in found], signal.dtype).reshape(-1, *signal.shape)
+        settings = {key: value for key, value in self.settings.items() if key not in PER_MODE}
+        settings |= {"n_modes": len(found), "members": [each.members for each in found]}
+        significant = [self.significant[each.members].any() or each.drifts for each in found]
+        fundamentals = np.array([each.frequency for each in found], float)
+        return Decomposition(
+            modes,
+            signal - modes.sum(axis=0),
+            self.fs,
+            self.method,
+            settings,
+            _labels=self._labels,
+            _significant=np.array(significant, bool),
+            _physical=Physical(tuple(each.kind for each in found), fundamentals),
+        )
 
     def to_frame(self) -> "pd.DataFrame":
         """The modes and the residual as columns, on the input's index."""

@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from scipy import fft
 
-from rmd._auto.floor import spectrum_frequencies
-from rmd._auto.scene import Scene
+from rmd._auto.floor import floor_of
+from rmd._auto.model import has_noise_floor
 from rmd._numerics import checks
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import Transform, power
@@ -97,7 +97,7 @@ def modes(result: Split, channel: int) -> Figure:
     grid[-1, 0].set_xlabel(_time_label(result))
     grid[0, 1].set_title("Amplitude spectrum", loc="left", pad=2)
     figure.supylabel("Amplitude" + (", real part" if np.iscomplexobj(signal) else ""), fontsize=9)
-    notes = [f"the {MOST_ROWS} strongest of {len(waves)} modes"] if len(waves) > MOST_ROWS else []
+    notes = [f"the {MOST_ROWS} strongest of {len(waves)}"] if len(waves) > MOST_ROWS else []
     _heading(figure, result, channel, *notes)
     return figure
 
@@ -135,29 +135,27 @@ def evidence(result: Split, channel: int) -> Figure:
     figure = new_figure(11 if pairs else 8, 4.2)
     axes, *others = figure.subplots(1, 2 if pairs else 1, squeeze=False)[0]
     signal, residual = (np.atleast_2d(y)[channel] for y in (result.signal, result.residual))
-    whole, rest = Scene.around(signal[None]), Scene.around(residual[None])
-    if whole is not None:
-        scale = standardise(signal)[1]
-        f = spectrum_frequencies(whole.n, whole.real)
-        order = np.argsort(f)[f[np.argsort(f)] != 0]
-        level = power(whole.spectrum[0])
-        level = (level + np.roll(level, 1)) / 2 if whole.real else level
-        floor = whole.floor.at(f[order])[0]
-        if rest is not None and result.method == "auto":
-            floor = rest.floor.at(f[order])[0] * (standardise(residual)[1] / scale) ** 2
+    (scaled, scale), n = standardise(signal), len(signal)
+    if has_noise_floor(scaled):
+        whole = floor_of(scaled)
+        f, level = whole.frequencies, power(whole.coefficients[0]) / whole.weighting.coverage
+        level = np.convolve(level, [0.5, 0.5], "same") if whole.real else level
+        floor, (rest, rest_scale) = whole.density, standardise(residual)
+        if result.method == "auto" and has_noise_floor(rest):
+            floor = floor_of(rest).density * (rest_scale / scale) ** 2
         for y, label, colour, style in (
-            (level[order], "Input", PALETTE[0], "-"),
+            (level, "Input", PALETTE[0], "-"),
             (floor, "Noise floor", "black", "-"),
-            (floor * np.log(100 * whole.n), "Reached by noise once in 100 signals", "black", ":"),
+            (floor * np.log(100 * n), "Reached by noise once in 100 signals", "black", ":"),
         ):
             decibels = 10 * np.log10(y + 1e-30) + 20 * np.log10(scale)
-            axes.plot(*_thinned(f[order] * result.fs, decibels), style, color=colour, label=label)
+            axes.plot(*_thinned(f * result.fs, decibels), style, color=colour, label=label)
         for number, (frequency, sure) in enumerate(
             zip(result.frequencies, result.significant, strict=True)
         ):
             axes.annotate(
                 f"{number + 1}{'' if sure else '?'}\n▼",
-                (max(frequency, result.fs / whole.n) if whole.real else frequency, 1),
+                (max(frequency, result.fs / n) if whole.real else frequency, 1),
                 xycoords=("data", "axes fraction"),
                 ha="center",
                 color=PALETTE[1],
@@ -194,10 +192,12 @@ def _heading(figure: Figure, result: Split, channel: int, *notes: str) -> None:
 
 def _title(result: Split, mode: int) -> str:
     what = summary.period(result, mode)
-    if what != "trend":
+    if what not in ("trend", "irregular"):
         unit = summary.FREQUENCY_UNITS[result.time_unit]
         what = f"{result.frequencies[mode]:.4g} {unit}, period {what}"
-    return f"Mode {mode + 1}: {what}{'' if result.significant[mode] else ' (not significant)'}"
+    what = f"events, {what}" if result.kinds[mode] == "events" else what
+    doubt = "" if result.significant[mode] else " (not significant)"
+    return f"{summary.noun(result).capitalize()} {mode + 1}: {what}{doubt}"
 
 
 def _time_label(result: Split) -> str:

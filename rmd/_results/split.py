@@ -3,21 +3,20 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from rmd._auto.evidence import stands_out
+from rmd._auto.components import ComponentKind, is_slow
+from rmd._auto.floor import stands_out
 from rmd._input.recording import Labels, Recording, TimeUnit
 from rmd._numerics import measures
 from rmd._numerics.checks import Array
+from rmd._numerics.prediction import analytic_to_the_ends
 from rmd._numerics.scaling import standardise
 from rmd._paper.eigen import Eigenproblem
 from rmd._paper.grouping import Groups
 from rmd._paper.penalty import Penalty
-
-if TYPE_CHECKING:
-    pass
 
 
 class Eigenpairs(NamedTuple):
@@ -26,6 +25,13 @@ class Eigenpairs(NamedTuple):
     values: Array
     vectors: Array
     groups: Groups
+
+
+class Physical(NamedTuple):
+    """What each row of `components()` is, and its fundamental in cycles a sample."""
+
+    kinds: tuple[ComponentKind, ...]
+    fundamentals: Array
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +46,7 @@ class Split:
     _labels: Labels = field(default=Labels(), kw_only=True)
     _eigenpairs: Eigenpairs | None = field(default=None, kw_only=True)
     _significant: Array | None = field(default=None, kw_only=True)
+    _physical: Physical | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if self.modes.shape[1:] != self.residual.shape:
@@ -76,8 +83,22 @@ class Split:
 
     @property
     def frequencies(self) -> Array:
-        """(n_modes,) Centre frequencies, signed for complex input."""
+        """(n_modes,) Centre frequencies, signed for complex input. Of components, the fundamentals."""
+        if self._physical is not None:
+            return self._physical.fundamentals * self.fs
         return self._bands[:, 0] * self.fs
+
+    @cached_property
+    def kinds(self) -> tuple[ComponentKind, ...]:
+        """For each mode, 'trend', 'wave' or 'events'."""
+        if self._physical is not None:
+            return self._physical.kinds
+        slow = is_slow(self._bands[:, 0], self.residual.shape[-1])
+        told = dict(enumerate(self.settings.get("constraints", ())))
+        return tuple(
+            told[k] if told.get(k) in ("trend", "events") else "trend" if slow[k] else "wave"
+            for k in range(len(self.modes))
+        )
 
     @property
     def bandwidths(self) -> Array:
@@ -99,12 +120,12 @@ class Split:
     @cached_property
     def instantaneous_amplitude(self) -> Array:
         """The magnitude of each mode's analytic signal, in the shape of `modes`."""
-        return np.asarray(np.abs(measures.analytic(self.modes)))
+        return np.asarray(np.abs(analytic_to_the_ends(self.modes)))
 
     @cached_property
     def instantaneous_frequency(self) -> Array:
         """The rate of each mode's analytic phase, in the shape of `modes`."""
-        return measures.instantaneous_frequency(measures.analytic(self.modes)) * self.fs
+        return measures.instantaneous_frequency(analytic_to_the_ends(self.modes)) * self.fs
 
     @cached_property
     def weighted_correlations(self) -> Array:

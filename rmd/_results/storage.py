@@ -10,10 +10,10 @@ import numpy as np
 
 from rmd._input.recording import Labels
 from rmd._numerics.checks import Array
-from rmd._results.split import Eigenpairs, Split
+from rmd._results.split import Eigenpairs, Physical, Split
 from rmd._writing import whole_file
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # adds the kinds and the fundamentals of components
 
 S = TypeVar("S", bound=Split)
 
@@ -49,6 +49,9 @@ def load(path: str | PathLike[str], result_type: type[S]) -> S:
         pairs = Eigenpairs(
             arrays["eigenvalues"], arrays["eigenvectors"], tuple(map(tuple, header["groups"]))
         )
+    physical = None
+    if "fundamentals" in arrays:
+        physical = Physical(tuple(header["kinds"]), arrays["fundamentals"])
     return result_type(
         arrays["modes"],
         arrays["residual"],
@@ -58,6 +61,7 @@ def load(path: str | PathLike[str], result_type: type[S]) -> S:
         _labels=labels,
         _eigenpairs=pairs,
         _significant=arrays.get("significant"),
+        _physical=physical,
     )
 
 
@@ -70,7 +74,7 @@ def same_content(a: Split, b: Split) -> bool:
 
 
 def _content(result: Split) -> dict[str, Array]:
-    labels, pairs = result._labels, result._eigenpairs
+    labels, pairs, physical = result._labels, result._eigenpairs, result._physical
     description, levels = (None, {}) if labels.index is None else _index_parts(labels.index)
     header = {
         "rmd_format": FORMAT_VERSION,
@@ -80,6 +84,7 @@ def _content(result: Split) -> dict[str, Array]:
         "time_unit": labels.unit,
         "channels": labels.channels,
         "groups": pairs and pairs.groups,
+        "kinds": physical and physical.kinds,
         "index": description,
     }
     arrays = {
@@ -91,6 +96,7 @@ def _content(result: Split) -> dict[str, Array]:
         "rows": labels.rows,
         "eigenvalues": pairs and pairs.values,
         "eigenvectors": pairs and pairs.vectors,
+        "fundamentals": physical and physical.fundamentals,
         **levels,
     }
     return {name: array for name, array in arrays.items() if isinstance(array, np.ndarray)}

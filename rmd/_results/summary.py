@@ -2,27 +2,31 @@
 
 from html import escape
 
-from rmd._auto.seeds import SLOWEST_CYCLES
+from rmd._input.timing import DAYS_IN_YEAR
 from rmd._results.split import Split
 
-DAYS_IN_YEAR = 365.25
 FREQUENCY_UNITS = {"s": "Hz", "day": "cycles/day", "year": "cycles/year", "sample": "cycles/sample"}
 
 
 def is_trend(result: Split, mode: int) -> bool:
     """Whether a mode completes too few cycles to have a period."""
-    cycles = abs(result.frequencies[mode]) / result.fs * result.residual.shape[-1]
-    return bool(cycles < SLOWEST_CYCLES)
+    return result.kinds[mode] == "trend"
 
 
 def period(result: Split, mode: int) -> str:
     """A mode's period in a unit that reads well."""
     if is_trend(result, mode):
         return "trend"
+    if not result.frequencies[mode]:
+        return "irregular"
     length, unit = 1 / abs(result.frequencies[mode]), result.time_unit
     if unit == "day" and length > 2 * DAYS_IN_YEAR:
         length, unit = length / DAYS_IN_YEAR, "year"
     return f"{length:.4g} {unit}{'' if unit == 's' else 's'}"
+
+
+def noun(result: Split) -> str:
+    return "mode" if result._physical is None else "component"
 
 
 def as_text(result: Split) -> str:
@@ -42,7 +46,7 @@ def as_html(result: Split) -> str:
 
 def _heading(result: Split) -> str:
     count, shape, unit = len(result.modes), result.residual.shape, result.time_unit
-    modes = "1 mode" if count == 1 else f"{count or 'no'} modes"
+    modes = f"{count or 'no'} {noun(result)}{'' if count == 1 else 's'}"
     channels = f"{shape[0]} channels of " if len(shape) == 2 else ""
     rate = {"s": f" at {result.fs:g} Hz", "sample": ""}.get(unit, f" at {result.fs:.6g} a {unit}")
     return f"{result.method or 'Decomposition'}: {modes} in {channels}{shape[-1]} samples{rate}"
@@ -53,7 +57,7 @@ def _rows(result: Split) -> list[tuple[str, ...]]:
         return []
     frequency = f"frequency ({FREQUENCY_UNITS[result.time_unit]})"
     rows: list[tuple[str, ...]] = [
-        ("mode", frequency, "period", "bandwidth", "energy", "significant")
+        (noun(result), frequency, "period", "bandwidth", "energy", "significant")
     ]
     rows += [
         (
@@ -66,4 +70,7 @@ def _rows(result: Split) -> list[tuple[str, ...]]:
         )
         for mode, share in enumerate(result.energy_shares)
     ]
-    return rows
+    if result._physical is None:
+        return rows
+    kinds = ("kind", *result.kinds)
+    return [(row[0], kind, *row[1:]) for row, kind in zip(rows, kinds, strict=True)]

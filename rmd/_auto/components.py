@@ -1,0 +1,191 @@
+"""The physical parts of a decomposed signal: a trend, waves with their harmonics, and events.
+
+It takes modes as arrays, and so serves any method's.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+from scipy import fft, ndimage
+
+from rmd._auto.drift import drift
+from rmd._auto.gaps import typical_level
+from rmd._auto.spectrum import SLOWEST_WAVE
+from rmd._auto.tones import SLOWEST_TONE
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
+from rmd._numerics.measures import analytic, centre_and_width
+from rmd._numerics.scaling import safe_scale
+
+ComponentKind = Literal["trend", "wave", "events"]
+
+LOCKED = 0.55
+LOUD = 0.1
+NEGLIGIBLE = 1e-4
+
+
+class Component(NamedTuple):
+    """The sum of the modes that are its `members` and, if it `drifts`, of the residual's drift."""
+
+    kind: ComponentKind
+    wave: Array
+    members: list[int]
+    frequency: float
+    drifts: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    index: int
+    wave: Array
+    frequency: float
+    width: float
+    events: bool
+
+    @cached_property
+    def z(self) -> Array:
+        return analytic(self.wave[power(self.wave).sum(axis=1).argmax()])
+
+    @cached_property
+    def energy(self) -> float:
+        return float(power(self.wave).sum())
+
+
+def is_slow(frequencies: Array, n: int) -> Array:
+    """Whether each completes too few cycles to have a period."""
+    return np.abs(frequencies) * n < SLOWEST_TONE
+
+
+def find_components(
+    modes: Array, signal: Array, kinds: Sequence[ComponentKind], wanted: Array
+) -> list[Component]:
+    """A trend first, then by rising frequency. A family without a `wanted` mode is left out."""
+    scale = safe_scale(signal)
+    traces = [
+        Trace(k, mode / scale, *centre_and_width(mode), kind == "events")
+        for k, (mode, kind) in enumerate(zip(modes, kinds, strict=True))
+        if kind != "trend" and mode.any()
+    ]
+    found = []
+    for rate, family in sorted(_families(traces, signal.shape[-1]), key=lambda each: each[0]):
+        members = sorted(trace.index for trace in family)
+        if wanted[members].any():
+            kind: ComponentKind = "events" if _impulsive(family) else "wave"
+            found.append(Component(kind, modes[members].sum(axis=0), members, rate))
+    slow = [k for k, kind in enumerate(kinds) if kind == "trend"]
+    trend = modes[slow].sum(axis=0)
+    rest = signal - trend - sum(each.wave for each in found)
+    loud = LOUD * np.nanvar(rest / scale, axis=1).mean()
+    rates = [abs(c.frequency) for c in found if (c.wave / scale).var(axis=1).mean() > loud]
+    wandering = drift(rest, min(filter(None, rates), default=1))
+    if wandering is None and not slow:
+        return found
+    trend = trend if wandering is None else trend + wandering
+    rest = rest if wandering is None else rest - wandering
+    trend = trend + typical_level(rest / scale) * scale
+    return [Component("trend", trend, slow, 0.0, wandering is not None), *found]
+
+
+def _families(traces: list[Trace], n: int) -> list[tuple[float, list[Trace]]]:
+    """The modes that belong together, with the rate at which they repeat."""
+    free = sorted(traces, key=lambda t: -t.energy)
+    families, total = [], sum(t.energy for t in free)
+    for train in [t for t in free if t.events]:
+        rate = _pulse_rate(train, n)
+        members = [train, *(t for t in free if rate and not t.events and _in_step(t, rate, n))]
+        families.append((rate, members))
+        free = [t for t in free if t not in members]
+    while free:
+        rate, members = _family(free[0], free, n)
+        members += [t for t in free if t not in members and t.width > abs(rate) and _pulses(t, rate, n)]
+        families.append((rate, members))
+        free = [t for t in free if t not in members]
+    return [each for each in families if sum(t.energy for t in each[1]) > NEGLIGIBLE * total]
+
+
+def _family(anchor: Trace, traces: list[Trace], n: int) -> tuple[float, list[Trace]]:
+    """The fundamental of the strongest mode, and the modes at its multiples."""
+    best = (anchor.frequency, _multiples(anchor, 1, traces, n))
+    for k in range(2, 33):
+        if abs(anchor.frequency) * n / k < SLOWEST_WAVE:
+            break
+        members = _multiples(anchor, k, traces, n)
+        numbers = set(members.values())
+        rooted = 1 in numbers or sum(j + 1 in numbers for j in numbers) >= 4
+        if anchor not in members or not rooted or len(members) <= len(best[1]) * (1 if 1 in numbers else 1.5):
+            continue
+        own = sum(t.energy for t, j in members.items() if j % k == 0)
+        if k > 4 and own > sum(t.energy for t in members) / 2:
+            continue
+        best = (anchor.frequency / k, members)
+    return best[0], list(best[1])
+
+
+def _multiples(anchor: Trace, k: int, traces: list[Trace], n: int) -> dict[Trace, int]:
+    """The modes that keep step with a fundamental of which `anchor` is the k-th harmonic."""
+    rate, found = anchor.frequency / k, {anchor: k}
+    for trace in traces:
+        j = round(trace.frequency / rate)
+        miss = abs(trace.frequency - j * rate)
+        if j < 1 or trace is anchor or miss > 0.35 * abs(rate) or trace.width > 1.5 * abs(rate) + j * anchor.width:
+            continue
+        exact = miss < min(0.3 / n * max(1, j / k / 4) + 0.1 * min(trace.width - 1 / n, j / k * anchor.width), 0.12 * abs(rate))
+        if exact or (miss < trace.width + j / k * anchor.width and anchor.width * n > 1.5 and _locked(trace, anchor, j / k)):
+            found[trace] = j
+    # A multiple far above all the others is a coincidence.
+    numbers = sorted(found.values())
+    reach = numbers[0]
+    for j in numbers:
+        reach = j if j <= 2 * reach + 1 else reach
+    return {t: j for t, j in found.items() if j <= reach}
+
+
+def _in_step(trace: Trace, rate: float, n: int) -> bool:
+    """Whether a mode is a harmonic of events that recur at this rate, or pulses with them."""
+    k = round(abs(trace.frequency) / rate)
+    near = abs(abs(trace.frequency) - k * rate) < min(0.02 * k * rate + 0.5 / n, 0.2 * rate)
+    return (k >= 1 and near and (k <= 20 or trace.width * n > 2)) or (trace.width > rate and _pulses(trace, rate, n))
+
+
+def _locked(trace: Trace, anchor: Trace, ratio: float) -> bool:
+    turned = trace.z * np.abs(anchor.z) * np.exp(-1j * ratio * np.unwrap(np.angle(anchor.z)))
+    sums = np.add.reduceat(turned, np.linspace(0, len(turned), 4, False).astype(int))
+    return bool(np.abs(sums).sum() > LOCKED * np.abs(turned).sum() + 0.0)
+
+
+def _envelope_spectrum(trace: Trace) -> tuple[Array, Array]:
+    envelope = np.abs(trace.z)
+    size = fft.next_fast_len(4 * len(envelope), real=True)
+    return fft.rfftfreq(size), np.abs(fft.rfft(envelope - envelope.mean(), size)) / envelope.sum()
+
+
+def _pulse_rate(trace: Trace, n: int) -> float:
+    """How often events recur, if they do so regularly; else zero."""
+    envelope = np.abs(trace.z)
+    envelope = envelope - envelope.mean()
+    lags = fft.irfft(power(fft.rfft(envelope, 2 * n)))[: n // 3]
+    later = np.cumsum(lags < 0) > 0
+    if not later.any() or lags[later].max() < 0.15 * lags[0]:
+        return 0.0
+    lag = np.flatnonzero(later & (lags > 0.6 * lags[later].max()))[0]
+    lag += lags[lag : lag + lag // 4 + 1].argmax()
+    f, strength = _envelope_spectrum(trace)
+    near = np.abs(f * lag - 1) < 0.15
+    return float(f[near][strength[near].argmax()])
+
+
+def _pulses(trace: Trace, rate: float, n: int) -> bool:
+    f, strength = _envelope_spectrum(trace)
+    around = strength[(f > abs(rate) / 2) & (f < 1.5 * abs(rate))]
+    peak = strength[np.abs(f - abs(rate)) < 0.03 * abs(rate) + 0.5 / n].max(initial=0)
+    return bool(len(around) and peak > 0.1 and peak >= 0.9 * around.max() and peak > 3 * np.median(around))
+
+
+def _impulsive(members: list[Trace]) -> bool:
+    if all(t.events for t in members):
+        return True
+    loudness = power(sum(t.wave for t in members)).sum(axis=0)
+    return len(members) > 1 and np.mean(loudness**2) > 4.5 * np.mean(loudness) ** 2 and any(t.events for t in members)

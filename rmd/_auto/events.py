@@ -1,0 +1,66 @@
+"""Events: what stands above the noise for a moment, such as a beat, an impact or a short call."""
+
+import numpy as np
+from scipy import ndimage, special
+
+from rmd._auto.plane import Plane
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
+
+WINDOWS = (16, 32, 64, 128, 256)
+LEVELS = 3.0 ** np.arange(-4, 4)  # of a cell's variance, over what is usual
+EVENTS_PRICE = 2.5  # nats
+REDUNDANCY = 2.0  # cells for each one that is independent
+QUIET = 0.3  # the share of the time in which the noise is taken to be alone
+
+
+def find_events(white: Array, known: Array) -> tuple[Array, float] | None:
+    """The events in a whitened (channels, N) signal, and the nats that they gain."""
+    n = white.shape[-1]
+    planes = [Plane(window, np.isrealobj(white)) for window in WINDOWS if 6 * window <= n]
+    gains = {plane: _sparsity(plane, white, known) - EVENTS_PRICE for plane in planes}
+    best = sorted((plane for plane in planes if gains[plane] > 0), key=gains.__getitem__)[-2:]
+    if not best:
+        return None
+    cells = [plane.forward(white) for plane in best]
+    strengths = [power(each).mean(axis=0) for each in cells]
+    floors = [_quiet_level(each[_seen(plane, known)], len(white)) for plane, each in zip(best, strengths, strict=True)]
+    # A cautious estimate first. Its power then sets Wiener's gain in each cell.
+    ratios = [ndimage.gaussian_filter(s / floor, (1.3, 0.7)) for s, floor in zip(strengths, floors, strict=True)]
+    masks = [np.maximum(1 - 2 / (ratio + 1e-30), 0) for ratio in ratios]
+    for _ in range(2):
+        events = np.mean([p.inverse(m * z, n) for p, m, z in zip(best, masks, cells, strict=True)], axis=0, dtype=white.dtype)
+        masks = [1 - floor / (floor + 2 * p.strength(events)) for p, floor in zip(best, floors, strict=True)]
+    return events, gains[best[-1]]
+
+
+def _seen(plane: Plane, known: Array) -> Array:
+    """The frames that are centred on a sample, and not on a gap."""
+    return np.flatnonzero(known.any(axis=0)[:: plane.hop])
+
+
+def _sparsity(plane: Plane, white: Array, known: Array) -> float:
+    """The nats by which cells of many variances beat cells of one.
+
+    Each frequency and each frame is first brought to one mean, since noise may have any colour and
+    may change its level.
+    """
+    strength = plane.strength(white)[_seen(plane, known), 1:-1].astype(float) + 1e-30
+    strength = strength[:, strength.mean(axis=0) > 0.3]  # elsewhere there is not even noise
+    if strength.shape[1] < 4:
+        return 0.0
+    for axis in (0, 1, 0, 1):
+        strength /= strength.mean(axis=axis, keepdims=True)
+    counts, edges = np.histogram(np.log(strength).clip(-9), 64)
+    cell = np.exp((edges[1:] + edges[:-1]) / 2)[:, None]
+    ratios = np.exp((len(white) * (cell * (1 - 1 / LEVELS) - np.log(LEVELS))).clip(max=600))
+    shares = np.full(len(LEVELS), 1 / len(LEVELS))
+    for _ in range(30):
+        shares *= (counts / (ratios @ shares)) @ ratios / counts.sum()
+    return float(counts @ np.log(ratios @ shares)) / REDUNDANCY
+
+
+def _quiet_level(strength: Array, channels: int) -> Array:
+    """The noise at each frequency, from its quiet times."""
+    level = np.quantile(strength, QUIET, axis=0) * channels / special.gammaincinv(channels, QUIET)
+    return np.exp(ndimage.gaussian_filter1d(np.log(level + 0.1 * (strength.mean(axis=0) < 0.3) + 1e-20), len(level) / 16))

@@ -1,0 +1,67 @@
+"""Samples that are unknown: in gaps, past the two ends, and where an outlier stood."""
+
+import numpy as np
+from scipy import linalg, ndimage
+
+from rmd._numerics.checks import Array
+
+ORDER = 24
+OUTLIER = 7.0  # standard deviations
+
+
+class Bridge:
+    """Fills the unknown samples of each channel with what an autoregression expects of them.
+
+    A real signal is mirrored beyond its last sample, as the cosine transform takes it.
+    """
+
+    def __init__(self, known: Array, whitening: Array) -> None:
+        reach, size = len(whitening) - 1, known.shape[-1]
+        kernel = np.convolve(whitening, whitening[::-1].conj())
+        self.channel, self.at = np.nonzero(~known)
+        # Row i of the precision matrix, as the samples that it reaches and their weights.
+        reached = self.at[:, None] - np.arange(-reach, reach + 1)
+        self.reached = np.minimum(np.maximum(reached, -1 - reached), 2 * size - 1 - reached)
+        self.kernel = kernel * ((self.reached == reached) | np.isrealobj(kernel))
+        rank = np.cumsum(~known).reshape(known.shape) - 1
+        unknown = ~known[self.channel[:, None], self.reached]
+        below = np.arange(len(self.at))[:, None] - rank[self.channel[:, None], self.reached]
+        row, tap = np.nonzero(unknown & (below >= 0))
+        bands = np.zeros((reach + 1, len(self.at)), kernel.dtype)
+        np.add.at(bands, (below[row, tap], row - below[row, tap]), self.kernel[row, tap])
+        bands[0] += 1e-12 * kernel[reach].real
+        self.factor = linalg.cholesky_banded(bands, lower=True, check_finite=False)
+
+    def fill(self, x: Array) -> None:
+        """Fill `x`, which has zeros where it is unknown."""
+        pull = (x[self.channel[:, None], self.reached] * self.kernel).sum(axis=1)
+        solved = linalg.cho_solve_banded((self.factor, True), pull, check_finite=False)
+        x[self.channel, self.at] = -solved
+
+
+def whitening_filter(covariances: Array) -> Array:
+    """The prediction-error filter, by Yule and Walker's equations."""
+    first = covariances[:-1].copy()
+    first[0] *= 1 + 1e-11
+    return np.concatenate([[1], -linalg.solve_toeplitz(first, covariances[1:])])
+
+
+def outliers(x: Array, known: Array) -> Array:
+    """Single samples, or pairs, far from what their neighbours on both sides lead one to expect."""
+    found = np.zeros_like(known)
+    for row, present, flags in zip(x, known, found, strict=True):
+        for part in (row.real, row.imag) if np.iscomplexobj(row) else (row,):
+            values = part[present]
+            steps = np.abs(np.diff(values, prepend=values[0]))
+            usual = 1.05 * np.median(steps)  # the standard deviation, for white noise
+            if steps.max() > OUTLIER * usual:
+                away = np.abs(values - ndimage.median_filter(values, 5, mode="mirror"))
+                nearby = ndimage.rank_filter(steps, -4, 17, mode="mirror")
+                flags[present] |= away > np.maximum(OUTLIER * usual, 4 * nearby)
+    return found
+
+
+def typical_level(x: Array) -> Array:
+    """(channels, 1) The mean of the samples that are neither NaN nor outliers."""
+    known = ~np.isnan(x)
+    return np.mean(x, axis=1, keepdims=True, where=known & ~outliers(x, known))

@@ -1,0 +1,31 @@
+"""A hidden state that holds for a while and then is drawn anew: a noise level, or a burst."""
+
+import numpy as np
+
+from rmd._numerics.checks import Array
+
+
+def posterior(log_likelihood: Array, prior: Array, switch: float) -> tuple[Array, float]:
+    """Each of the (steps, states)' probabilities given all steps, and the log evidence."""
+    top = log_likelihood.max(axis=1, keepdims=True)
+    likelihood = np.exp(log_likelihood - top) + 1e-100
+    moves = likelihood[:, :, None] * ((1 - switch) * np.eye(len(prior)) + switch * prior)
+    ahead, behind = _predictions(prior, moves), _predictions(prior, moves[::-1])[::-1]
+    evidence = np.log(np.vecdot(ahead, likelihood)).sum() + top.sum()
+    return _normalised(ahead * likelihood * behind / prior), float(evidence)
+
+
+def _predictions(start: Array, moves: Array) -> Array:
+    """The forward algorithm, on pairs of steps and pairs of pairs, so that NumPy does the loop."""
+    if len(moves) == 1:
+        return start[None]
+    pairs = moves[:-1:2] @ moves[1::2]
+    pairs /= pairs.sum(axis=(1, 2), keepdims=True)
+    result = np.empty(moves.shape[:2])
+    result[::2] = _predictions(start, np.concatenate([pairs, moves[2 * len(pairs) :]]))
+    result[1::2] = _normalised((result[:-1:2, None] @ moves[:-1:2])[:, 0])
+    return result
+
+
+def _normalised(rows: Array) -> Array:
+    return rows / rows.sum(axis=1, keepdims=True)

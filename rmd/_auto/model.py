@@ -1,0 +1,240 @@
+"""A signal as parts plus something random, and the one cost by which every change is judged."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from rmd._auto import whittle
+from rmd._auto.gaps import outliers
+from rmd._auto.spectrum import Corner, Hump, Spectrum
+from rmd._auto.weighting import Weighting
+from rmd._auto.whittle import Periodogram
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
+
+SHORTEST = 16  # samples; fewer cannot show a noise floor
+# Only tones are fitted exactly. What lies this far below the other waves is their error.
+FIDELITY = 1e-4
+ROUNDING = 1e-13
+REACH = 3  # cycles in the whole signal, on each side of a part, from which its fit takes noise
+HOPELESS = 30.0  # nats; a trial this far behind will not catch up by a refit of the spectrum
+
+P = TypeVar("P", bound="Part")
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A fitted wave, which lies from `low` to `high` cycles a sample.
+
+    Its fit absorbed `freedom` real numbers' worth of noise. `price` is its Occam factor, in nats,
+    under noise whose density has the logarithm `log_noise`.
+    """
+
+    wave: Array  # (channels, N)
+    low: float
+    high: float
+    price: float
+    freedom: float
+    log_noise: float
+
+    @property
+    def frequency(self) -> float:
+        return (self.low + self.high) / 2
+
+    @property
+    def span(self) -> slice:
+        return slice(None)
+
+    @cached_property
+    def energy(self) -> float:
+        return float(np.vdot(self.wave, self.wave).real)
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """`residual` is the signal less the `parts`. It is taken as Gaussian, with this `spectrum`."""
+
+    residual: Array  # (channels, N); whatever stands in the gaps is ignored
+    weighting: Weighting
+    spectrum: Spectrum
+    quietest: float = ROUNDING  # no noise is taken to be below this
+    parts: tuple[Part, ...] = ()
+
+    @classmethod
+    def of(cls, x: Array) -> "Model":
+        """All of `x` as noise. It has NaN in its gaps, and a size of about 1."""
+        known = ~np.isnan(x)
+        x = np.where(known, x, 0)
+        weighting = Weighting.of(x, known & ~outliers(x, known))
+        return cls(x, weighting, Spectrum(weighting.real)).restarted().reweighted()
+
+    @property
+    def n(self) -> int:
+        return self.weighting.n
+
+    @property
+    def real(self) -> bool:
+        return self.weighting.real
+
+    @property
+    def frequencies(self) -> Array:
+        return self.weighting.frequencies
+
+    @cached_property
+    def coefficients(self) -> Array:
+        return self.weighting.transform(self.residual)
+
+    @cached_property
+    def periodogram(self) -> Periodogram:
+        weighting = self.weighting
+        level = power(weighting.levelled(self.coefficients)) / weighting.colours
+        count = len(level) * weighting.coverage / (1 + self.real)
+        sums = (level.mean(axis=0) / weighting.coverage + self.quietest) * count
+        start, stop, freedom, *_ = self._table
+        steps = np.bincount(np.append(start, stop), np.outer([1, -1], freedom / 2 / (stop - start)).ravel(), len(sums) + 1)
+        counts = count - np.cumsum(steps[:-1])
+        return Periodogram(self.frequencies, sums, np.maximum(counts, count / 4), self.n, self.quietest)
+
+    @cached_property
+    def density(self) -> Array:
+        return self.spectrum.sampled(self.frequencies, self.n)
+
+    @cached_property
+    def cost(self) -> float:
+        """Minus the log of the marginal likelihood, in nats, by Laplace's approximation."""
+        data, log_density = self.periodogram, np.log(self.density)
+        cost = self.spectrum.price(self.n) + (data.sums / self.density).sum()
+        cost += len(self.residual) * self.weighting.coverage / (1 + self.real) * log_density.sum()
+        # In louder noise than it was fitted under, a part need not be stated so finely.
+        start, stop, freedom, price, log_noise = self._table
+        sums = np.append(0, np.cumsum(log_density))
+        louder = (sums[stop] - sums[start]) / (stop - start) - log_noise
+        return float(cost + np.maximum(price - freedom / 2 * louder, price / 2).sum())
+
+    @cached_property
+    def _table(self) -> tuple[Array, ...]:
+        rows = [(p.low, p.high, p.freedom, p.price, p.log_noise) for p in self.parts]
+        low, high, *rest = np.reshape(rows, (-1, 5)).T
+        return *self._bins(low, high), *rest
+
+    def _bins(self, low, high):
+        f, reach = self.frequencies, REACH / self.n
+        return f[:-1].searchsorted(low - reach), 1 + f[1:].searchsorted(high + reach)
+
+    def find(self, kind: type[P]) -> list[P]:
+        return [part for part in self.parts if isinstance(part, kind)]
+
+    def band(self, low: float, high: float) -> slice:
+        return slice(*self._bins(low, high))
+
+    def log_noise(self, low: float, high: float) -> float:
+        return float(np.log(self.density[self.band(low, high)]).mean())
+
+    def whitened(self, density: Array | None = None) -> Array:
+        """(channels, N) The residual, with noise of this density made white, steady and of size 1."""
+        density = self.density if density is None else density
+        white = self.coefficients / np.sqrt(density * self.weighting.colours)
+        return self.weighting.inverse(white) * np.sqrt(self.weighting.trust)
+
+    def around(self, frequency: Array | float) -> tuple[Array, Array]:
+        """The residual as a wave at this frequency sees it, and each sample's precision.
+
+        Louder noise at other frequencies is turned down, so that what is left is as good as white.
+        """
+        at = self.frequencies[:-1].searchsorted(np.atleast_1d(frequency))
+        density = self.density * self.weighting.colours
+        noise = density[:, at]
+        quietest = noise.min(axis=1, keepdims=True)
+        white = self.weighting.inverse(self.coefficients / np.sqrt(np.maximum(density, quietest)))
+        return white * np.sqrt(noise), self.weighting.trust * ((2 - self.real) / noise)
+
+    def swap(self, old: Sequence[Part], new: Sequence[Part]) -> "Model":
+        """With the `old` parts put back and the `new` ones taken out. The spectrum stays."""
+        if not old and not new:
+            return self
+        residual = self.residual.copy()
+        for part in old:
+            residual += part.wave
+        for part in new:
+            residual -= part.wave
+        parts = (*(part for part in self.parts if part not in old), *new)
+        model = replace(self, residual=residual, parts=parts)
+        model.__dict__["density"] = self.density
+        return model
+
+    def under(self, spectrum: Spectrum) -> "Model":
+        if spectrum == self.spectrum:
+            return self
+        model = replace(self, spectrum=spectrum)
+        for name in {"coefficients", "periodogram", "_table"} & self.__dict__.keys():
+            model.__dict__[name] = self.__dict__[name]
+        return model
+
+    def refitted(self, low: float = -1, high: float = 1) -> "Model":
+        """With the floor fitted anew, and the humps that touch this band."""
+        return self.under(whittle.fit(self.spectrum, self.periodogram, low, high))
+
+    def restarted(self) -> "Model":
+        """With a plain floor in place of this one, if that is cheaper."""
+        plain = whittle.first_guess(self.periodogram, self.real)
+        return cheapest(self, [self.under(replace(plain, humps=self.spectrum.humps)).refitted(0, 0)])
+
+    def with_term(self, term: Corner | Hump) -> "Model":
+        return self.under(self.spectrum.with_term(term)).refitted(*term.band)
+
+    def without(self, term: Part | Corner | Hump) -> "Model":
+        """The best that can be done without this term, as far as a comparison needs it."""
+        if not isinstance(term, Part):
+            return self.under(self.spectrum.without([term])).refitted(*term.band)
+        trial = self.swap([term], [])
+        return trial.refitted(term.low, term.high) if trial.cost < self.cost + HOPELESS else trial
+
+    def gain(self, term: Part | Hump) -> float:
+        """The nats that would be lost without a term; roughly, where they are plainly many."""
+        if isinstance(term, Part) and term.low == term.high != 0:
+            density = self.density[self.band(term.low, term.high)].max()
+            rough = term.energy / density * self.weighting.trust.mean() / 2 - term.price
+            if rough > 3 * HOPELESS:
+                return rough
+        return self.without(term).cost - self.cost
+
+    def pruned(self, low: float, high: float) -> "Model":
+        """Without those humps in this band that no longer pay."""
+        model = self
+        for k, hump in reversed(list(enumerate(self.spectrum.humps))):
+            if hump.touches(low, high):
+                model = cheapest(model, [model.without(model.spectrum.humps[k])])
+        return model
+
+    def reweighted(self) -> "Model":
+        inexact = self.residual + sum(part.wave for part in self.parts if part.low < part.high)
+        steps = np.diff(self.weighting.inverse(self.weighting.transform(inexact)))
+        quietest = FIDELITY * power(steps).mean() + ROUNDING
+        left = np.ones(self.n)
+        for part in self.parts:
+            left[part.span] -= part.freedom / self.residual[:, part.span].size / (2 - self.real)
+        weighting = self.weighting.renewed(self.residual, self.density, quietest, left.clip(0.25))
+        return replace(self, weighting=weighting, quietest=quietest).refitted().restarted()
+
+
+LOG = lambda *a: None
+
+
+def cheapest(model: Model, trials: Iterable[Model | None], why="") -> Model:
+    """The one rule of acceptance: a change is kept if it lowers the cost."""
+    trials = [t for t in trials if t]
+    if why: LOG(why, [round(model.cost - t.cost, 1) for t in trials])
+    return min([model, *filter(None, trials)], key=lambda each: each.cost)
+
+
+def has_noise_floor(x: Array) -> bool:
+    """Whether a signal is long enough to be modelled, and not all zero."""
+    return bool((~np.isnan(x)).any(axis=0).sum() >= SHORTEST and np.nan_to_num(x).any())
+
+
+def parameter_price(gain: float, count: float) -> float:
+    """The nats that `count` real numbers take, stated as finely as a fit of this gain needs."""
+    return float(count / 2 * (1 + np.log(max(2 * gain / count, 1.0))))

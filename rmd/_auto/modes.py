@@ -1,0 +1,96 @@
+"""From a fitted model to modes: read the bursts and the events off the residual, and join what
+is one oscillation stated in several pieces."""
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from rmd._auto import bursts
+from rmd._auto.events import find_events
+from rmd._auto.model import Model
+from rmd._auto.pieces import Piece, pieces_of, share_of
+from rmd._auto.spectrum import Hump
+from rmd._auto.whittle import QUICKEST_TREND
+from rmd._numerics.measures import analytic
+
+LEFTOVER = 0.05  # of a mode's energy
+
+
+def read_modes(model: Model) -> list[Piece]:
+    weighting = model.weighting
+    pieces, density = [], model.density * weighting.colours
+    for piece in pieces_of(model):
+        if piece.kind == "band":
+            own = share_of(piece.term, model) * density
+            wave = bursts.gated(model, model.coefficients, own, density - own, piece.width)
+            piece = replace(piece, wave=wave)
+        pieces.append(replace(piece, gain=model.gain(piece.term)))
+    modes = _joined(_with_sidebands(pieces, model.n), model.n)
+    left = model.residual + sum(part.wave for part in model.parts) - sum(m.wave for m in modes)
+    white = weighting.inverse(weighting.transform(left) / np.sqrt(density)) * weighting.known
+    if found := find_events(white, weighting.known):
+        wave = weighting.inverse(weighting.forward(found[0]) * np.sqrt(density))
+        modes.append(Piece("events", wave, 0.25, 0.25, gain=found[1]))
+    return modes
+
+
+def _joined(pieces: list[Piece], n: int) -> list[Piece]:
+    """Each piece joins a stronger one that it belongs to. One that is not faint joins them all."""
+    groups: list[list[Piece]] = []
+    for piece in sorted(pieces, key=lambda piece: -piece.energy):
+        hosts = [group for group in groups if any(_belongs(piece, each, n) for each in group if each is group[0] or each.energy > LEFTOVER * group[0].energy)]
+        hosts.sort(key=lambda group: abs(group[0].frequency - piece.frequency))
+        if not hosts:
+            groups += [[piece]] if piece.kind != "swell" else []
+            continue
+        for other in hosts[1:]:
+            if piece.energy > LEFTOVER * max(hosts[0][0].energy, other[0].energy) and piece.kind == "band":
+                hosts[0] += other
+                groups.remove(other)
+        hosts[0].append(piece)
+    return [
+        replace(group[0], wave=sum(each.wave for each in group), gain=max(each.gain for each in group))
+        for group in groups
+    ]
+
+
+def _belongs(weak: Piece, strong: Piece, n: int) -> bool:
+    kinds = {weak.kind, strong.kind}
+    faint = weak.energy < LEFTOVER * strong.energy
+    if strong.kind == "trend" and faint and abs(weak.frequency) * n < QUICKEST_TREND:
+        return True
+    if kinds & {"trend", "events"}:
+        return len(kinds) == 1
+    if weak.kind == "swell":  # the skirts of a wave that is not steady, or else noise
+        return faint and strong.kind != "tone" and strong.share_near(weak, weak.width) > 0.5
+    if not faint and max(weak.width, strong.width) > 3 * min(weak.width, strong.width) + 10 / n:
+        return False
+    reach = (weak.width + strong.width) * (2 if faint else 1) + 1.5 / n
+    return weak.share_near(strong, reach) > (0.15 if faint and weak.kind == "band" else 0.6)
+
+
+def _with_sidebands(pieces: list[Piece], n: int) -> list[Piece]:
+    """Tones of one size, evenly on both sides of another, are its modulation."""
+    tones = sorted((each for each in pieces if each.kind == "tone"), key=lambda each: each.frequency)
+    families = {carrier: [carrier] for carrier in tones}
+    f = np.array([tone.frequency for tone in tones])
+    for low, high in combinations(tones, 2):
+        doubt = np.sqrt(1 / (max(low.gain, 0) + 10) + 1 / (max(high.gain, 0) + 10))
+        if abs(np.log(low.energy / high.energy)) < 0.05 + 4 * doubt:
+            misses = np.abs(f - (low.frequency + high.frequency) / 2) * n
+            carrier = tones[misses.argmin()]
+            slow = high.frequency - carrier.frequency < 0.48 * abs(carrier.frequency)
+            if misses.min() < 0.02 + doubt and slow and carrier not in (low, high):
+                families[carrier] += [low, high]
+    for family in sorted(families.values(), key=lambda each: -sum(tone.energy for tone in each)):
+        if len(family) == 1 or any(tone not in pieces for tone in family):
+            continue
+        wave = sum(tone.wave for tone in set(family))
+        envelope = np.linalg.norm(analytic(wave), axis=0)
+        if family[0].energy > 0.6 * sum(t.energy for t in family) or envelope.std() < envelope.mean() / 5:
+            width = max(abs(tone.frequency - family[0].frequency) for tone in family) / 2
+            gain = max(tone.gain for tone in family)
+            pieces = [piece for piece in pieces if piece not in family]
+            pieces.append(replace(family[0], kind="modulated", wave=wave, width=width, gain=gain))
+    return pieces

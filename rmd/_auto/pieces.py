@@ -1,0 +1,83 @@
+"""The terms of a model as waves with a place in the time–frequency plane, and which lie together."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from rmd._auto.model import Model, Part
+from rmd._auto.spectrum import Hump
+from rmd._auto.tones import Tone
+from rmd._auto.waves import Wave
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
+
+Kind = Literal["tone", "band", "modulated", "harmonic", "trend", "events", "swell"]
+
+SIGNIFICANT_GAIN = 2.0  # nats; noise alone gives such a mode in under 5% of signals
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """A wave that lies within `width` of `rate`. `gain` is what the model would lose without it."""
+
+    kind: Kind
+    wave: Array  # (channels, N)
+    rate: Array | float  # cycles a sample
+    width: float
+    term: Part | Hump | None = None
+    gain: float = 0.0
+
+    @property
+    def significant(self) -> bool:
+        return self.gain > SIGNIFICANT_GAIN
+
+    @cached_property
+    def loudness(self) -> Array:
+        return power(self.wave).sum(axis=0)
+
+    @cached_property
+    def energy(self) -> float:
+        return float(self.loudness.sum())
+
+    @cached_property
+    def frequency(self) -> float:
+        if isinstance(self.rate, np.ndarray):
+            return float(self.rate @ self.loudness / (self.energy + 1e-300))
+        return self.rate
+
+    def share_near(self, other: "Piece", reach: float) -> float:
+        """The share of this piece's energy that lies within `reach` of the other's frequency."""
+        if isinstance(self.term, Wave) and isinstance(other.term, Wave):
+            first, then = sorted((self, other), key=lambda piece: piece.term.span.start)
+            end, start = first.term.span.stop, then.term.span.start
+            if abs(end - start) < (then.term.span.stop - first.term.span.start) / 10:
+                if abs(first.rate[(end + start) // 2] - then.rate[(end + start) // 2]) < 2 * reach:
+                    return 1.0  # one carries the other on
+        near = np.abs(self.rate - other.rate) < reach
+        return float(near @ self.loudness / (self.energy + 1e-300) if near.ndim else near)
+
+
+def pieces_of(model: Model) -> list[Piece]:
+    """The parts, and the Wiener estimates of the humps that are waves or the trend."""
+    found = []
+    for part in model.parts:
+        if isinstance(part, Wave):
+            sketch, rate = part.sketch, part.sketch.rate(model.n, model.real)
+            kind: Kind = "harmonic" if sketch.guide else "modulated"
+            found.append(Piece(kind, part.wave, rate, float(np.linalg.norm(np.diff(sketch.amplitude)) / np.linalg.norm(sketch.amplitude) / (2 * np.pi)), part))
+        elif isinstance(part, Tone):
+            found.append(Piece("tone", part.wave, part.frequency, abs(part.decay) / np.pi, part))
+        else:
+            found.append(Piece("trend", part.wave, 0.0, 0.0, part))
+    for hump in model.spectrum.humps:
+        wave = model.weighting.inverse(model.coefficients * share_of(hump, model))
+        kind = "band" if model.spectrum.oscillates(hump, model.n) else "swell"
+        found.append(Piece(kind if hump.side else "trend", wave, hump.frequency, hump.width, hump))
+    return sorted(found, key=lambda piece: -piece.energy)
+
+
+def share_of(hump: Hump, model: Model) -> Array:
+    """Wiener's gain for a hump."""
+    return np.minimum(hump.density(model.frequencies, model.real) / model.density, 1 - 1e-6)

@@ -1,0 +1,159 @@
+"""Fit a spectrum to a periodogram by Whittle's likelihood, and see which term it lacks."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.lapack import dposv
+
+from rmd._auto.spectrum import (
+    CORNER_PRICE,
+    ORDER_PRICE,
+    SLOWEST_WAVE,
+    WIDEST_HUMP,
+    Corner,
+    Hump,
+    Spectrum,
+    floor_shape,
+    hump_shapes,
+    log_axis,
+)
+from rmd._numerics.checks import Array
+
+QUICKEST_TREND = 4.0  # cycles in the whole signal, at the half-power point
+NARROWEST_HUMP = 0.7  # cycles on each side; what is narrower is a tone
+STEEPEST_DRIFT = 2.2  # a random walk falls with the power 2; what falls much faster is a trend
+MAX_STEPS = 25
+SETTLED = 0.1  # nats
+
+
+class Periodogram(NamedTuple):
+    """At rising frequencies, `sums` are gamma variables of shape `counts`, times the density."""
+
+    frequencies: Array
+    sums: Array
+    counts: Array
+    n: int
+    quietest: float
+
+    def mean(self, band: slice | Array) -> float:
+        return float(self.sums[band].sum() / self.counts[band].sum())
+
+    def in_cells(self, spectrum: Spectrum) -> tuple[Array, Array, Array]:
+        """Each cell's frequency, mean power and count."""
+        f, starts = self.frequencies, spectrum.cells(self.frequencies, self.n)
+        counts = np.add.reduceat(self.counts, starts)
+        centres = (f[starts] + f[np.append(starts[1:], 0) - 1]) / 2
+        return centres, np.add.reduceat(self.sums, starts) / counts, counts
+
+
+def fit(start: Spectrum, data: Periodogram, slowest: float, fastest: float) -> Spectrum:
+    """The nearest maximum of the likelihood, by damped Fisher scoring. Humps outside the band stay."""
+    f, power, counts = data.in_cells(start)
+    axis, corners = log_axis(f), np.array(start.corners, float).reshape(-1, 3)
+    every = np.array(start.humps, float).reshape(-1, 5)
+    moving = np.array([hump.touches(slowest, fastest) for hump in start.humps], bool)
+    humps, held = every[moving], hump_shapes(every[~moving], f, start.real)[0].sum(axis=0)
+    split = 2 + 2 * len(corners)
+
+    def unpack(p: Array) -> None:
+        corners[:, :2], humps[:, :4] = p[2:split].reshape(-1, 2), p[split:].reshape(-1, 4)
+
+    def evaluate(p: Array) -> tuple[float, Array, Array]:
+        unpack(p)
+        floor, by_floor = floor_shape(p[0], p[1], corners, axis)
+        each, by_hump = hump_shapes(humps, f, start.real)
+        total = data.quietest + floor + held + each.sum(axis=0)
+        ratio = power / total
+        return counts @ (np.log(total) + ratio) + prices @ p, ratio, np.vstack([by_floor * floor, by_hump]) / total
+
+    low, high = _bounds(corners, humps, data.n, data.quietest)
+    p = np.concatenate([[start.level, start.slope], corners[:, :2].ravel(), humps[:, :4].ravel()])
+    prices = np.append(np.zeros(split), np.outer(humps[:, 4] != 0, [0, 0, -1, ORDER_PRICE]))
+    p, damping = p.clip(low, high), 0.003
+    cost, ratio, jacobian = evaluate(p)
+    for _ in range(MAX_STEPS):
+        pull = jacobian @ (counts * (ratio - 1)) - prices
+        free = ((p > low) | (pull > 0)) & ((p < high) | (pull < 0)) & (low < high)
+        # The secant in place of Fisher's constant: it crosses many decades in one step.
+        secant = (ratio - 1) / np.log(ratio + 1e-9 * (ratio == 1))
+        rows = jacobian * free[:, None]
+        curvature = (rows * (counts * secant)) @ rows.T
+        curvature.flat[:: len(p) + 1] += damping * curvature.diagonal() + 0.05
+        step = dposv(curvature, pull * free)[1]
+        if step @ pull < SETTLED:
+            break
+        trial = np.minimum(np.maximum(p + step, low), high)
+        new_cost, new_ratio, new_jacobian = evaluate(trial)
+        damping = damping / 5 if new_cost < cost else max(8 * damping, 0.03)
+        if new_cost < cost:
+            p, cost, ratio, jacobian = trial, new_cost, new_ratio, new_jacobian
+    unpack(p)
+    every[moving] = humps
+    terms = tuple(map(Corner._make, corners.tolist())), tuple(map(Hump._make, every.tolist()))
+    return Spectrum(start.real, p[0], p[1], data.quietest, *terms)
+
+
+def first_guess(data: Periodogram, real: bool) -> Spectrum:
+    """A power law through the log periodogram, on white noise below its quietest stretch."""
+    f, power, counts = data.in_cells(Spectrum(real))
+    slope, level = np.polyfit(log_axis(f), np.log(power), 1, w=np.sqrt(counts))
+    return Spectrum(real, level, slope, data.quietest)
+
+
+def next_corners(spectrum: Spectrum, data: Periodogram) -> list[Corner]:
+    """The corners that a regression on the log periodogram likes best."""
+    f, power, counts = data.in_cells(spectrum)
+    axis, total, root = log_axis(f), spectrum.density(f), np.sqrt(counts)
+    corners = np.reshape(spectrum.corners, (-1, 3))
+    floor, known = floor_shape(spectrum.level, spectrum.slope, corners, axis)
+    error = (np.log(power / total) + 0.5 / counts) * root
+    places = np.sort(axis)[:: max(len(axis) // 32, 1)][1:]
+    found = []
+    known = known * (floor / total * root)
+    projection = np.linalg.solve(known @ known.T + 1e-2 * np.eye(len(known)), known)
+    for side in (1, -1):
+        hinges = np.maximum(side * (axis - places[:, None]), 0) * (floor / total * root)
+        hinges -= hinges @ projection.T @ known
+        slopes = hinges @ error / (np.vecdot(hinges, hinges) + 1e-2)
+        gains = slopes * (hinges @ error) / 2 * ((side > 0) | (slopes < 0))
+        best = gains.argmax()
+        found.append((gains[best], Corner(places[best], slopes[best], side)))
+    return [corner for gain, corner in found if gain > max(CORNER_PRICE / 2, 0.8 * max(found)[0])]
+
+
+def next_humps(density: Array, data: Periodogram) -> list[Hump]:
+    """The two humps, of different widths, over which the periodogram stands highest."""
+    f, found, size = data.frequencies, [], 4
+    sums = np.append(0, np.cumsum(np.minimum(data.sums / density, 1e6)))
+    counts = np.append(0, np.cumsum(data.counts))
+    while size < len(f) / 2:
+        starts = np.arange(0, len(f) - size, size // 4)
+        count = counts[starts + size] - counts[starts]
+        ratio = np.maximum((sums[starts + size] - sums[starts]) / count, 1)
+        centre, width = f[starts + size // 2], size * (f[-1] - f[-2]) / 2
+        spread = width / np.maximum(np.abs(centre), SLOWEST_WAVE / data.n)
+        gains = (count * (ratio - 1 - np.log(ratio)) + np.log(spread)) * (spread < 1.5 * WIDEST_HUMP)
+        if gains[best := gains.argmax()] > 0:
+            height = data.mean(slice(starts[best], starts[best] + size))
+            found.append((gains[best], Hump.at(centre[best], 0.7 * width, height)))
+        size *= 2
+    return [hump for _, hump in sorted(found)[-2:]]
+
+
+def trend_hump(data: Periodogram) -> Hump:
+    height = data.mean(np.abs(data.frequencies) * data.n <= 1.5)
+    return Hump(np.log(height), np.log(1 / data.n), 0, 3, 0)
+
+
+def _bounds(corners: Array, humps: Array, n: int, quietest: float) -> Array:
+    boxes = [(np.log(quietest) - 10, 80.0), (-STEEPEST_DRIFT, STEEPEST_DRIFT)]
+    slowest, widest = np.log(SLOWEST_WAVE / n), np.log(WIDEST_HUMP)
+    for side in corners[:, 2]:
+        boxes += [(slowest + np.log(2 * np.pi), np.log(2)), (-200, 200 if side > 0 else 0)]
+    for _, log_centre, _, _, side in humps:
+        if side:
+            narrowest = min(np.log(NARROWEST_HUMP / n) - log_centre, widest)
+            boxes += [(-80, 80), (slowest, np.log(0.5)), (narrowest, widest), (1, 6)]
+        else:
+            boxes += [(-80, 80), (np.log(0.1 / n), np.log(QUICKEST_TREND / n)), (0, 0), (2, 4)]
+    return np.array(boxes).T

@@ -1,0 +1,44 @@
+"""Carry a wave on past its ends, so that its analytic signal holds up to them."""
+
+import numpy as np
+
+from rmd._numerics.checks import Array
+from rmd._numerics.measures import analytic, centre_and_width
+from rmd._numerics.scaling import safe_scale
+
+ORDER = 8
+TAPS_A_CYCLE = 6
+CYCLES = 12  # that are added, and that the predictor is fitted to
+FASTEST_GROWTH = 1.02  # from tap to tap
+
+
+def analytic_to_the_ends(modes: Array) -> Array:
+    """The analytic signal of real (..., N) modes, each continued by linear prediction."""
+    if np.iscomplexobj(modes):
+        return modes
+    n, result = modes.shape[-1], modes.astype(complex)
+    for row, z in zip(modes.reshape(-1, n), result.reshape(-1, n), strict=True):
+        scale = safe_scale(row)
+        wave, frequency = row / scale, centre_and_width(row[None])[0]
+        if frequency * n > 1 and n >= 16:
+            before, after = (_continuation(each, frequency) for each in (wave[::-1], wave))
+            wave = np.concatenate([before[::-1], wave, after])
+        z.imag = scale * analytic(wave).imag[(len(wave) - n) // 2 :][:n]
+    return result
+
+
+def _continuation(x: Array, frequency: float) -> Array:
+    """What would follow `x`, fading out. Taps are spread over a cycle, however slow that is."""
+    stride = max(int(1 / (TAPS_A_CYCLE * frequency)), 1)
+    steps = int(CYCLES / frequency / stride)
+    order = min(ORDER, len(x) // stride // 3)
+    recent = x[-(steps + order) * stride :]
+    rows = np.lib.stride_tricks.sliding_window_view(recent, order * stride + 1)[:, ::stride]
+    taps = np.linalg.lstsq(rows[:, :-1], rows[:, -1], rcond=1e-6)[0]
+    poles = np.roots([1, *-taps[::-1]])
+    poles = poles / np.maximum(np.abs(poles) / FASTEST_GROWTH, 1)
+    taps = -np.poly(poles).real[:0:-1]
+    ahead = np.concatenate([x[-order * stride :], np.zeros(steps * stride)]).reshape(-1, stride)
+    for k in range(steps):
+        ahead[k + order] = taps @ ahead[k : k + order]
+    return ahead[order:].ravel() * np.cos(np.linspace(0, np.pi / 2, steps * stride)) ** 2
