@@ -22,8 +22,8 @@ from rmd._numerics.scaling import safe_scale
 
 ComponentKind = Literal["trend", "wave", "events"]
 
+SLOWEST_EVENTS = 6  # cycles in the whole signal, at their centre frequency
 LOCKED = 0.55
-LOUD = 0.1
 NEGLIGIBLE = 1e-4
 
 
@@ -63,14 +63,17 @@ def find_components(
     modes: Array, signal: Array, kinds: Sequence[ComponentKind], wanted: Array
 ) -> list[Component]:
     """A trend first, then by rising frequency. A family without a `wanted` mode is left out."""
-    scale = safe_scale(signal)
+    scale = safe_scale(modes)
     traces = [
         Trace(k, mode / scale, *centre_and_width(mode), kind == "events")
         for k, (mode, kind) in enumerate(zip(modes, kinds, strict=True))
         if kind != "trend" and mode.any()
     ]
+    n = signal.shape[-1]
+    # Excursions of the baseline are left to the drift.
+    traces = [t for t in traces if not t.events or abs(t.frequency) * n > SLOWEST_EVENTS]
     found = []
-    for rate, family in sorted(_families(traces, signal.shape[-1]), key=lambda each: each[0]):
+    for rate, family in sorted(_families(traces, n), key=lambda each: each[0]):
         members = sorted(trace.index for trace in family)
         if wanted[members].any():
             kind: ComponentKind = "events" if _impulsive(family) else "wave"
@@ -78,14 +81,12 @@ def find_components(
     slow = [k for k, kind in enumerate(kinds) if kind == "trend"]
     trend = modes[slow].sum(axis=0)
     rest = signal - trend - sum(each.wave for each in found)
-    loud = LOUD * np.nanvar(rest / scale, axis=1).mean()
-    rates = [abs(c.frequency) for c in found if (c.wave / scale).var(axis=1).mean() > loud]
-    wandering = drift(rest, min(filter(None, rates), default=1))
+    wandering = drift(rest, [(each.wave, each.frequency) for each in found])
     if wandering is None and not slow:
         return found
     trend = trend if wandering is None else trend + wandering
     rest = rest if wandering is None else rest - wandering
-    trend = trend + typical_level(rest / scale) * scale
+    trend = trend + typical_level(rest)
     return [Component("trend", trend, slow, 0.0, wandering is not None), *found]
 
 

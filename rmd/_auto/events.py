@@ -9,7 +9,9 @@ from rmd._numerics.fourier import power
 
 WINDOWS = (16, 32, 64, 128, 256)
 LEVELS = 3.0 ** np.arange(-4, 4)  # of a cell's variance, over what is usual
-EVENTS_PRICE = 2.5  # nats
+LOG_STRENGTHS, LOG_STEP = np.linspace(-8, 10, 361, retstep=True)
+STRENGTHS = np.exp(LOG_STRENGTHS)
+EVENTS_PRICE = 0.5  # nats; noise of any kind gains under 0.2, as its cells are levelled first
 REDUNDANCY = 2.0  # cells for each one that is independent
 QUIET = 0.3  # the share of the time in which the noise is taken to be alone
 
@@ -51,13 +53,22 @@ def _sparsity(plane: Plane, white: Array, known: Array) -> float:
         return 0.0
     for axis in (0, 1, 0, 1):
         strength /= strength.mean(axis=axis, keepdims=True)
-    counts, edges = np.histogram(np.log(strength).clip(-9), 64)
-    cell = np.exp((edges[1:] + edges[:-1]) / 2)[:, None]
-    ratios = np.exp((len(white) * (cell * (1 - 1 / LEVELS) - np.log(LEVELS))).clip(max=600))
-    shares = np.full(len(LEVELS), 1 / len(LEVELS))
-    for _ in range(30):
-        shares *= (counts / (ratios @ shares)) @ ratios / counts.sum()
-    return float(counts @ np.log(ratios @ shares)) / REDUNDANCY
+    # Expectation and maximisation, on a table of cell strengths.
+    channels, shares = len(white), np.full(len(LEVELS), 1 / len(LEVELS))
+    misfits = channels * (STRENGTHS[:, None] / LEVELS + np.log(LEVELS))
+    likelihoods = np.exp(misfits.min(axis=1, keepdims=True) - misfits) + 1e-200
+    scaled = strength
+    for axis in (1, 0, 1, None):
+        rows = np.rint((np.log(scaled) - LOG_STRENGTHS[0]) / LOG_STEP).clip(0, len(STRENGTHS) - 1).astype(int)
+        counts = np.bincount(rows.ravel(), minlength=len(STRENGTHS))
+        for _ in range(10):
+            shares *= (counts / (likelihoods @ shares)) @ likelihoods / counts.sum()
+        if axis is not None:
+            precisions = likelihoods @ (shares / LEVELS) / (likelihoods @ shares)
+            scaled = scaled / (scaled * precisions[rows]).mean(axis=axis, keepdims=True)
+    table = np.log(likelihoods @ shares) - misfits.min(axis=1)
+    mixed = np.interp(np.log(scaled), LOG_STRENGTHS, table) + channels * np.log(scaled / strength)
+    return float((mixed + channels * strength).sum()) / REDUNDANCY
 
 
 def _quiet_level(strength: Array, channels: int) -> Array:

@@ -7,11 +7,11 @@ from scipy.special import gammainccinv
 
 from rmd._auto import whittle
 from rmd._auto.channels import decorrelate
+from rmd._auto.gaps import prepare
 from rmd._auto.model import Model, cheapest, has_noise_floor
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import Transform, power
 from rmd._numerics.measures import centre_and_width
-from rmd._numerics.scaling import standardise
 
 FALSE_ALARM = 0.01
 PEAK = 20.0  # over the median of its octave; noise passes this in one bin of 400
@@ -36,7 +36,7 @@ def stands_out(modes: Array, signal: Array) -> Array:
 
     The limits allow for the method's having picked the best place in the whole spectrum.
     """
-    x, scale = standardise(signal)
+    x, scale = prepare(signal)
     if not has_noise_floor(x):
         return np.zeros(len(modes), bool)
     rotation = decorrelate(x)

@@ -4,9 +4,11 @@ import numpy as np
 from scipy import linalg, ndimage
 
 from rmd._numerics.checks import Array
+from rmd._numerics.scaling import safe_scale, standardise
 
-ORDER = 24
+ORDER = 24  # of the autoregression
 OUTLIER = 7.0  # standard deviations
+NEIGHBOURS = 17  # a peak among steep steps is a beat or an impact, and no outlier
 
 
 class Bridge:
@@ -46,22 +48,32 @@ def whitening_filter(covariances: Array) -> Array:
     return np.concatenate([[1], -linalg.solve_toeplitz(first, covariances[1:])])
 
 
-def outliers(x: Array, known: Array) -> Array:
-    """Single samples, or pairs, far from what their neighbours on both sides lead one to expect."""
-    found = np.zeros_like(known)
-    for row, present, flags in zip(x, known, found, strict=True):
+def prepare(x: Array) -> tuple[Array, float]:
+    """(channels, N) samples of mean zero and size about 1, with NaN for outliers; and the scale."""
+    return standardise(_without_outliers(np.atleast_2d(x)))
+
+
+def typical_level(x: Array) -> Array:
+    """(channels, 1) The mean of the samples that are neither NaN nor outliers."""
+    x = _without_outliers(x)
+    scale = safe_scale(x)
+    return np.nanmean(x / scale, axis=1, keepdims=True) * scale
+
+
+def _without_outliers(x: Array) -> Array:
+    """NaN for single samples, or pairs, far from their neighbours on both sides."""
+    found = np.zeros(x.shape, bool)
+    for row, flags in zip(x / safe_scale(x), found, strict=True):
+        present = ~np.isnan(row)
+        if present.sum() < NEIGHBOURS:
+            continue
         for part in (row.real, row.imag) if np.iscomplexobj(row) else (row,):
             values = part[present]
             steps = np.abs(np.diff(values, prepend=values[0]))
             usual = 1.05 * np.median(steps)  # the standard deviation, for white noise
             if steps.max() > OUTLIER * usual:
+                # The ends are mirrored without their last sample, which would vote for itself.
                 away = np.abs(values - ndimage.median_filter(values, 5, mode="mirror"))
-                nearby = ndimage.rank_filter(steps, -4, 17, mode="mirror")
+                nearby = ndimage.rank_filter(steps, -4, NEIGHBOURS, mode="mirror")
                 flags[present] |= away > np.maximum(OUTLIER * usual, 4 * nearby)
-    return found
-
-
-def typical_level(x: Array) -> Array:
-    """(channels, 1) The mean of the samples that are neither NaN nor outliers."""
-    known = ~np.isnan(x)
-    return np.mean(x, axis=1, keepdims=True, where=known & ~outliers(x, known))
+    return np.where(found, np.nan, x) if found.any() else x

@@ -8,7 +8,6 @@ from typing import TypeVar
 import numpy as np
 
 from rmd._auto import whittle
-from rmd._auto.gaps import outliers
 from rmd._auto.spectrum import Corner, Hump, Spectrum
 from rmd._auto.weighting import Weighting
 from rmd._auto.whittle import Periodogram
@@ -68,7 +67,7 @@ class Model:
         """All of `x` as noise. It has NaN in its gaps, and a size of about 1."""
         known = ~np.isnan(x)
         x = np.where(known, x, 0)
-        weighting = Weighting.of(x, known & ~outliers(x, known))
+        weighting = Weighting.of(x, known)
         return cls(x, weighting, Spectrum(weighting.real)).restarted().reweighted()
 
     @property
@@ -220,13 +219,8 @@ class Model:
         return replace(self, weighting=weighting, quietest=quietest).refitted().restarted()
 
 
-LOG = lambda *a: None
-
-
-def cheapest(model: Model, trials: Iterable[Model | None], why="") -> Model:
+def cheapest(model: Model, trials: Iterable[Model | None]) -> Model:
     """The one rule of acceptance: a change is kept if it lowers the cost."""
-    trials = [t for t in trials if t]
-    if why: LOG(why, [round(model.cost - t.cost, 1) for t in trials])
     return min([model, *filter(None, trials)], key=lambda each: each.cost)
 
 

@@ -10,10 +10,11 @@ from rmd._auto import bursts
 from rmd._auto.events import find_events
 from rmd._auto.model import Model
 from rmd._auto.pieces import Piece, pieces_of, share_of
-from rmd._auto.spectrum import Hump
+from rmd._auto.slow import with_slow_wave
 from rmd._auto.whittle import QUICKEST_TREND
 from rmd._numerics.measures import analytic
 
+ROUNDING = 1e-8  # of all energy; a trend below it is the error of the other fits
 LEFTOVER = 0.05  # of a mode's energy
 
 
@@ -27,7 +28,9 @@ def read_modes(model: Model) -> list[Piece]:
             piece = replace(piece, wave=wave)
         pieces.append(replace(piece, gain=model.gain(piece.term)))
     modes = _joined(_with_sidebands(pieces, model.n), model.n)
-    left = model.residual + sum(part.wave for part in model.parts) - sum(m.wave for m in modes)
+    signal = model.residual + sum(part.wave for part in model.parts)
+    modes = with_slow_wave(model, modes, signal - sum(mode.wave for mode in modes))
+    left = signal - sum(mode.wave for mode in modes)
     white = weighting.inverse(weighting.transform(left) / np.sqrt(density)) * weighting.known
     if found := find_events(white, weighting.known):
         wave = weighting.inverse(weighting.forward(found[0]) * np.sqrt(density))
@@ -38,11 +41,13 @@ def read_modes(model: Model) -> list[Piece]:
 def _joined(pieces: list[Piece], n: int) -> list[Piece]:
     """Each piece joins a stronger one that it belongs to. One that is not faint joins them all."""
     groups: list[list[Piece]] = []
+    model_energy = sum(piece.energy for piece in pieces)
     for piece in sorted(pieces, key=lambda piece: -piece.energy):
         hosts = [group for group in groups if any(_belongs(piece, each, n) for each in group if each is group[0] or each.energy > LEFTOVER * group[0].energy)]
         hosts.sort(key=lambda group: abs(group[0].frequency - piece.frequency))
         if not hosts:
-            groups += [[piece]] if piece.kind != "swell" else []
+            rounding = piece.kind == "trend" and piece.energy < ROUNDING * model_energy
+            groups += [] if piece.kind == "swell" or rounding else [[piece]]
             continue
         for other in hosts[1:]:
             if piece.energy > LEFTOVER * max(hosts[0][0].energy, other[0].energy) and piece.kind == "band":

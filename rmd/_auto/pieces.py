@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from rmd._auto.model import Model, Part
-from rmd._auto.spectrum import Hump
+from rmd._auto.spectrum import SLOWEST_WAVE, Hump, low_pass
 from rmd._auto.tones import Tone
 from rmd._auto.waves import Wave
 from rmd._numerics.checks import Array
@@ -15,6 +15,8 @@ from rmd._numerics.fourier import power
 
 Kind = Literal["tone", "band", "modulated", "harmonic", "trend", "events", "swell"]
 
+APART = 0.05  # two waves that overlap less than this take turns
+SAME_RHYTHM = 0.1  # how far the frequencies of its bursts may differ
 SIGNIFICANT_GAIN = 2.0  # nats; noise alone gives such a mode in under 5% of signals
 
 
@@ -50,11 +52,15 @@ class Piece:
     def share_near(self, other: "Piece", reach: float) -> float:
         """The share of this piece's energy that lies within `reach` of the other's frequency."""
         if isinstance(self.term, Wave) and isinstance(other.term, Wave):
-            first, then = sorted((self, other), key=lambda piece: piece.term.span.start)
-            end, start = first.term.span.stop, then.term.span.start
-            if abs(end - start) < (then.term.span.stop - first.term.span.start) / 10:
-                if abs(first.rate[(end + start) // 2] - then.rate[(end + start) // 2]) < 2 * reach:
+            first, then = sorted((self.term, other.term), key=lambda wave: wave.span.start)
+            end, start = first.span.stop, then.span.start
+            if abs(end - start) < (then.span.stop - first.span.start) / 10:
+                seam = np.abs(np.subtract(self.rate, other.rate))[(end + start) // 2]
+                if seam < 2 * reach:
                     return 1.0  # one carries the other on
+            if self.loudness @ other.loudness < APART * self.energy * other.loudness.max():
+                reach = max(reach, SAME_RHYTHM * abs(other.frequency))
+                return float(abs(self.frequency - other.frequency) < reach)
         near = np.abs(self.rate - other.rate) < reach
         return float(near @ self.loudness / (self.energy + 1e-300) if near.ndim else near)
 
@@ -79,5 +85,7 @@ def pieces_of(model: Model) -> list[Piece]:
 
 
 def share_of(hump: Hump, model: Model) -> Array:
-    """Wiener's gain for a hump."""
-    return np.minimum(hump.density(model.frequencies, model.real) / model.density, 1 - 1e-6)
+    """Wiener's gain for a hump, without skirts so far out that they only mend the floor."""
+    f = model.frequencies
+    share = np.minimum(hump.density(f, model.real) / model.density, 1 - 1e-6)
+    return share * low_pass(f, 3 * (abs(hump.frequency) + max(hump.width, SLOWEST_WAVE / model.n)))

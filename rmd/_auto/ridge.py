@@ -34,8 +34,11 @@ class Ridge(NamedTuple):
         return self.window == other.window and close.sum() > 0.8 * len(self.rate[self.span])
 
 
-def ridges(white: Array) -> Iterator[Ridge]:
-    """The ridges of a whitened signal, strongest first, at the window that makes it sparsest."""
+def ridges(white: Array) -> Iterator[Iterator[Ridge]]:
+    """The ridges of a whitened signal, strongest first, at the window that makes it sparsest.
+
+    Each comes with the same ridge at ever shorter windows, which follow quicker turns.
+    """
     n, planes, spread = white.shape[-1], {}, {}
     unit = max(NOISE_PEAK, power(white).mean() / 10)
     white = white.astype(np.complex64 if np.iscomplexobj(white) else np.float32)
@@ -49,7 +52,7 @@ def ridges(white: Array) -> Iterator[Ridge]:
     order = sorted(planes, key=spread.__getitem__)
     for window in cycle(order[:3]):
         ridge = _through_peak(*planes[window], window, n)
-        yield ridge
+        yield _ever_finer(ridge, planes)
         for other, (f, strength) in planes.items():
             times = np.minimum(np.arange(len(strength)) * (other // 4), n - 1)
             during = (times > ridge.span.start - other) & (times < ridge.span.stop + other)
@@ -57,8 +60,20 @@ def ridges(white: Array) -> Iterator[Ridge]:
             strength[during] *= ~near | (other < window)
 
 
-def _through_peak(f: Array, strength: Array, window: int, n: int) -> Ridge:
-    frame, column = np.unravel_index(strength.argmax(), strength.shape)
+def _ever_finer(ridge: Ridge, planes: dict[int, tuple[Array, Array]]) -> Iterator[Ridge]:
+    yield ridge
+    n, window = len(ridge.rate), ridge.window // 2
+    if window in planes:
+        f, strength = planes[window]
+        times = np.minimum(np.arange(len(strength)) * (window // 4), n - 1)
+        near = np.abs(f - ridge.rate[times, None]) < 1 / window
+        near[(times < ridge.span.start) | (times >= ridge.span.stop)] = False
+        if (strength * near).any():
+            yield from _ever_finer(_through_peak(f, strength, window, n, near), planes)
+
+
+def _through_peak(f: Array, strength: Array, window: int, n: int, among: Array | bool = True) -> Ridge:
+    frame, column = np.unravel_index((strength * among).argmax(), strength.shape)
     least = max(ALIVE, DEEPEST * strength[frame, column])
     reward = np.log((strength + least / 4) / (least * 1.25))
     (before, early), (after, late) = (_follow(reward[frame::way], column) for way in (-1, 1))

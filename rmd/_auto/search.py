@@ -1,18 +1,18 @@
 """Find the cheapest model. Each move proposes a change, which is kept only if the cost falls."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
-from rmd._auto import model as M, waves, whittle
+from rmd._auto import waves, whittle
 from rmd._auto.model import HOPELESS, Model, Part, cheapest
 from rmd._auto.pieces import Piece, pieces_of
 from rmd._auto.ridge import Ridge, ridges
 from rmd._auto.smoothing import blur
 from rmd._numerics.fourier import power
 from rmd._auto.spectrum import SLOWEST_WAVE, Corner, Hump
-from rmd._auto.tones import Tone, add_tones, refine_tones, with_tone
+from rmd._auto.tones import Tone, add_seasons, add_tones, refine_tones, with_tone
 from rmd._auto.trend import Trend, add_trend, with_trend
 from rmd._auto.waves import Sketch, Wave
 from rmd._numerics.checks import Array
@@ -30,7 +30,7 @@ LEAST_RIDGE = 6.0
 def search(model: Model, calendar: Sequence[float], progress: Callable[[int], None]) -> Model:
     vain_ridges: list[Ridge] = []
     vain_crowds: set[tuple[int, ...]] = set()
-    model = add_trend(model)
+    model = add_seasons(add_trend(model), calendar)
     for turn in range(MAX_ROUNDS):
         model = add_trend(add_tones(model, calendar, lone=True)).reweighted()
         start = model.cost
@@ -59,7 +59,7 @@ def shape_spectrum(model: Model, most: int) -> Model:
             trial = model.with_term(term)
             swell = isinstance(term, Hump) and term.side and not trial.spectrum.oscillates(trial.spectrum.humps[-1], model.n)
             (last if swell else first).append(trial)
-        best = cheapest(model, first, f"shape {[type(t).__name__[0] for t in terms]}")
+        best = cheapest(model, first)
         if best is model and (best := cheapest(model, last)) is model:
             break
         model = best
@@ -73,24 +73,38 @@ def add_waves(model: Model, vain: list[Ridge]) -> Model:
         while patience and model is not start and len(model.find(Wave)) < MAX_WAVES:
             start, found = model, model.find(Wave)
             white = model.whitened(_without_peaks(model.density) if loudest else None)
-            for ridge in islice(ridges(white), patience):
-                patience -= 1
+            for versions in islice(ridges(white), patience):
+                patience, ridge = patience - 1, next(versions)
                 if ridge.score < LEAST_RIDGE or any(map(ridge.repeats, vain)):
                     continue
-                rate, reach = ridge.rate[ridge.span], 1 / ridge.window
                 if found and _energy(model, ridge) < FAINT * sum(w.energy for w in found):
                     continue
-                bare, old = _cleared(model, rate.min() - reach, rate.max() + reach)
-                model = cheapest(model, [_with_wave(model, bare, old, waves.along_ridge(bare, ridge))], f"wave {loudest} {ridge.span.start}:{ridge.span.stop} w{ridge.window} s{ridge.score:.0f} {rate.min()*model.n:.0f}-{rate.max()*model.n:.0f}")
+                model = cheapest(model, [_along(model, ridge, versions)])
                 if model is start:
                     vain.append(ridge)
                     continue
                 model = split_at_silences(model.reweighted(), model.find(Wave)[-1])
                 for parent in model.find(Wave)[len(found) :]:
                     model = add_harmonics(model, parent)
-                model, patience = refine(model, model.find(Wave)[len(found) :], 2), min(patience + 2, VAIN_RIDGES)
+                model = refine(model, model.find(Wave)[len(found) :], 2).reweighted()
+                patience = min(patience + 2, VAIN_RIDGES)
                 break
     return model
+
+
+def _along(model: Model, ridge: Ridge, finer: Iterator[Ridge]) -> Model | None:
+    """With a wave along this ridge or, for as long as that is cheaper, along a finer one."""
+    best = None
+    for each in chain([ridge], finer):
+        rate, reach = each.rate[each.span], 1 / each.window
+        bare, old = _cleared(model, rate.min() - reach, rate.max() + reach)
+        trial = _with_wave(model, bare, old, waves.along_ridge(bare, each))
+        if trial is None or (best and best.cost < trial.cost):
+            break
+        best = trial
+        if best.cost > model.cost + HOPELESS:
+            break
+    return best
 
 
 def _energy(model: Model, ridge: Ridge) -> float:
@@ -108,7 +122,7 @@ def split_at_silences(model: Model, wave: Wave) -> Model:
         new = waves.fit_wave(trial, sketch)
         new = new and waves.fit_wave(trial, new.sketch)
         trial = trial.swap([], [new] if new else [])
-    return cheapest(model, [trial.refitted(wave.low, wave.high)], "split")
+    return cheapest(model, [trial.refitted(wave.low, wave.high)])
 
 
 def add_harmonics(model: Model, parent: Wave) -> Model:
@@ -116,7 +130,7 @@ def add_harmonics(model: Model, parent: Wave) -> Model:
     for sketch in waves.harmonics(model, parent.sketch):
         rate = sketch.rate(model.n, model.real)
         bare, old = _cleared(model, rate.min(), rate.max())
-        model = cheapest(model, [_with_wave(model, bare, old, sketch, 1)], f"harmonic {sketch.multiple}")
+        model = cheapest(model, [_with_wave(model, bare, old, sketch, 1)])
     return model
 
 
@@ -140,8 +154,10 @@ def merge_crowds(model: Model, vain: set[tuple[int, ...]]) -> Model:
             height = bare.periodogram.mean(bare.band(centre - width, centre + width))
             trials.append(_reoffered(bare.with_term(Hump.at(centre, width, height)), old))
         sketches = waves.traced(sum(piece.wave for piece in crowd), width)
-        trials += [_with_wave(model, bare, old, sketch) for sketch in sketches if len(crowd) > 1 or not parts]
-        model = cheapest(model, trials, f"merge {key}")
+        # Two tones are exactly a carrier under a sinusoid, and yet they are two.
+        if not parts or len(crowd) > 1 + all(piece.kind == "tone" for piece in crowd):
+            trials += [_with_wave(model, bare, old, sketch) for sketch in sketches]
+        model = cheapest(model, trials)
     return model
 
 
@@ -153,7 +169,7 @@ def refine(model: Model, waiting, turns) -> Model:
         moved = []
         for old in waiting:
             if new := waves.fit_wave(model, old.sketch, old.wave):
-                before, model = model.cost, cheapest(model, [model.swap([old], [new])], "refine")
+                before, model = model.cost, cheapest(model, [model.swap([old], [new])])
                 moved += [new] * bool(model.cost < before - 2 - new.freedom / 20)
         model, waiting = model.refitted(), moved
         if not moved:
@@ -197,7 +213,6 @@ def _with_wave(
             if (left := trial.periodogram.mean(band) - floor) > floor / 2:
                 trial = trial.under(trial.spectrum.with_term(hump._replace(log_height=np.log(left))))
         trial, held, sketch = trial.refitted(wave.low, wave.high), [wave], wave.sketch
-        M.LOG("    turn", round(model.cost - trial.cost), round(wave.freedom), round(wave.price))
         behind = trial.cost - model.cost
         if behind < 0 or cost - trial.cost < max(3, behind / 2) or behind > 20 + 2 * wave.freedom:
             break

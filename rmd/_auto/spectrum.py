@@ -125,6 +125,11 @@ class Spectrum:
         )
 
 
+def low_pass(f: Array, corner: float) -> Array:
+    """The gain of a fourth-order Butterworth filter, run both ways."""
+    return 1 / (1 + (f / corner) ** 8)
+
+
 def log_axis(f: Array) -> Array:
     """Against this axis white, pink, red and differenced noise are straight lines."""
     return np.log(2 * np.abs(np.sin(np.pi * f)) + 1e-12)

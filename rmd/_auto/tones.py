@@ -15,8 +15,10 @@ SLOWEST_TONE = 1.25  # cycles in the whole signal; anything slower is a trend
 CLOSEST = 0.5  # cycles; closer tones are one tone with an envelope
 COUPLED = 3  # tones closer than this are fitted together
 NEIGHBOURHOOD = 12  # cycles on each side, from which a lone line stands out
-SEARCH_PRICE = 0.5  # nats; sets the rate of false tones in noise
-DECAY_PRICE = 6.0
+SEARCH_PRICE = 1.3  # nats; sets the rate of false tones in noise
+SEASON_PRICE = 1.0  # for a harmonic of a day, a week or a year, which needs no search
+SEASON_HARMONICS = 4  # that are offered together
+RELEASE_PRICE = 6.0  # for a decay, or for leaving the calendar
 FASTEST_DECAY = 60.0  # time constants in the whole signal
 MAX_STEPS = 12
 
@@ -30,7 +32,7 @@ def add_tones(model: Model, calendar: Sequence[float], *, lone: bool) -> Model:
     """Add the lines that pay. `lone` ones stand out from their neighbours, whatever the floor."""
     while True:
         start, expected = model, _expected(model, calendar)
-        f, gains, contrasts = lines(model)
+        f, gains, contrasts = _lines(model)
         named = np.abs(np.subtract.outer(f, expected)).min(axis=1, initial=1) * model.n < 0.4
         least = np.where(named, 3, np.log(model.n) + 1)
         chosen = (contrasts > least + 1) & (gains > least / 2) if lone else gains > least - 1
@@ -41,11 +43,22 @@ def add_tones(model: Model, calendar: Sequence[float], *, lone: bool) -> Model:
             trial = with_tone(model, frequency, expected)
             if trial and 0 < trial.cost - model.cost < HOPELESS and model is start:
                 trial = trial.refitted(frequency, frequency).pruned(frequency, frequency)
-            best = cheapest(model, [trial], f"tone {frequency * model.n:.1f}")
+            best = cheapest(model, [trial])
             model, patience = best, patience - 1 if best is model else 2
         if model is start:
             return model
         model = refine_tones(model.refitted(), calendar)
+
+
+def add_seasons(model: Model, calendar: Sequence[float]) -> Model:
+    """Offer the calendar's cycles with their first harmonics, which may pay only together."""
+    for base in (f for f in calendar if f * model.n >= SLOWEST_TONE):
+        trials, expected = [model], _expected(model, calendar)
+        for frequency in (k * base for k in range(1, SEASON_HARMONICS + 1) if k * base < 0.5):
+            if trial := with_tone(trials[-1], frequency, expected):
+                trials.append(trial.refitted(frequency, frequency))
+        model = cheapest(model, trials)
+    return model
 
 
 def with_tone(model: Model, frequency: float, expected: Sequence[float] = ()) -> Model | None:
@@ -82,7 +95,7 @@ def _phasor(pole: complex, n: int) -> Array:
     return np.outer(np.exp(steps * side), np.exp(steps)).ravel()[:n]
 
 
-def lines(model: Model) -> tuple[Array, Array, Array]:
+def _lines(model: Model) -> tuple[Array, Array, Array]:
     """The peaks of the whitened spectrum, strongest first: their frequencies, the nats that each
     would gain, and those that it would gain if the noise were as loud as its neighbours."""
     white = model.whitened() * np.sqrt(model.weighting.trust)
@@ -113,7 +126,8 @@ def _fit(
     y = y + sum(part.wave for part in old)
     count, ramp = len(poles), np.linspace(-0.5, 0.5, n)
     rows = np.empty((4 * count, n), y.dtype)  # cosine and sine, then both times the ramp
-    decaying = poles.real != 0
+    # Which frequencies, and which decays, may move. One that starts as expected is held there.
+    free = np.append(~np.isin(frequencies, expected), poles.real != 0)
     for attempt in range(MAX_STEPS):
         for k, pole in enumerate(poles):
             wave = _phasor(pole, n) * np.exp(-max(pole.real, 0) * n)
@@ -122,34 +136,39 @@ def _fit(
         weighted = rows.conj() * precision[:, None]
         gram, moments = (weighted @ rows.T).real, (weighted @ y[:, :, None]).real
         sizes, curvature, pull = _normal_equations(gram, moments)
-        if count == 1:  # two tones that beat are no decay
-            decaying |= pull[1] ** 2 > 2 * DECAY_PRICE * curvature[1, 1]
-        free = np.concatenate([np.ones(count, bool), decaying])
+        tempted = pull**2 > 2 * RELEASE_PRICE * curvature.diagonal()
+        free |= tempted & ((np.arange(2 * count) < count) | (count == 1))  # a beat is no decay
         step = np.zeros(2 * count)
         step[free] = np.linalg.solve(curvature[np.ix_(free, free)], pull[free])
         if step @ pull < 0.02 or attempt == MAX_STEPS - 1:
             break
         poles = poles + (1j * step[:count].clip(-2, 2) + step[count:].clip(-4, 4)) / n
         poles.real = poles.real.clip(-FASTEST_DECAY / n, FASTEST_DECAY / n)
-    frequencies = np.angle(np.exp(1j * poles.imag)) / (2 * np.pi)
-    frequencies = np.abs(frequencies) if real else frequencies
+    fitted = np.angle(np.exp(1j * poles.imag)) / (2 * np.pi)
+    frequencies = np.where(free[:count], np.abs(fitted) if real else fitted, frequencies)
     if np.diff(np.sort([0, *frequencies])).min() * n < CLOSEST:
         return []
     parts = []
     for k, frequency in enumerate(frequencies):
         own = slice(2 * k, 2 * k + 2)
         gain = np.einsum("ci,cij,cj", sizes[:, own], gram[:, own, own], sizes[:, own]) / 2
-        # Half of all tones lie evenly on a linear axis, and half on a logarithmic one.
-        places = np.sqrt(1 + gain) / ((1 + real) / 2 / n + 1 / (2 * abs(frequency) * n * np.log(n)))
-        if np.any(np.abs(np.subtract(expected, frequency)) * n < min(2 / np.sqrt(1 + gain), 0.5)):
-            places = len(expected)
-        price = parameter_price(gain, 2 * len(y)) + np.log(places) + SEARCH_PRICE
-        price += decaying[k] * DECAY_PRICE
-        freedom = 2 * len(y) + 1 + decaying[k]
+        price = parameter_price(gain, 2 * len(y)) + free[count + k] * RELEASE_PRICE
+        price += _place_price(frequency, gain, model, expected) if free[k] else SEASON_PRICE
+        freedom = 2 * len(y) + free[k::count].sum()
         wave, decay = sizes[:, own] @ rows[own], -poles[k].real
         noise = model.log_noise(frequency, frequency)
         parts.append(Tone(wave, frequency, frequency, price, freedom, noise, decay))
     return parts
+
+
+def _place_price(frequency: float, gain: float, model: Model, expected: Sequence[float]) -> float:
+    """The nats that name a frequency as finely as a tone of this gain needs."""
+    n, sharpness = model.n, np.sqrt(1 + gain)
+    if np.any(np.abs(np.subtract(expected, frequency)) * n < min(2 / sharpness, 0.5)):
+        return np.log(len(expected)) + SEARCH_PRICE
+    # Half of all tones lie evenly on a linear axis, and half on a logarithmic one.
+    chance = (1 + model.real) / 2 / n + 1 / (2 * abs(frequency) * n * np.log(n))
+    return np.log(sharpness / chance) + SEARCH_PRICE
 
 
 def _normal_equations(gram: Array, moments: Array) -> tuple[Array, Array, Array]:

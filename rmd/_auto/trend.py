@@ -19,18 +19,23 @@ class Trend(Part):
 
 
 def add_trend(model: Model) -> Model:
-    """Add a line and steps, for as long as they pay."""
-    while True:
+    """Add a line and steps, and drop steps, for as long as that pays."""
+    for _ in range(2 * MAX_STEPS):
         old = model.find(Trend)
         line, steps = (old[0].line, old[0].steps) if old else (False, ())
+        if old:  # under the floor as it is now, lest a new step only mend the old fit
+            model = cheapest(model, [with_trend(model, line, steps).refitted(0, 0)])
         options = [] if line else [(True, steps)]
+        if line + len(steps) > 1:
+            options += [(line, steps[:k] + steps[k + 1 :]) for k in range(len(steps))]
         step, gain = _likeliest_step(model)
         if gain > np.log(model.n) + 2 and step not in steps and len(steps) < MAX_STEPS:
             options.append((line, (*steps, step)))
-        best = cheapest(model, (with_trend(model, *each).refitted(0, 0) for each in options), f"trend {options}")
+        best = cheapest(model, (with_trend(model, *each).refitted(0, 0) for each in options))
         if best is model:
-            return model
-        model = best
+            break
+        model = best.reweighted()
+    return model
 
 
 def with_trend(model: Model, line: bool, steps: tuple[int, ...]) -> Model:

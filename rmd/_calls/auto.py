@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 
 from rmd._auto.bands import check_bands
-from rmd._auto.gaps import typical_level
+from rmd._auto.gaps import prepare, typical_level
 from rmd._auto.method import find_modes
 from rmd._input.intake import as_recording
 from rmd._input.timing import calendar
 from rmd._numerics import checks
 from rmd._numerics.measures import centre_and_width
-from rmd._numerics.scaling import standardise
 from rmd._results.decomposition import Decomposition
 
 
@@ -59,7 +58,7 @@ def auto(
         bands = check_bands(bands, recording.fs, not np.iscomplexobj(recording.values))
     if n_modes is not None:
         n_modes = checks.integer("n_modes", n_modes, len(bands) if bands else 1)
-    scaled, scale = standardise(recording.values)
+    scaled, scale = prepare(recording.values)
     if np.isnan(scaled).all(axis=1).any():
         raise ValueError("x has a channel that is all NaN: there is nothing to decompose")
     unit_bands = bands and [(low / recording.fs, high / recording.fs) for low, high in bands]
@@ -72,8 +71,7 @@ def auto(
     for row, mode in zip(modes, found, strict=True):
         np.multiply(mode.wave, scale, out=row)
     if found and found[0].kind == "trend":
-        rest = (np.atleast_2d(recording.values) - modes.sum(axis=0)) / scale
-        modes[0] += typical_level(rest) * scale
+        modes[0] += typical_level(recording.values - modes.sum(axis=0))
     n = scaled.shape[-1]
     settings = {
         "bands": [list(band) for band in bands] if bands else None,

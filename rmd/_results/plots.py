@@ -13,11 +13,11 @@ from matplotlib.rcsetup import cycler
 from scipy import fft
 
 from rmd._auto.floor import floor_of
+from rmd._auto.gaps import prepare
 from rmd._auto.model import has_noise_floor
 from rmd._numerics import checks
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import Transform, power
-from rmd._numerics.scaling import standardise
 from rmd._results import summary
 from rmd._results.split import Split
 
@@ -135,12 +135,12 @@ def evidence(result: Split, channel: int) -> Figure:
     figure = new_figure(11 if pairs else 8, 4.2)
     axes, *others = figure.subplots(1, 2 if pairs else 1, squeeze=False)[0]
     signal, residual = (np.atleast_2d(y)[channel] for y in (result.signal, result.residual))
-    (scaled, scale), n = standardise(signal), len(signal)
+    (scaled, scale), n = prepare(signal), len(signal)
     if has_noise_floor(scaled):
         whole = floor_of(scaled)
         f, level = whole.frequencies, power(whole.coefficients[0]) / whole.weighting.coverage
         level = np.convolve(level, [0.5, 0.5], "same") if whole.real else level
-        floor, (rest, rest_scale) = whole.density, standardise(residual)
+        floor, (rest, rest_scale) = whole.density, prepare(residual)
         if result.method == "auto" and has_noise_floor(rest):
             floor = floor_of(rest).density * (rest_scale / scale) ** 2
         for y, label, colour, style in (
