@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaincc
 
-from rmd._auto import bursts
+from rmd._auto.drift import RED
 from rmd._auto.model import Model, Part
 from rmd._auto.pieces import SIGNIFICANT_GAIN, Piece
 from rmd._auto.rhythm import follow, levelled
+from rmd._auto.slow import band_pass, strongest_octave
 from rmd._auto.smoothing import blur
-from rmd._auto.spectrum import Hump
+from rmd._auto.spectrum import Hump, low_pass
 from rmd._numerics import checks
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import Transform, power
@@ -22,8 +23,10 @@ Band = tuple[float, float]
 
 PLAIN_GAIN = 50.0  # nats; a part this strong needs no second look
 DOMINANT = 0.1  # of the energy that is not trend
-STEADY_COST = 4.0
-LIKELY_TONE = 1.5
+STILLEST_SPELL = 6  # halvings of the noise; a faint rhythm may show only in such a spell
+FEW_CYCLES = 8  # in the whole signal, at the lower edge of a band
+STEADY_COST = 4.0  # nats; what is alive seldom keeps one rate
+LIKELY_TONE = 1.5  # nats over what the highest line of noise has
 # Noise alone passes each of these in about one draw in a hundred.
 SIGNIFICANT_TONE = 4.5
 SIGNIFICANT_RHYTHM = 1.0
@@ -57,11 +60,11 @@ def choose(model: Model, modes: Sequence[Piece], bands: Sequence[Band]) -> list[
         slower = [mode for mode in modes if abs(mode.frequency) < min(np.abs(band))]
         own = [mode for mode in inside if not _is_harmonic(mode, slower, model.n)]
         best = max(own or inside, key=lambda mode: mode.gain, default=None)
-        if best is None or best.gain < PLAIN_GAIN:
-            rest = _with_faint_put_back(model, band)
-            found = _dominant_mode(rest, band, best, energy) or _faint_mode(rest, band, best, bands)
-        else:
+        if best and (best.gain > PLAIN_GAIN or (best.kind != "tone" and best.energy > DOMINANT * energy)):
             found = best
+        else:
+            rest = _with_faint_put_back(model, band)
+            found = _slow_mode(rest, band, best) or _faint_mode(rest, band, best, bands)
         free = [mode for mode in free if mode is not found]
         chosen.append(found)
     return chosen
@@ -81,25 +84,25 @@ def _with_faint_put_back(model: Model, band: Band) -> Model:
     return model.swap(parts, []).under(model.spectrum.without(humps))
 
 
-def _dominant_mode(model: Model, band: Band, blind: Piece | None, energy: float) -> Piece | None:
-    """A peak that carries much of the signal's energy is what was meant, whatever the floor says.
-
-    A wave of only a few cycles, such as breathing, can pass for the top of a red floor.
-    """
-    n, x = model.n, model.weighting.inverse(model.coefficients)
-    peak, height = _peak(x * np.hanning(n) * np.sqrt(8 / 3), band)
-    if 2 * height < DOMINANT * energy or min(peak - band[0], band[1] - peak) < 0.25 / n:
+def _slow_mode(model: Model, band: Band, blind: Piece | None) -> Piece | None:
+    """A few cycles on a red floor are told from it by nothing but the band: take its best octave."""
+    low, high = sorted(np.abs(band))
+    edges = model.spectrum.floor(np.array([max(low, 1 / model.n), high]))
+    if low * model.n > FEW_CYCLES or edges[0] < RED * edges[1] or band[0] * band[1] < 0:
         return None
-    if blind is not None and blind.kind != "tone" and abs(blind.frequency - peak) < blind.width + 1 / n:
-        return blind
     f = model.frequencies
-    share = 1 / (1 + ((f - peak) / (peak / 2)) ** 8)
-    wave = model.weighting.inverse(model.coefficients * share)
+    coefficients = model.coefficients * ((f > band[0]) & (f < band[1]))
+    peak, _ = strongest_octave(model, coefficients, max(low, 1 / model.n), high)
+    passed = band_pass(f, peak) * (1 - low_pass(f, low + 1e-12)) * low_pass(f, high)
+    wave = model.weighting.inverse(model.coefficients * passed)
+    if not band[0] <= centre_and_width(wave)[0] <= band[1]:
+        return None
     return Piece("band", wave, peak, abs(peak) / 2, gain=blind.gain if blind else 0)
 
 
 def _faint_mode(model: Model, band: Band, blind: Piece | None, bands: Sequence[Band]) -> Piece:
     """A steady tone or a wandering rhythm, whichever is likelier; the `blind` mode if it agrees."""
+    model = replace(model, weighting=replace(model.weighting, depth=STILLEST_SPELL)).reweighted()
     n, white = model.n, levelled(model, band)
     rhythm, (line, height) = follow(white, band, bands), _peak(white, band)
     surprise = -np.log(gammaincc(len(white), height) + 1e-300)

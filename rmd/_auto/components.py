@@ -23,6 +23,7 @@ from rmd._numerics.scaling import safe_scale
 ComponentKind = Literal["trend", "wave", "events"]
 
 SLOWEST_EVENTS = 6  # cycles in the whole signal, at their centre frequency
+FAINT = 0.05  # of the strongest mode's energy; fainter events set no rate for others
 LOCKED = 0.55
 NEGLIGIBLE = 1e-4
 
@@ -94,14 +95,18 @@ def _families(traces: list[Trace], n: int) -> list[tuple[float, list[Trace]]]:
     """The modes that belong together, with the rate at which they repeat."""
     free = sorted(traces, key=lambda t: -t.energy)
     families, total = [], sum(t.energy for t in free)
-    for train in [t for t in free if t.events]:
+    for train in [t for t in free if t.events and t.energy > FAINT * free[0].energy]:
         rate = _pulse_rate(train, n)
         members = [train, *(t for t in free if rate and not t.events and _in_step(t, rate, n))]
         families.append((rate, members))
         free = [t for t in free if t not in members]
     while free:
-        rate, members = _family(free[0], free, n)
-        members += [t for t in free if t not in members and t.width > abs(rate) and _pulses(t, rate, n)]
+        first = free[0]
+        if first.events:
+            rate, members = _pulse_rate(first, n), [first]
+        else:
+            rate, members = _family(first, [t for t in free if not t.events], n)
+            members += [t for t in free if t not in members and _rides(t, first, rate, n)]
         families.append((rate, members))
         free = [t for t in free if t not in members]
     return [each for each in families if sum(t.energy for t in each[1]) > NEGLIGIBLE * total]
@@ -149,6 +154,13 @@ def _in_step(trace: Trace, rate: float, n: int) -> bool:
     k = round(abs(trace.frequency) / rate)
     near = abs(abs(trace.frequency) - k * rate) < min(0.02 * k * rate + 0.5 / n, 0.2 * rate)
     return (k >= 1 and near and (k <= 20 or trace.width * n > 2)) or (trace.width > rate and _pulses(trace, rate, n))
+
+
+def _rides(trace: Trace, wave: Trace, rate: float, n: int) -> bool:
+    """Whether a broad mode comes with each cycle of a wave, or is the wave's odd cycles."""
+    faint = trace.events and trace.energy < FAINT * wave.energy
+    odd = faint and 1 / 3 < trace.frequency / wave.frequency < 2
+    return odd or (trace.width > abs(rate) and _pulses(trace, rate, n))
 
 
 def _locked(trace: Trace, anchor: Trace, ratio: float) -> bool:

@@ -21,7 +21,7 @@ def find_events(white: Array, known: Array) -> tuple[Array, float] | None:
     n = white.shape[-1]
     planes = [Plane(window, np.isrealobj(white)) for window in WINDOWS if 6 * window <= n]
     gains = {plane: _sparsity(plane, white, known) - EVENTS_PRICE for plane in planes}
-    best = sorted((plane for plane in planes if gains[plane] > 0), key=gains.__getitem__)[-2:]
+    best = sorted((plane for plane in planes if gains[plane] > 1), key=gains.__getitem__)[-2:]
     if not best:
         return None
     cells = [plane.forward(white) for plane in best]

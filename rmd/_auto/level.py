@@ -10,14 +10,15 @@ from rmd._numerics.fourier import power
 
 FRAMES = 128  # the level may change about this often
 SHORTEST_WINDOW = 16
-LEVELS = 2.0 ** np.arange(-9, 7)
+LOUDEST = 6  # doublings above the usual level
 LEVEL_PRICE = 4.0  # nats, for not being steady
 
 
-def noise_weights(white: Array, known: Array, left: Array) -> Array | None:
+def noise_weights(white: Array, known: Array, left: Array, depth: int) -> Array | None:
     """(N,) Reciprocal levels of a whitened residual, or None if it is steady.
 
-    `left` is the share of the noise that the fitted parts have left in it.
+    `left` is the share of the noise that the fitted parts have left in it. The level may lie
+    `depth` halvings below the usual one.
     """
     n = white.shape[-1]
     plane = Plane(max(2 ** int(np.log2(3 * n / FRAMES)), SHORTEST_WINDOW), np.isrealobj(white))
@@ -32,13 +33,13 @@ def noise_weights(white: Array, known: Array, left: Array) -> Array | None:
     logs = np.log(strength + 1e-20).mean(axis=2) + np.euler_gamma - np.log(seen + 1e-9)
     trusted = (seen > 0.4) + 1e-9
     loudness, cells = np.exp(np.average(logs, 0, trusted)), trusted.sum(axis=0) * strength.shape[2] / 2
-    levels = LEVELS * np.average(loudness, weights=cells)
+    levels = 2.0 ** np.arange(-depth, LOUDEST + 1) * np.average(loudness, weights=cells)
     fits = -cells[:, None] * (np.log(levels) + loudness[:, None] / levels)
     prior = np.full(len(levels), 1 / len(levels))
     chances, evidence = max(
         (posterior(fits, prior, pace) for pace in (0.03, 0.3)), key=lambda each: each[1]
     )
-    if evidence < fits[:, LEVELS == 1].sum() + LEVEL_PRICE:
+    if evidence < fits[:, depth].sum() + LEVEL_PRICE:
         return None
     log_weights = np.interp(np.arange(n), centres, np.log(chances @ (1 / levels)))
     return np.exp(log_weights - np.average(log_weights, weights=known.sum(axis=0)))

@@ -11,11 +11,14 @@ from rmd._auto.events import find_events
 from rmd._auto.model import Model
 from rmd._auto.pieces import Piece, pieces_of, share_of
 from rmd._auto.slow import with_slow_wave
+from rmd._auto.spectrum import Hump
+from rmd._auto.waves import Wave
 from rmd._auto.whittle import QUICKEST_TREND
 from rmd._numerics.measures import analytic
 
-ROUNDING = 1e-8  # of all energy; a trend below it is the error of the other fits
+ROUNDING = 1e-6  # of all energy; a trend below it is the error of the other fits
 LEFTOVER = 0.05  # of a mode's energy
+IRREGULARITY = 0.25
 
 
 def read_modes(model: Model) -> list[Piece]:
@@ -62,7 +65,9 @@ def _joined(pieces: list[Piece], n: int) -> list[Piece]:
 
 def _belongs(weak: Piece, strong: Piece, n: int) -> bool:
     kinds = {weak.kind, strong.kind}
-    faint = weak.energy < LEFTOVER * strong.energy
+    # The fit of a gliding wave is smooth, and leaves its irregularity to a hump.
+    irregular = isinstance(weak.term, Hump) and isinstance(strong.term, Wave)
+    faint = weak.energy < (IRREGULARITY if irregular else LEFTOVER) * strong.energy
     if strong.kind == "trend" and faint and abs(weak.frequency) * n < QUICKEST_TREND:
         return True
     if kinds & {"trend", "events"}:

@@ -61,6 +61,8 @@ class Piece:
             if self.loudness @ other.loudness < APART * self.energy * other.loudness.max():
                 reach = max(reach, SAME_RHYTHM * abs(other.frequency))
                 return float(abs(self.frequency - other.frequency) < reach)
+            both = self.loudness * other.loudness
+            return float((np.abs(np.subtract(self.rate, other.rate)) < reach) @ both / (both.sum() + 1e-300))
         near = np.abs(self.rate - other.rate) < reach
         return float(near @ self.loudness / (self.energy + 1e-300) if near.ndim else near)
 

@@ -153,6 +153,12 @@ def merge_crowds(model: Model, vain: set[tuple[int, ...]]) -> Model:
         if len(crowd) > 1 or parts:
             height = bare.periodogram.mean(bare.band(centre - width, centre + width))
             trials.append(_reoffered(bare.with_term(Hump.at(centre, width, height)), old))
+        if len(crowd) > 2 and len(parts) < len(crowd):  # one of its tones may be a resonance
+            for tone in [piece for piece in crowd if piece.kind == "tone"][:2]:
+                resonance = Hump.at(tone.frequency, 1 / model.n, tone.energy / 4)._replace(order=1)
+                others = [term for term in old if term is not tone.term]
+                first = _reoffered(bare.under(bare.spectrum.with_term(resonance)), others)
+                trials.append(first.refitted(*resonance.band))
         sketches = waves.traced(sum(piece.wave for piece in crowd), width)
         # Two tones are exactly a carrier under a sinusoid, and yet they are two.
         if not parts or len(crowd) > 1 + all(piece.kind == "tone" for piece in crowd):

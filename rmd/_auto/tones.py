@@ -48,6 +48,8 @@ def add_tones(model: Model, calendar: Sequence[float], *, lone: bool) -> Model:
         if model is start:
             return model
         model = refine_tones(model.refitted(), calendar)
+        if not model.weighting.known.all():  # the gaps were filled for a floor with these tones in it
+            model = model.reweighted()
 
 
 def add_seasons(model: Model, calendar: Sequence[float]) -> Model:
@@ -165,7 +167,7 @@ def _place_price(frequency: float, gain: float, model: Model, expected: Sequence
     """The nats that name a frequency as finely as a tone of this gain needs."""
     n, sharpness = model.n, np.sqrt(1 + gain)
     if np.any(np.abs(np.subtract(expected, frequency)) * n < min(2 / sharpness, 0.5)):
-        return np.log(len(expected)) + SEARCH_PRICE
+        return np.log(len(expected) + 8) + SEARCH_PRICE
     # Half of all tones lie evenly on a linear axis, and half on a logarithmic one.
     chance = (1 + model.real) / 2 / n + 1 / (2 * abs(frequency) * n * np.log(n))
     return np.log(sharpness / chance) + SEARCH_PRICE

@@ -1,6 +1,6 @@
 """The parts of a trend that no spectrum describes well: a straight line, and steps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from rmd._auto.model import Model, Part, cheapest, parameter_price
 from rmd._numerics.fourier import power
 
 LINE_PRICE = 3.0  # nats
-STEP_PRICE = 4.0  # and its place
+STEP_PRICE = 6.0  # and its place
 MAX_STEPS = 8
 
 
@@ -28,9 +28,8 @@ def add_trend(model: Model) -> Model:
         options = [] if line else [(True, steps)]
         if line + len(steps) > 1:
             options += [(line, steps[:k] + steps[k + 1 :]) for k in range(len(steps))]
-        step, gain = _likeliest_step(model)
-        if gain > np.log(model.n) + 2 and step not in steps and len(steps) < MAX_STEPS:
-            options.append((line, (*steps, step)))
+        if len(steps) < MAX_STEPS:
+            options += [(line, (*steps, step)) for step in _likely_steps(model) - set(steps)]
         best = cheapest(model, (with_trend(model, *each).refitted(0, 0) for each in options))
         if best is model:
             break
@@ -58,13 +57,15 @@ def with_trend(model: Model, line: bool, steps: tuple[int, ...]) -> Model:
     return model.swap([], [new])
 
 
-def _likeliest_step(model: Model) -> tuple[int, float]:
-    """The step that would gain most, and about how many nats."""
-    weighting = model.weighting
-    density = model.density * weighting.colours
-    pull = weighting.inverse(weighting.levelled(model.coefficients, 1) / density)
+def _likely_steps(model: Model) -> set[int]:
+    """The step that would gain most, with the weights and without: it may pass for loud noise."""
+    density, found = model.density * model.weighting.colours, set()
     own = np.mean(1 / (density * (2 * np.sin(np.pi * model.frequencies)) ** 2), axis=1)
-    gains = power(np.cumsum(pull, axis=1)) / own[:, None] / np.maximum(weighting.trust, 1)
     edge = max(model.n // 100, 3)
-    gains = gains.sum(axis=0)[edge:-edge] / (1 + model.real)
-    return edge + int(gains.argmax()) + 1, float(gains.max())
+    for weighting in (model.weighting, replace(model.weighting, weights=None)):
+        pull = weighting.inverse(weighting.levelled(model.coefficients, 1) / density)
+        gains = power(np.cumsum(pull, axis=1)) / own[:, None] / np.maximum(weighting.trust, 1)
+        gains = gains.sum(axis=0)[edge:-edge] / (1 + model.real)
+        if gains.max() > np.log(model.n) + 2:
+            found.add(edge + int(gains.argmax()) + 1)
+    return found

@@ -11,6 +11,9 @@ from rmd._auto.level import noise_weights
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
+# In halvings of the noise. With more, a stretch that was interpolated would decide every fit.
+QUIETEST_SPELL = 3
+
 
 @dataclass(frozen=True, eq=False)
 class Weighting:
@@ -26,6 +29,7 @@ class Weighting:
     colours: Array  # each channel's noise spectrum over that of all
     outline: Array  # each channel's amplitude spectrum, in broad strokes
     weights: Array | None = None  # (N,) reciprocal noise levels; None if the noise is steady
+    depth: int = QUIETEST_SPELL
 
     @classmethod
     def of(cls, x: Array, known: Array) -> "Weighting":
@@ -92,7 +96,7 @@ class Weighting:
         outline = _outline(power(coefficients) + quietest, np.abs(self.frequencies))
         colours = outline / outline.mean(axis=0) if len(x) > 1 else self.colours
         white = plain.inverse(coefficients / np.sqrt(density * colours))
-        weights = noise_weights(white, self.known, left)
+        weights = noise_weights(white, self.known, left, self.depth)
         return replace(plain, colours=colours, weights=weights, outline=np.sqrt(outline))
 
     def _forward(self, whole: Array) -> Array:

@@ -66,7 +66,7 @@ def test_dates_tell_where_to_look_for_a_season(shared, months):
     dated = pd.Series(values, pd.date_range("1949-01", periods=months, freq="MS"))
     parts = rmd.auto(dated).components()
     season = parts.kinds.index("wave")
-    assert 1 / parts.frequencies[season] == pytest.approx(365.25, rel=0.05)
+    assert parts.frequencies[season] == pytest.approx(1, rel=0.05)
 
 
 def test_dates_make_a_faint_week_likelier():
