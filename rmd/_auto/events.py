@@ -11,7 +11,7 @@ WINDOWS = (16, 32, 64, 128, 256)
 LEVELS = 3.0 ** np.arange(-4, 4)  # of a cell's variance, over what is usual
 LOG_STRENGTHS, LOG_STEP = np.linspace(-8, 10, 361, retstep=True)
 STRENGTHS = np.exp(LOG_STRENGTHS)
-EVENTS_PRICE = 0.5  # nats; noise of any kind gains under 0.2, as its cells are levelled first
+SURE = 1.0  # nats; noise of any kind gains under 0.2, as its cells are levelled first
 REDUNDANCY = 2.0  # cells for each one that is independent
 QUIET = 0.3  # the share of the time in which the noise is taken to be alone
 
@@ -20,8 +20,8 @@ def find_events(white: Array, known: Array) -> tuple[Array, float] | None:
     """The events in a whitened (channels, N) signal, and the nats that they gain."""
     n = white.shape[-1]
     planes = [Plane(window, np.isrealobj(white)) for window in WINDOWS if 6 * window <= n]
-    gains = {plane: _sparsity(plane, white, known) - EVENTS_PRICE for plane in planes}
-    best = sorted((plane for plane in planes if gains[plane] > 1), key=gains.__getitem__)[-2:]
+    gains = {plane: _sparsity(plane, white, known) for plane in planes}
+    best = sorted((plane for plane in planes if gains[plane] > SURE), key=gains.__getitem__)[-2:]
     if not best:
         return None
     cells = [plane.forward(white) for plane in best]

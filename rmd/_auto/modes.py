@@ -9,16 +9,19 @@ import numpy as np
 from rmd._auto import bursts
 from rmd._auto.events import find_events
 from rmd._auto.model import Model
-from rmd._auto.pieces import Piece, pieces_of, share_of
+from rmd._auto.pieces import SIGNIFICANT_GAIN, Piece, pieces_of, share_of
 from rmd._auto.slow import with_slow_wave
-from rmd._auto.spectrum import Hump
+from rmd._auto.spectrum import Hump, low_pass
 from rmd._auto.waves import Wave
 from rmd._auto.whittle import QUICKEST_TREND
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
 from rmd._numerics.measures import analytic
 
 ROUNDING = 1e-6  # of all energy; a trend below it is the error of the other fits
 LEFTOVER = 0.05  # of a mode's energy
 IRREGULARITY = 0.25
+SMOOTH = 1e4  # the fall over a decade of a random walk that is summed once more
 
 
 def read_modes(model: Model) -> list[Piece]:
@@ -33,12 +36,35 @@ def read_modes(model: Model) -> list[Piece]:
     modes = _joined(_with_sidebands(pieces, model.n), model.n)
     signal = model.residual + sum(part.wave for part in model.parts)
     modes = with_slow_wave(model, modes, signal - sum(mode.wave for mode in modes))
-    left = signal - sum(mode.wave for mode in modes)
-    white = weighting.inverse(weighting.transform(left) / np.sqrt(density)) * weighting.known
-    if found := find_events(white, weighting.known):
-        wave = weighting.inverse(weighting.forward(found[0]) * np.sqrt(density))
-        modes.append(Piece("events", wave, 0.25, 0.25, gain=found[1]))
-    return modes
+    modes = _with_smooth_floor(model, modes, signal - sum(mode.wave for mode in modes))
+    return [*modes, *_events(model, signal - sum(mode.wave for mode in modes))]
+
+
+def _with_smooth_floor(model: Model, modes: list[Piece], left: Array) -> list[Piece]:
+    """Without noise, a floor can follow a trend. It then falls far faster than any drift does."""
+    slow, quick = model.spectrum.floor(np.array([1, 10]) / model.n)
+    if slow < SMOOTH * quick or model.n < 40:
+        return modes
+    weighting = model.weighting
+    wave = weighting.inverse(weighting.transform(left) * low_pass(model.frequencies, 10 / model.n))
+    trends = [mode for mode in modes if mode.kind == "trend"]
+    if power(wave).sum() < ROUNDING * sum(mode.energy for mode in modes):
+        return modes
+    trends.append(Piece("trend", wave, 0.0, 0.0, gain=np.log(slow / quick)))
+    return [_united(trends), *(mode for mode in modes if mode not in trends)]
+
+
+def _events(model: Model, left: Array) -> list[Piece]:
+    weighting = model.weighting
+    root, coefficients = np.sqrt(model.density * weighting.colours), weighting.transform(left)
+    found = find_events(weighting.inverse(coefficients / root) * weighting.known, weighting.known)
+    if found is None:
+        return []
+    events = weighting.forward(found[0]) * root
+    # Under a very steep spectrum, the colour that is given back can outgrow the signal.
+    if power(coefficients - events).sum() > power(coefficients).sum():
+        return []
+    return [Piece("events", weighting.inverse(events), 0.25, 0.25, gain=SIGNIFICANT_GAIN + found[1])]
 
 
 def _joined(pieces: list[Piece], n: int) -> list[Piece]:
@@ -57,10 +83,12 @@ def _joined(pieces: list[Piece], n: int) -> list[Piece]:
                 hosts[0] += other
                 groups.remove(other)
         hosts[0].append(piece)
-    return [
-        replace(group[0], wave=sum(each.wave for each in group), gain=max(each.gain for each in group))
-        for group in groups
-    ]
+    return [_united(group) for group in groups]
+
+
+def _united(group: list[Piece]) -> Piece:
+    wave = np.sum([each.wave for each in group], axis=0)
+    return replace(group[0], wave=wave, gain=max(each.gain for each in group))
 
 
 def _belongs(weak: Piece, strong: Piece, n: int) -> bool:
@@ -74,9 +102,14 @@ def _belongs(weak: Piece, strong: Piece, n: int) -> bool:
         return len(kinds) == 1
     if weak.kind == "swell":  # the skirts of a wave that is not steady, or else noise
         return faint and strong.kind != "tone" and strong.share_near(weak, weak.width) > 0.5
+    for burst, band in ((weak, strong), (strong, weak)):
+        brief = isinstance(burst.term, Wave) and len(burst.term.sketch.phase) < n / 3
+        if brief and band.kind == "band" and abs(burst.frequency - band.frequency) < 2 * band.width:
+            return True
     if not faint and max(weak.width, strong.width) > 3 * min(weak.width, strong.width) + 10 / n:
-        return False
-    reach = (weak.width + strong.width) * (2 if faint else 1) + 1.5 / n
+        if kinds != {"band"} or not weak.sounds_with(strong):
+            return False  # a line that only happens to lie in a broad band
+    reach = (weak.width + strong.width) * (2 if faint else 1.5 if kinds == {"band"} else 1) + 1.5 / n
     return weak.share_near(strong, reach) > (0.15 if faint and weak.kind == "band" else 0.6)
 
 
@@ -99,7 +132,17 @@ def _with_sidebands(pieces: list[Piece], n: int) -> list[Piece]:
         wave = sum(tone.wave for tone in set(family))
         envelope = np.linalg.norm(analytic(wave), axis=0)
         if family[0].energy > 0.6 * sum(t.energy for t in family) or envelope.std() < envelope.mean() / 5:
-            width = max(abs(tone.frequency - family[0].frequency) for tone in family) / 2
+            offsets = [abs(tone.frequency - family[0].frequency) for tone in family[1:]]
+            width, faintest = max(offsets) / 2, min(tone.energy for tone in family)
+            # Of the next pair, noise may hide one.
+            family += [
+                tone
+                for tone in tones
+                if tone in pieces
+                and tone.energy < faintest
+                and abs(abs(tone.frequency - family[0].frequency) - max(offsets) - min(offsets)) * n < 0.3
+            ]
+            wave = sum(tone.wave for tone in set(family))
             gain = max(tone.gain for tone in family)
             pieces = [piece for piece in pieces if piece not in family]
             pieces.append(replace(family[0], kind="modulated", wave=wave, width=width, gain=gain))

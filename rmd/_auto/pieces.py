@@ -15,8 +15,9 @@ from rmd._numerics.fourier import power
 
 Kind = Literal["tone", "band", "modulated", "harmonic", "trend", "events", "swell"]
 
-APART = 0.05  # two waves that overlap less than this take turns
-SAME_RHYTHM = 0.1  # how far the frequencies of its bursts may differ
+APART = 0.08  # two waves that overlap less than this take turns
+TOGETHER = 2.0  # the mean product of two powers, over that of independent ones
+SAME_RHYTHM = 0.2  # how far the frequencies of its bursts may differ
 SIGNIFICANT_GAIN = 2.0  # nats; noise alone gives such a mode in under 5% of signals
 
 
@@ -51,20 +52,23 @@ class Piece:
 
     def share_near(self, other: "Piece", reach: float) -> float:
         """The share of this piece's energy that lies within `reach` of the other's frequency."""
+        distance, weights = np.abs(np.subtract(self.rate, other.rate)), self.loudness
         if isinstance(self.term, Wave) and isinstance(other.term, Wave):
-            first, then = sorted((self.term, other.term), key=lambda wave: wave.span.start)
-            end, start = first.span.stop, then.span.start
-            if abs(end - start) < (then.span.stop - first.span.start) / 10:
-                seam = np.abs(np.subtract(self.rate, other.rate))[(end + start) // 2]
-                if seam < 2 * reach:
-                    return 1.0  # one carries the other on
-            if self.loudness @ other.loudness < APART * self.energy * other.loudness.max():
-                reach = max(reach, SAME_RHYTHM * abs(other.frequency))
-                return float(abs(self.frequency - other.frequency) < reach)
-            both = self.loudness * other.loudness
-            return float((np.abs(np.subtract(self.rate, other.rate)) < reach) @ both / (both.sum() + 1e-300))
-        near = np.abs(self.rate - other.rate) < reach
-        return float(near @ self.loudness / (self.energy + 1e-300) if near.ndim else near)
+            first, then = sorted((self.term.span, other.term.span), key=lambda span: span.start)
+            seam, late = (first.stop + then.start) // 2, then.stop - first.stop
+            leeway = SAME_RHYTHM * abs(other.frequency)
+            relay = -0.1 < (first.stop - then.start) / (then.stop - then.start) < 0.5 and late > 0
+            if relay and distance[seam] < max(2 * reach, leeway / 2):
+                return 1.0  # one carries the other on
+            weights = self.loudness * other.loudness
+            if weights.sum() < APART * self.energy * other.loudness.max():
+                return float(abs(self.frequency - other.frequency) < max(reach, leeway))
+        return float(((distance < reach) * weights).sum() / (weights.sum() + 1e-300))
+
+    def sounds_with(self, other: "Piece") -> bool:
+        """Whether the two come and go together."""
+        together = len(self.loudness) * (self.loudness @ other.loudness)
+        return bool(together > TOGETHER * self.energy * other.energy)
 
 
 def pieces_of(model: Model) -> list[Piece]:

@@ -19,17 +19,22 @@ class Trend(Part):
 
 
 def add_trend(model: Model) -> Model:
-    """Add a line and steps, and drop steps, for as long as that pays."""
+    """Add a line and steps, and drop steps, for as long as that pays.
+
+    More than `MAX_STEPS` are the edges of a wave, or rough noise, and no trend.
+    """
+    start = model
     for _ in range(2 * MAX_STEPS):
         old = model.find(Trend)
         line, steps = (old[0].line, old[0].steps) if old else (False, ())
+        if len(steps) > MAX_STEPS:
+            return start
         if old:  # under the floor as it is now, lest a new step only mend the old fit
             model = cheapest(model, [with_trend(model, line, steps).refitted(0, 0)])
         options = [] if line else [(True, steps)]
         if line + len(steps) > 1:
             options += [(line, steps[:k] + steps[k + 1 :]) for k in range(len(steps))]
-        if len(steps) < MAX_STEPS:
-            options += [(line, (*steps, step)) for step in _likely_steps(model) - set(steps)]
+        options += [(line, (*steps, step)) for step in _likely_steps(model) - set(steps)]
         best = cheapest(model, (with_trend(model, *each).refitted(0, 0) for each in options))
         if best is model:
             break
