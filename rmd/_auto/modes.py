@@ -79,7 +79,7 @@ def _joined(pieces: list[Piece], n: int) -> list[Piece]:
             groups += [] if piece.kind == "swell" or rounding else [[piece]]
             continue
         for other in hosts[1:]:
-            if piece.energy > LEFTOVER * max(hosts[0][0].energy, other[0].energy) and piece.kind == "band":
+            if piece.kind == "band" and not (_faint(piece, hosts[0][0]) or _faint(piece, other[0])):
                 hosts[0] += other
                 groups.remove(other)
         hosts[0].append(piece)
@@ -91,11 +91,15 @@ def _united(group: list[Piece]) -> Piece:
     return replace(group[0], wave=wave, gain=max(each.gain for each in group))
 
 
-def _belongs(weak: Piece, strong: Piece, n: int) -> bool:
-    kinds = {weak.kind, strong.kind}
+def _faint(weak: Piece, strong: Piece) -> bool:
     # The fit of a gliding wave is smooth, and leaves its irregularity to a hump.
     irregular = isinstance(weak.term, Hump) and isinstance(strong.term, Wave)
-    faint = weak.energy < (IRREGULARITY if irregular else LEFTOVER) * strong.energy
+    return weak.energy < (IRREGULARITY if irregular else LEFTOVER) * strong.energy
+
+
+def _belongs(weak: Piece, strong: Piece, n: int) -> bool:
+    kinds = {weak.kind, strong.kind}
+    faint = _faint(weak, strong)
     if strong.kind == "trend" and faint and abs(weak.frequency) * n < QUICKEST_TREND:
         return True
     if kinds & {"trend", "events"}:
@@ -107,7 +111,7 @@ def _belongs(weak: Piece, strong: Piece, n: int) -> bool:
         if brief and band.kind == "band" and abs(burst.frequency - band.frequency) < 2 * band.width:
             return True
     if not faint and max(weak.width, strong.width) > 3 * min(weak.width, strong.width) + 10 / n:
-        if kinds != {"band"} or not weak.sounds_with(strong):
+        if kinds != {"band"} or not strong.intermittent:
             return False  # a line that only happens to lie in a broad band
     reach = (weak.width + strong.width) * (2 if faint else 1.5 if kinds == {"band"} else 1) + 1.5 / n
     return weak.share_near(strong, reach) > (0.15 if faint and weak.kind == "band" else 0.6)

@@ -16,7 +16,7 @@ from rmd._numerics.fourier import power
 Kind = Literal["tone", "band", "modulated", "harmonic", "trend", "events", "swell"]
 
 APART = 0.08  # two waves that overlap less than this take turns
-TOGETHER = 2.0  # the mean product of two powers, over that of independent ones
+BURSTY = 6.0  # the kurtosis of a wave that comes and goes; a steady random one has 3
 SAME_RHYTHM = 0.2  # how far the frequencies of its bursts may differ
 SIGNIFICANT_GAIN = 2.0  # nats; noise alone gives such a mode in under 5% of signals
 
@@ -62,13 +62,13 @@ class Piece:
                 return 1.0  # one carries the other on
             weights = self.loudness * other.loudness
             if weights.sum() < APART * self.energy * other.loudness.max():
-                return float(abs(self.frequency - other.frequency) < max(reach, leeway))
+                meeting = distance @ weights / (weights.sum() + 1e-300)
+                return float(max(abs(self.frequency - other.frequency), meeting) < max(reach, leeway))
         return float(((distance < reach) * weights).sum() / (weights.sum() + 1e-300))
 
-    def sounds_with(self, other: "Piece") -> bool:
-        """Whether the two come and go together."""
-        together = len(self.loudness) * (self.loudness @ other.loudness)
-        return bool(together > TOGETHER * self.energy * other.energy)
+    @property
+    def intermittent(self) -> bool:
+        return bool(len(self.loudness) * (self.loudness @ self.loudness) > BURSTY * self.energy**2)
 
 
 def pieces_of(model: Model) -> list[Piece]:
