@@ -60,7 +60,9 @@ def choose(model: Model, modes: Sequence[Piece], bands: Sequence[Band]) -> list[
         slower = [mode for mode in modes if abs(mode.frequency) < min(np.abs(band))]
         own = [mode for mode in inside if not _is_harmonic(mode, slower, model.n)]
         best = max(own or inside, key=lambda mode: mode.gain, default=None)
-        if best and (best.gain > PLAIN_GAIN or (best.kind != "tone" and best.energy > DOMINANT * energy)):
+        if best and (
+            best.gain > PLAIN_GAIN or (best.kind != "tone" and best.energy > DOMINANT * energy)
+        ):
             found = best
         else:
             rest = _with_faint_put_back(model, band)
@@ -72,9 +74,10 @@ def choose(model: Model, modes: Sequence[Piece], bands: Sequence[Band]) -> list[
 
 def _with_faint_put_back(model: Model, band: Band) -> Model:
     """Faint terms from the band upwards may be pieces of its rhythm, or harmonics of that."""
+    every: list[Part | Hump] = [*model.parts, *model.spectrum.humps]
     terms = [
         term
-        for term in (*model.parts, *model.spectrum.humps)
+        for term in every
         if abs(term.frequency) > min(np.abs(band))
         and (isinstance(term, Part) or model.spectrum.oscillates(term, model.n))
         and model.gain(term) < PLAIN_GAIN
@@ -85,7 +88,7 @@ def _with_faint_put_back(model: Model, band: Band) -> Model:
 
 
 def _slow_mode(model: Model, band: Band, blind: Piece | None) -> Piece | None:
-    """A few cycles on a red floor are told from it by nothing but the band: take its best octave."""
+    """Only the band tells a few cycles from a red floor, so its loudest octave is taken."""
     low, high = sorted(np.abs(band))
     edges = model.spectrum.floor(np.array([max(low, 1 / model.n), high]))
     if low * model.n > FEW_CYCLES or edges[0] < RED * edges[1] or band[0] * band[1] < 0:
@@ -132,7 +135,7 @@ def _peak(x: Array, band: Band) -> tuple[float, float]:
 
 
 def _along(model: Model, rate: Array, window: int | None) -> Array:
-    """The residual's wave at this rate, with an envelope that is steady or changes in a `window`."""
+    """The residual's wave at this rate, under an envelope that changes in a `window`, if any."""
     carrier = np.exp(2j * np.pi * np.cumsum(rate))
     y, precision = model.around(rate)
     moments = y * precision * carrier.conj()

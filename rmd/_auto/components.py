@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import fft
 
 from rmd._auto.drift import drift
 from rmd._auto.gaps import typical_level
@@ -24,8 +24,9 @@ ComponentKind = Literal["trend", "wave", "events"]
 
 SLOWEST_EVENTS = 6  # cycles in the whole signal, at their centre frequency
 FAINT = 0.05  # of the strongest mode's energy; fainter events set no rate for others
-LOCKED = 0.55
-NEGLIGIBLE = 1e-4
+LOCKED = 0.55  # the phase-locking value of a harmonic
+PEAKED = 4.5  # a sine has 1.5, and noise 3
+NEGLIGIBLE = 1e-4  # of the energy of all waves
 
 
 class Component(NamedTuple):
@@ -40,6 +41,8 @@ class Component(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Trace:
+    """A mode, as far as the grouping needs it."""
+
     index: int
     wave: Array
     frequency: float
@@ -121,8 +124,9 @@ def _family(anchor: Trace, traces: list[Trace], n: int) -> tuple[float, list[Tra
         members = _multiples(anchor, k, traces, n)
         numbers = set(members.values())
         rooted = 1 in numbers or sum(j + 1 in numbers for j in numbers) >= 4
-        if anchor not in members or not rooted or len(members) <= len(best[1]) * (1 if 1 in numbers else 1.5):
+        if not rooted or len(members) <= len(best[1]) * (1 if 1 in numbers else 1.5):
             continue
+        # The harmonics of a week include those of a day, which must not hold most of the energy.
         own = sum(t.energy for t, j in members.items() if j % k == 0)
         if k > 4 and own > sum(t.energy for t in members) / 2:
             continue
@@ -136,10 +140,18 @@ def _multiples(anchor: Trace, k: int, traces: list[Trace], n: int) -> dict[Trace
     for trace in traces:
         j = round(trace.frequency / rate)
         miss = abs(trace.frequency - j * rate)
-        if j < 1 or trace is anchor or miss > 0.35 * abs(rate) or trace.width > 1.5 * abs(rate) + j * anchor.width:
+        if (
+            j < 1
+            or trace is anchor
+            or miss > 0.35 * abs(rate)
+            or trace.width > 1.5 * abs(rate) + j * anchor.width
+        ):
             continue
-        exact = miss < min(0.3 / n * max(1, j / k / 4) + 0.1 * min(trace.width - 1 / n, j / k * anchor.width), 0.12 * abs(rate))
-        if exact or (miss < trace.width + j / k * anchor.width and anchor.width * n > 1.5 and _locked(trace, anchor, j / k)):
+        # Steady harmonics are told by their frequency, and wandering ones by their phase.
+        spread = j / k * anchor.width
+        leeway = 0.3 / n * max(1, j / k / 4) + 0.1 * min(trace.width - 1 / n, spread)
+        wanders = anchor.width * n > 1.5 and miss < trace.width + spread
+        if miss < min(leeway, 0.12 * abs(rate)) or (wanders and _locked(trace, anchor, j / k)):
             found[trace] = j
     # A multiple far above all the others is a coincidence.
     numbers = sorted(found.values())
@@ -153,7 +165,9 @@ def _in_step(trace: Trace, rate: float, n: int) -> bool:
     """Whether a mode is a harmonic of events that recur at this rate, or pulses with them."""
     k = round(abs(trace.frequency) / rate)
     near = abs(abs(trace.frequency) - k * rate) < min(0.02 * k * rate + 0.5 / n, 0.2 * rate)
-    return (k >= 1 and near and (k <= 20 or trace.width * n > 2)) or (trace.width > rate and _pulses(trace, rate, n))
+    return (k >= 1 and near and (k <= 20 or trace.width * n > 2)) or (
+        trace.width > rate and _pulses(trace, rate, n)
+    )
 
 
 def _rides(trace: Trace, wave: Trace, rate: float, n: int) -> bool:
@@ -166,7 +180,7 @@ def _rides(trace: Trace, wave: Trace, rate: float, n: int) -> bool:
 def _locked(trace: Trace, anchor: Trace, ratio: float) -> bool:
     turned = trace.z * np.abs(anchor.z) * np.exp(-1j * ratio * np.unwrap(np.angle(anchor.z)))
     sums = np.add.reduceat(turned, np.linspace(0, len(turned), 4, False).astype(int))
-    return bool(np.abs(sums).sum() > LOCKED * np.abs(turned).sum() + 0.0)
+    return bool(np.abs(sums).sum() > LOCKED * np.abs(turned).sum())
 
 
 def _envelope_spectrum(trace: Trace) -> tuple[Array, Array]:
@@ -191,14 +205,17 @@ def _pulse_rate(trace: Trace, n: int) -> float:
 
 
 def _pulses(trace: Trace, rate: float, n: int) -> bool:
+    """Whether a mode's envelope has a clear line at this rate."""
     f, strength = _envelope_spectrum(trace)
     around = strength[(f > abs(rate) / 2) & (f < 1.5 * abs(rate))]
     peak = strength[np.abs(f - abs(rate)) < 0.03 * abs(rate) + 0.5 / n].max(initial=0)
-    return bool(len(around) and peak > 0.1 and peak >= 0.9 * around.max() and peak > 3 * np.median(around))
+    return bool(
+        len(around) and peak > 0.1 and peak >= 0.9 * around.max() and peak > 3 * np.median(around)
+    )
 
 
 def _impulsive(members: list[Trace]) -> bool:
-    if all(t.events for t in members):
-        return True
-    loudness = power(sum(t.wave for t in members)).sum(axis=0)
-    return len(members) > 1 and np.mean(loudness**2) > 4.5 * np.mean(loudness) ** 2 and any(t.events for t in members)
+    """Whether a family with events in it is peaked, by its kurtosis."""
+    loudness = power(np.sum([t.wave for t in members], axis=0)).sum(axis=0)
+    peaked = np.mean(loudness**2) > PEAKED * np.mean(loudness) ** 2
+    return all(t.events for t in members) or bool(peaked and any(t.events for t in members))

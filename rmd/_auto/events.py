@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage, special
 
-from rmd._auto.plane import Plane
+from rmd._auto.plane import LONG, Plane
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
@@ -19,26 +19,43 @@ QUIET = 0.3  # the share of the time in which the noise is taken to be alone
 def find_events(white: Array, known: Array) -> tuple[Array, float] | None:
     """The events in a whitened (channels, N) signal, and the nats that they gain."""
     n = white.shape[-1]
-    planes = [Plane(window, np.isrealobj(white)) for window in WINDOWS if 6 * window <= n]
+    planes = [
+        Plane(window, np.isrealobj(white))
+        for window in WINDOWS[:: 1 + (n > LONG)]
+        if 6 * window <= n
+    ]
     gains = {plane: _sparsity(plane, white, known) for plane in planes}
     best = sorted((plane for plane in planes if gains[plane] > SURE), key=gains.__getitem__)[-2:]
     if not best:
         return None
     cells = [plane.forward(white) for plane in best]
     strengths = [power(each).mean(axis=0) for each in cells]
-    floors = [_quiet_level(each[_seen(plane, known)], len(white)) for plane, each in zip(best, strengths, strict=True)]
+    floors = [
+        _quiet_level(each[_seen(plane, known)], len(white))
+        for plane, each in zip(best, strengths, strict=True)
+    ]
     # A cautious estimate first. Its power then sets Wiener's gain in each cell.
-    ratios = [ndimage.gaussian_filter(s / floor, (1.3, 0.7)) for s, floor in zip(strengths, floors, strict=True)]
+    ratios = [
+        ndimage.gaussian_filter(s / floor, (1.3, 0.7))
+        for s, floor in zip(strengths, floors, strict=True)
+    ]
     masks = [np.maximum(1 - 2 / (ratio + 1e-30), 0) for ratio in ratios]
     for _ in range(2):
-        events = np.mean([p.inverse(m * z, n) for p, m, z in zip(best, masks, cells, strict=True)], axis=0, dtype=white.dtype)
-        masks = [1 - floor / (floor + 2 * p.strength(events)) for p, floor in zip(best, floors, strict=True)]
+        events = np.mean(
+            [p.inverse(m * z, n) for p, m, z in zip(best, masks, cells, strict=True)],
+            axis=0,
+            dtype=white.dtype,
+        )
+        masks = [
+            1 - floor / (floor + 2 * p.strength(events))
+            for p, floor in zip(best, floors, strict=True)
+        ]
     return events, gains[best[-1]]
 
 
 def _seen(plane: Plane, known: Array) -> Array:
     """The frames that are centred on a sample, and not on a gap."""
-    return np.flatnonzero(known.any(axis=0)[:: plane.hop])
+    return np.flatnonzero(np.logical_or.reduce(known)[:: plane.hop])
 
 
 def _sparsity(plane: Plane, white: Array, known: Array) -> float:
@@ -51,15 +68,19 @@ def _sparsity(plane: Plane, white: Array, known: Array) -> float:
     strength = strength[:, strength.mean(axis=0) > 0.3]  # elsewhere there is not even noise
     if strength.shape[1] < 4:
         return 0.0
-    for axis in (0, 1, 0, 1):
-        strength /= strength.mean(axis=axis, keepdims=True)
+    for way in (0, 1, 0, 1):
+        strength /= strength.mean(axis=way, keepdims=True)
     # Expectation and maximisation, on a table of cell strengths.
     channels, shares = len(white), np.full(len(LEVELS), 1 / len(LEVELS))
     misfits = channels * (STRENGTHS[:, None] / LEVELS + np.log(LEVELS))
     likelihoods = np.exp(misfits.min(axis=1, keepdims=True) - misfits) + 1e-200
     scaled = strength
     for axis in (1, 0, 1, None):
-        rows = np.rint((np.log(scaled) - LOG_STRENGTHS[0]) / LOG_STEP).clip(0, len(STRENGTHS) - 1).astype(int)
+        rows = (
+            np.rint((np.log(scaled) - LOG_STRENGTHS[0]) / LOG_STEP)
+            .clip(0, len(STRENGTHS) - 1)
+            .astype(int)
+        )
         counts = np.bincount(rows.ravel(), minlength=len(STRENGTHS))
         for _ in range(10):
             shares *= (counts / (likelihoods @ shares)) @ likelihoods / counts.sum()
@@ -74,4 +95,8 @@ def _sparsity(plane: Plane, white: Array, known: Array) -> float:
 def _quiet_level(strength: Array, channels: int) -> Array:
     """The noise at each frequency, from its quiet times."""
     level = np.quantile(strength, QUIET, axis=0) * channels / special.gammaincinv(channels, QUIET)
-    return np.exp(ndimage.gaussian_filter1d(np.log(level + 0.1 * (strength.mean(axis=0) < 0.3) + 1e-20), len(level) / 16))
+    return np.exp(
+        ndimage.gaussian_filter1d(
+            np.log(level + 0.1 * (strength.mean(axis=0) < 0.3) + 1e-20), len(level) / 16
+        )
+    )

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from rmd._auto.markov import posterior
-from rmd._auto.plane import OVERLAP, Plane
+from rmd._auto.plane import Plane
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
@@ -25,14 +25,17 @@ def noise_weights(white: Array, known: Array, left: Array, depth: int) -> Array 
     centres = np.arange(0, n, 2 * plane.hop)
     strength = power(plane.forward(white * known / np.sqrt(left))[:, ::2, 1:-1][:, : len(centres)])
     usual = strength.mean(axis=(0, 1))
-    strength = strength[..., usual > 0.3 * min(usual.max(), 1)] 
+    strength = strength[..., usual > 0.3 * min(usual.max(), 1)]
     seen = ndimage.uniform_filter1d(1.0 * known, plane.window // 2)[:, centres]
     if n < 4 * plane.window or not strength.size:
         return None
     # The mean of the logarithm is all but deaf to a wave, which fills only a few cells.
     logs = np.log(strength + 1e-20).mean(axis=2) + np.euler_gamma - np.log(seen + 1e-9)
     trusted = (seen > 0.4) + 1e-9
-    loudness, cells = np.exp(np.average(logs, 0, trusted)), trusted.sum(axis=0) * strength.shape[2] / 2
+    loudness, cells = (
+        np.exp(np.average(logs, 0, trusted)),
+        trusted.sum(axis=0) * strength.shape[2] / 2,
+    )
     levels = 2.0 ** np.arange(-depth, LOUDEST + 1) * np.average(loudness, weights=cells)
     fits = -cells[:, None] * (np.log(levels) + loudness[:, None] / levels)
     prior = np.full(len(levels), 1 / len(levels))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -93,9 +93,13 @@ class Model:
         count = len(level) * weighting.coverage / (1 + self.real)
         sums = (level.mean(axis=0) / weighting.coverage + self.quietest) * count
         start, stop, freedom, *_ = self._table
-        steps = np.bincount(np.append(start, stop), np.outer([1, -1], freedom / 2 / (stop - start)).ravel(), len(sums) + 1)
+        # Each part has taken its freedom from the bins around it.
+        taken = np.outer([1, -1], freedom / 2 / (stop - start))
+        steps = np.bincount(np.append(start, stop), taken.ravel(), len(sums) + 1)
         counts = count - np.cumsum(steps[:-1])
-        return Periodogram(self.frequencies, sums, np.maximum(counts, count / 4), self.n, self.quietest)
+        return Periodogram(
+            self.frequencies, sums, np.maximum(counts, count / 4), self.n, self.quietest
+        )
 
     @cached_property
     def density(self) -> Array:
@@ -119,7 +123,7 @@ class Model:
         low, high, *rest = np.reshape(rows, (-1, 5)).T
         return *self._bins(low, high), *rest
 
-    def _bins(self, low, high):
+    def _bins(self, low: Array | float, high: Array | float) -> tuple[Any, Any]:
         f, reach = self.frequencies, REACH / self.n
         return f[:-1].searchsorted(low - reach), 1 + f[1:].searchsorted(high + reach)
 
@@ -133,7 +137,7 @@ class Model:
         return float(np.log(self.density[self.band(low, high)]).mean())
 
     def whitened(self, density: Array | None = None) -> Array:
-        """(channels, N) The residual, with noise of this density made white, steady and of size 1."""
+        """(channels, N) The residual, with noise of this density made white and of size 1."""
         density = self.density if density is None else density
         white = self.coefficients / np.sqrt(density * self.weighting.colours)
         return self.weighting.inverse(white) * np.sqrt(self.weighting.trust)
@@ -179,7 +183,9 @@ class Model:
     def restarted(self) -> "Model":
         """With a plain floor in place of this one, if that is cheaper."""
         plain = whittle.first_guess(self.periodogram, self.real)
-        return cheapest(self, [self.under(replace(plain, humps=self.spectrum.humps)).refitted(0, 0)])
+        return cheapest(
+            self, [self.under(replace(plain, humps=self.spectrum.humps)).refitted(0, 0)]
+        )
 
     def with_term(self, term: Corner | Hump) -> "Model":
         return self.under(self.spectrum.with_term(term)).refitted(*term.band)
@@ -209,6 +215,7 @@ class Model:
         return model
 
     def reweighted(self) -> "Model":
+        """With the noise's level over time, and the filling of the gaps, estimated anew."""
         inexact = self.residual + sum(part.wave for part in self.parts if part.low < part.high)
         steps = np.diff(self.weighting.inverse(self.weighting.transform(inexact)))
         quietest = FIDELITY * power(steps).mean() + ROUNDING

@@ -1,4 +1,4 @@
-"""The terms of a model as waves with a place in the time–frequency plane, and which lie together."""
+"""The terms of a model as waves with a place in time and frequency, and which lie together."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,6 +13,7 @@ from rmd._auto.waves import Wave
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
+# A swell is a hump too broad or too low to be a wave.
 Kind = Literal["tone", "band", "modulated", "harmonic", "trend", "events", "swell"]
 
 APART = 0.08  # two waves that overlap less than this take turns
@@ -63,7 +64,9 @@ class Piece:
             weights = self.loudness * other.loudness
             if weights.sum() < APART * self.energy * other.loudness.max():
                 meeting = distance @ weights / (weights.sum() + 1e-300)
-                return float(max(abs(self.frequency - other.frequency), meeting) < max(reach, leeway))
+                return float(
+                    max(abs(self.frequency - other.frequency), meeting) < max(reach, leeway)
+                )
         return float(((distance < reach) * weights).sum() / (weights.sum() + 1e-300))
 
     @property
@@ -78,7 +81,9 @@ def pieces_of(model: Model) -> list[Piece]:
         if isinstance(part, Wave):
             sketch, rate = part.sketch, part.sketch.rate(model.n, model.real)
             kind: Kind = "harmonic" if sketch.guide else "modulated"
-            found.append(Piece(kind, part.wave, rate, float(np.linalg.norm(np.diff(sketch.amplitude)) / np.linalg.norm(sketch.amplitude) / (2 * np.pi)), part))
+            size = sketch.amplitude
+            width = float(np.linalg.norm(np.diff(size)) / np.linalg.norm(size) / (2 * np.pi))
+            found.append(Piece(kind, part.wave, rate, width, part))
         elif isinstance(part, Tone):
             found.append(Piece("tone", part.wave, part.frequency, abs(part.decay) / np.pi, part))
         else:

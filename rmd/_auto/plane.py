@@ -9,6 +9,7 @@ from rmd._numerics.checks import Array
 from rmd._numerics.fourier import frames, power
 
 OVERLAP = 4  # frames that see each sample
+LONG = 50_000  # samples; beyond, planes at every window take too much time and memory
 
 
 @dataclass(frozen=True)

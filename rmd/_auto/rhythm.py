@@ -72,7 +72,9 @@ def follow(white: Array, band: tuple[float, float], bands: Sequence[tuple[float,
     score -= counted * _log_ratio(in_noise, len(white)).mean()
     belief = _filtered(score, step) + _filtered(score[::-1], step)[::-1] - score
     track = rates[belief.argmax(axis=1)]
-    return Rhythm(np.interp(np.arange(n), hop * np.arange(1, len(track) + 1), track), evidence, window)
+    return Rhythm(
+        np.interp(np.arange(n), hop * np.arange(1, len(track) + 1), track), evidence, window
+    )
 
 
 def _log_ratio(strength: Array, channels: int) -> Array:

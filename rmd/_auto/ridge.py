@@ -5,18 +5,17 @@ from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
 
-from rmd._auto.plane import Plane
+from rmd._auto.plane import LONG, Plane
 from rmd._numerics.checks import Array
-from rmd._numerics.fourier import Transform, frames, power
+from rmd._numerics.fourier import power
 
 SHORTEST_WINDOW = 16
 FEWEST_CYCLES = 2.5  # in one window; fewer is a click, not an oscillation
 NOISE_PEAK = 4.0  # what noise often reaches in one cell, over its mean
 ALIVE = 2.0  # a ridge ends where it is no higher than this, over the noise
 DEEPEST = 2e-2  # or than this, of its own peak
-EXPONENTIAL = -np.log(np.arange(0.5, 64) / 64)
+EXPONENTIAL = -np.log(np.arange(0.5, 64) / 64)  # the quantiles of a cell of noise
 SLOPES = np.arange(-4, 5)  # bins a frame
 TURN_PRICE = 0.6  # for a change of that slope by one
 LOST = 5.0  # a path this far below its best will not recover
@@ -41,13 +40,11 @@ def ridges(white: Array) -> Iterator[Iterator[Ridge]]:
     """
     n, planes, spread = white.shape[-1], {}, {}
     unit = max(NOISE_PEAK, power(white).mean() / 10)
-    white = white.astype(np.complex64 if np.iscomplexobj(white) else np.float32)
-    for window in SHORTEST_WINDOW * 2 ** np.arange(np.log2(n / 2 / SHORTEST_WINDOW), dtype=int):
-        plane = Plane(window, np.isrealobj(white), 2)
+    windows = SHORTEST_WINDOW * 2 ** np.arange(np.log2(n / 2 / SHORTEST_WINDOW), dtype=int)
+    for window in _promising(white, windows, unit) if n > LONG else windows:
+        plane = Plane(window, np.isrealobj(white), padding=2)
         f, strength = plane.frequencies, plane.strength(white)
-        # The likelihood of a heavy-tailed plane, against that of a Gaussian one of this power.
-        even = np.log1p(strength.mean() / unit * EXPONENTIAL).mean()
-        spread[window] = np.log1p(strength / unit).mean() / even
+        spread[window] = _spread(strength, unit)
         planes[window] = f, strength * (np.abs(f) * window >= FEWEST_CYCLES)
     order = sorted(planes, key=spread.__getitem__)
     for window in cycle(order[:3]):
@@ -58,6 +55,23 @@ def ridges(white: Array) -> Iterator[Iterator[Ridge]]:
             during = (times > ridge.span.start - other) & (times < ridge.span.stop + other)
             near = np.abs(f - ridge.rate[times[during], None]) < 2 / min(window, other)
             strength[during] *= ~near | (other < window)
+
+
+def _spread(strength: Array, unit: float) -> float:
+    """The misfit of a heavy-tailed law to a plane, over that to noise of the same power."""
+    even = np.log1p(strength.mean() / unit * EXPONENTIAL).mean()
+    return float(np.log1p(strength / unit).mean() / even)
+
+
+def _promising(white: Array, windows: Array, unit: float) -> Array:
+    """The windows near the best of a coarse survey; none if no cell stands out from noise."""
+    spread = {}
+    for window in windows[1::3]:
+        strength = Plane(window, np.isrealobj(white)).strength(white)
+        if strength.max() > np.log(strength.size) + NOISE_PEAK:
+            spread[window] = _spread(strength, unit)
+    best = min(spread, key=spread.__getitem__, default=0)
+    return windows[(windows >= best / 4) & (windows <= 2 * best)]
 
 
 def _ever_finer(ridge: Ridge, planes: dict[int, tuple[Array, Array]]) -> Iterator[Ridge]:
@@ -72,11 +86,13 @@ def _ever_finer(ridge: Ridge, planes: dict[int, tuple[Array, Array]]) -> Iterato
             yield from _ever_finer(_through_peak(f, strength, window, n, near), planes)
 
 
-def _through_peak(f: Array, strength: Array, window: int, n: int, among: Array | bool = True) -> Ridge:
+def _through_peak(
+    f: Array, strength: Array, window: int, n: int, among: Array | bool = True
+) -> Ridge:
     frame, column = np.unravel_index((strength * among).argmax(), strength.shape)
     least = max(ALIVE, DEEPEST * strength[frame, column])
     reward = np.log((strength + least / 4) / (least * 1.25))
-    (before, early), (after, late) = (_follow(reward[frame::way], column) for way in (-1, 1))
+    (before, early), (after, late) = (_follow(reward[frame::way], int(column)) for way in (-1, 1))
     path = np.array([*before[::-1], *after[1:]])
     times = (frame - len(before) + 1 + np.arange(len(path))) * (window // 4)
     span = slice(max(times[0] - window // 3, 0), min(times[-1] + window // 3, n))

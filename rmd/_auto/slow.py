@@ -38,10 +38,15 @@ def with_slow_wave(model: Model, modes: list[Piece], left: Array) -> list[Piece]
         else mode
         for mode in modes
     ]
-    return [*modes, Piece("band", wave, peak, abs(peak) / 2, gain=SIGNIFICANT_GAIN * share / CERTAIN)]
+    return [
+        *modes,
+        Piece("band", wave, peak, abs(peak) / 2, gain=SIGNIFICANT_GAIN * share / CERTAIN),
+    ]
 
 
-def strongest_octave(model: Model, coefficients: Array, low: float, high: float) -> tuple[float, float]:
+def strongest_octave(
+    model: Model, coefficients: Array, low: float, high: float
+) -> tuple[float, float]:
     """The centre, from `low` to `high`, of the octave that holds the most energy, and its share."""
     f, level = model.frequencies, power(coefficients).sum(axis=0) + 1e-300
     centres = np.geomspace(low, max(high, low), 48)

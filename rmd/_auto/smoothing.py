@@ -14,7 +14,7 @@ from scipy.linalg.lapack import dpbsv
 
 from rmd._numerics.checks import Array
 
-ALPHA_PRICE = 1.5  # nats
+ALPHA_PRICE = 1.5  # nats, to name α
 KNOTS = 2.5  # for each degree of freedom that the curve is thought to have
 SPARE_KNOTS = 6
 STIFFEST = 14  # knots a degree of freedom; a smoother curve gets fewer knots the next time
@@ -77,7 +77,9 @@ def smooth(
     pair = np.flatnonzero(tried.order == tried.order[best])
     a, b = max(best - 1, pair[0]), min(best + 1, pair[-1])
     gained = (log_det[a] - log_det[b]) / np.log(tried.alpha[a] / tried.alpha[b])
-    return Curve(_evaluate(curves[best], hop)[:n], price[best], max(size - gained, tried.order[best]))
+    return Curve(
+        _evaluate(curves[best], hop)[:n], price[best], max(size - gained, tried.order[best])
+    )
 
 
 def blur(moments: Array, precision: Array, hop: int) -> Array:
@@ -138,11 +140,14 @@ def _candidates(size: int, orders: tuple[int, ...], supplest: int) -> _Candidate
         for k, weight in enumerate(stencil):
             bands[: order + 1 - k, k : k + size - order] += weight * stencil[k:, None]
         log_volume = sum(
-            lgamma(size + k + 1) - lgamma(size - k) - np.log((2 * k + 1) * comb(2 * k, k) ** 2) - 2 * lgamma(k + 1)
+            lgamma(size + k + 1)
+            - lgamma(size - k)
+            - np.log((2 * k + 1) * comb(2 * k, k) ** 2)
+            - 2 * lgamma(k + 1)
             for k in range(order)
         )
-        k = np.arange(size) + (order + 1) / 2
-        values = np.where(k < size - order / 2, 2 * np.sin(np.pi * k / size / 2), np.inf)
+        ranks = np.arange(size) + (order + 1) / 2
+        values = np.where(ranks < size - order / 2, 2 * np.sin(np.pi * ranks / size / 2), np.inf)
         top = 3 + 2 * order * np.log(min(size, STIFFEST) / np.pi)
         logs = np.arange(top, supplest, -1.2 - order / 2)
         alpha = np.exp(logs)
@@ -155,5 +160,5 @@ def _candidates(size: int, orders: tuple[int, ...], supplest: int) -> _Candidate
                 np.outer(alpha, values ** (2 * order)),
             )
         )
-    order, alpha, bands, log_volume, stiffness = map(np.concatenate, zip(*blocks, strict=True))
-    return _Candidates(order, alpha, bands.T, log_volume, stiffness)
+    joined = _Candidates(*map(np.concatenate, zip(*blocks, strict=True)))
+    return joined._replace(bands=joined.bands.T)

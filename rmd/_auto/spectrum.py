@@ -18,9 +18,9 @@ SLOWEST_WAVE = 2.5  # cycles in the whole signal
 WIDEST_HUMP = 0.5  # half-width over centre: wider, and an oscillation has no period to speak of
 CORNER_PRICE = 7.0  # nats, for a place and a slope
 HUMP_PRICE = 3.0  # for a height, a width and an order; the place is extra
-ORDER_PRICE = 0.5
-TREND_PRICE = 5.0
-CELLS = 96
+ORDER_PRICE = 0.5  # for each order above a plain resonance's
+TREND_PRICE = 5.0  # for the hump at zero
+CELLS = 96  # into which a periodogram is summed for a fit
 
 
 class Corner(NamedTuple):
@@ -69,7 +69,11 @@ class Hump(NamedTuple):
 
     def price(self, n: int) -> float:
         places = math.log(n / SLOWEST_WAVE) / 2 / math.exp(self.log_spread)
-        return HUMP_PRICE + ORDER_PRICE * (self.order - 1) + math.log(places) if self.side else TREND_PRICE
+        return (
+            HUMP_PRICE + ORDER_PRICE * (self.order - 1) + math.log(places)
+            if self.side
+            else TREND_PRICE
+        )
 
 
 @dataclass(frozen=True)

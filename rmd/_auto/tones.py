@@ -48,7 +48,9 @@ def add_tones(model: Model, calendar: Sequence[float], *, lone: bool) -> Model:
         if model is start:
             return model
         model = refine_tones(model.refitted(), calendar)
-        if not model.weighting.known.all():  # the gaps were filled for a floor with these tones in it
+        if (
+            not model.weighting.known.all()
+        ):  # the gaps were filled for a floor with these tones in it
             model = model.reweighted()
 
 
@@ -71,7 +73,10 @@ def with_tone(model: Model, frequency: float, expected: Sequence[float] = ()) ->
 
 def refine_tones(model: Model, calendar: Sequence[float]) -> Model:
     """Fit each tone again with all else taken out, until the noise no longer falls."""
-    tones, expected = sorted(model.find(Tone), key=lambda tone: tone.low), _expected(model, calendar)
+    tones, expected = (
+        sorted(model.find(Tone), key=lambda tone: tone.low),
+        _expected(model, calendar),
+    )
     if not tones:
         return model
     breaks = 1 + np.flatnonzero(np.diff([tone.low for tone in tones]) > COUPLED / model.n)

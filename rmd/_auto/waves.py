@@ -15,14 +15,13 @@ from rmd._numerics.fourier import power
 from rmd._numerics.measures import analytic
 
 CLOSEST_KNOTS = 0.75  # cycles; a quicker envelope would reach the baseline and the next harmonic
-KNOTS = 3  # for each degree of freedom that the last fit used
-FEWEST_CYCLES = 2.5
+FEWEST_CYCLES = 2.5  # fewer are a click
 MAX_HARMONIC = 24
 HARMONIC_PRICE = 4.0  # nats, to name a multiple
-WAVE_PRICE = 4.0
-SILENT = 0.2
-STEADY = 1.6
-EDGE_PRICE = 3.0
+WAVE_PRICE = 4.0  # sets the rate of false waves in noise
+EDGE_PRICE = 3.0  # for a start or an end inside the signal
+SILENT = 0.2  # of a wave's peak amplitude
+STEADY = 1.6  # mean |z|⁴ over mean |z|² squared: 1 for a tone, 2 for noise, which has no phase
 
 
 class Sketch(NamedTuple):
@@ -42,7 +41,13 @@ class Sketch(NamedTuple):
     def cut(self, kept: slice) -> "Sketch":
         span = slice(self.span.start + kept.start, self.span.start + kept.stop)
         share = (kept.stop - kept.start) / len(self.phase)
-        return Sketch(span, self.phase[kept], self.amplitude[kept], max(self.detail * share, 1), max(self.unrest * share, 2))
+        return Sketch(
+            span,
+            self.phase[kept],
+            self.amplitude[kept],
+            max(self.detail * share, 1),
+            max(self.unrest * share, 2),
+        )
 
     @property
     def resolution(self) -> float:
@@ -74,7 +79,8 @@ def along_ridge(model: Model, ridge: Ridge) -> Sketch:
     envelopes = [blur(p * row * carrier, p, hop) for row, p in zip(y, precision, strict=True)]
     shared = _principal(envelopes * np.sqrt(precision.mean(axis=1, keepdims=True)))
     phase += np.unwrap(np.angle(shared))
-    return Sketch(span, phase, np.abs(shared), *[2 * len(phase) / ridge.window] * 2)
+    detail = 2 * len(phase) / ridge.window
+    return Sketch(span, phase, np.abs(shared), detail, detail)
 
 
 def traced(wave: Array, width: float) -> Iterator[Sketch]:
@@ -98,11 +104,12 @@ def traced(wave: Array, width: float) -> Iterator[Sketch]:
 
 def stretches(sketch: Sketch) -> list[Sketch]:
     """A wave's stretches between its silences."""
-    size, n = np.abs(sketch.amplitude), len(sketch.phase)
+    size = np.abs(sketch.amplitude)
     loud = ndimage.maximum_filter1d(size, int(sketch.resolution / 2) + 1) > SILENT * size.max()
     return [
         sketch.cut(at)
-        for (at,) in ndimage.find_objects(ndimage.label(loud)[0]) if at.stop - at.start >= 8
+        for (at,) in ndimage.find_objects(ndimage.label(loud)[0])
+        if at.stop - at.start >= 8
     ]
 
 
@@ -126,7 +133,10 @@ def harmonics(model: Model, parent: Sketch) -> Iterator[Sketch]:
     def keeps_step(rank: int) -> bool:
         turned = white * np.exp(-1j * parent.phase / rank)
         near = blur(_principal(turned), gate**2, int(np.clip(2 * rank / slowest, 2, n)))
-        return holds(np.exp(-1j * parent.phase / rank)) and abs(near @ gate**2) > 0.6 * np.abs(near) @ gate**2
+        return (
+            holds(np.exp(-1j * parent.phase / rank))
+            and abs(near @ gate**2) > 0.6 * np.abs(near) @ gate**2
+        )
 
     rank = next((k for k in (4, 3, 2) if slowest * n / k > 8 and keeps_step(k)), 1)
     turn = carrier = np.exp(-1j * parent.phase / rank)
@@ -171,7 +181,11 @@ def fit_wave(model: Model, sketch: Sketch, held: Array | float = 0.0) -> Wave | 
         wave = mix * amplitude * carrier
         moments, weights = regress(seen(1j * wave), y - seen(wave))
         place = np.log(n / 2) + each
-        orders = {1: each, 2: 2 * each} if guide else {2: each + place, 3: each + 2 * place, 5: each + 3.5 * place}
+        orders = (
+            {1: each, 2: 2 * each}
+            if guide
+            else {2: each + place, 3: each + 2 * place, 5: each + 3.5 * place}
+        )
         turn = smooth(moments + weights * (phase - base), weights, unrest, finest, orders)
         detail, unrest = size.freedom, turn.freedom
         phase = base + turn.values
@@ -180,7 +194,9 @@ def fit_wave(model: Model, sketch: Sketch, held: Array | float = 0.0) -> Wave | 
     rate = sketch.rate(model.n, model.real)[span]
     low, high = np.quantile(rate, [0.02, 0.98], weights=energy, method="inverted_cdf")
     cycles = (energy @ np.abs(rate)) * energy.sum() / (energy @ energy)
-    if not cycles > FEWEST_CYCLES or (model.real and energy @ (np.gradient(phase) < 0) > 0.02 * energy.sum()):
+    if not cycles > FEWEST_CYCLES or (
+        model.real and energy @ (np.gradient(phase) < 0) > 0.02 * energy.sum()
+    ):
         return None
     whole = np.zeros_like(model.residual)
     whole[:, span] = seen(mix * amplitude * np.exp(1j * phase))
@@ -201,22 +217,27 @@ def _respanned(sketch: Sketch, y: Array, precision: Array) -> Sketch:
     rate, beyond = np.gradient(phase), at - inside
     back = min(reach // 2, len(phase) - 1) or 1
     bend = np.where(beyond < 0, rate[back] - rate[0], rate[-1] - rate[-1 - back]) / back
-    phase, amplitude = phase[inside] + beyond * (rate[inside] + bend * beyond / 2), amplitude[inside]
+    phase, amplitude = (
+        phase[inside] + beyond * (rate[inside] + bend * beyond / 2),
+        amplitude[inside],
+    )
     y, precision, wave = y[:, start:stop], precision[:, start:stop], amplitude * np.exp(1j * phase)
     rows = np.array([wave, 1j * wave])
     wave = _mix(y, precision, rows.real if np.isrealobj(y) else rows, False) * wave
     wave = wave.real if np.isrealobj(y) else wave
     gains = (precision * ((y * wave.conj()).real - power(wave) / 2)).sum(axis=0)
     total = np.append(0, np.cumsum(gains - 1 / sketch.resolution))
-    last = (total - np.minimum.accumulate(total)).argmax()
-    first = total[: last + 1].argmin()
+    last = int((total - np.minimum.accumulate(total)).argmax())
+    first = int(total[: last + 1].argmin())
     # An end of the signal is free, and any other must be stated.
     first = 0 if start == 0 and total[0] - total[first] < EDGE_PRICE else first
     last = len(at) if stop == n and total[last] - total[-1] < EDGE_PRICE else last
     if last - first < 8:
         return sketch
     longer = len(at) / len(sketch.phase)
-    return Sketch(slice(start, stop), phase, amplitude, detail * longer, sketch.unrest * longer).cut(slice(first, last))
+    return Sketch(
+        slice(start, stop), phase, amplitude, detail * longer, sketch.unrest * longer
+    ).cut(slice(first, last))
 
 
 def _principal(rows: Array) -> Array:
@@ -224,7 +245,7 @@ def _principal(rows: Array) -> Array:
     return np.linalg.eigh(rows @ rows.conj().T)[1][:, -1].conj() @ rows
 
 
-def _mix(y: Array, precision: Array, rows: Array, unit=True) -> Array:
+def _mix(y: Array, precision: Array, rows: Array, unit: bool = True) -> Array:
     """(channels, 1) Each channel's gain and lag, of length 1 together, from a wave's two phases."""
     weighted = precision[:, None] * rows.conj()
     gram = (weighted @ rows.T).real

@@ -82,7 +82,8 @@ class Weighting:
         if self.weights is None:
             return coefficients
         white = self._backward(coefficients / self.outline)
-        return self._forward(white * self._long_weights**exponent) * self.outline
+        weights = np.pad(self.weights, self._margins, "edge") ** exponent
+        return self._forward(white * weights) * self.outline
 
     def renewed(self, x: Array, density: Array, quietest: float, left: Array) -> "Weighting":
         """The weighting for the residual `x`, whose spectrum is about `density`."""
@@ -118,10 +119,6 @@ class Weighting:
     @cached_property
     def _shares(self) -> Array:
         return self.known / self.known.sum(axis=1, keepdims=True)
-
-    @cached_property
-    def _long_weights(self) -> Array:
-        return np.pad(self.weights, self._margins, "edge")
 
     @cached_property
     def _bridge(self) -> Bridge:

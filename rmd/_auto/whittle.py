@@ -47,7 +47,7 @@ class Periodogram(NamedTuple):
 
 
 def fit(start: Spectrum, data: Periodogram, slowest: float, fastest: float) -> Spectrum:
-    """The nearest maximum of the likelihood, by damped Fisher scoring. Humps outside the band stay."""
+    """The nearest maximum, by damped Fisher scoring. Humps outside the band stay as they are."""
     f, power, counts = data.in_cells(start)
     axis, corners = log_axis(f), np.array(start.corners, float).reshape(-1, 3)
     every = np.array(start.humps, float).reshape(-1, 5)
@@ -64,7 +64,11 @@ def fit(start: Spectrum, data: Periodogram, slowest: float, fastest: float) -> S
         each, by_hump = hump_shapes(humps, f, start.real)
         total = data.quietest + floor + held + each.sum(axis=0)
         ratio = power / total
-        return counts @ (np.log(total) + ratio) + prices @ p, ratio, np.vstack([by_floor * floor, by_hump]) / total
+        return (
+            counts @ (np.log(total) + ratio) + prices @ p,
+            ratio,
+            np.vstack([by_floor * floor, by_hump]) / total,
+        )
 
     low, high = _bounds(corners, humps, data.n, data.quietest)
     p = np.concatenate([[start.level, start.slope], corners[:, :2].ravel(), humps[:, :4].ravel()])
@@ -132,7 +136,9 @@ def next_humps(density: Array, data: Periodogram) -> list[Hump]:
         ratio = np.maximum((sums[starts + size] - sums[starts]) / count, 1)
         centre, width = f[starts + size // 2], size * (f[-1] - f[-2]) / 2
         spread = width / np.maximum(np.abs(centre), SLOWEST_WAVE / data.n)
-        gains = (count * (ratio - 1 - np.log(ratio)) + np.log(spread)) * (spread < 1.5 * WIDEST_HUMP)
+        gains = (count * (ratio - 1 - np.log(ratio)) + np.log(spread)) * (
+            spread < 1.5 * WIDEST_HUMP
+        )
         if gains[best := gains.argmax()] > 0:
             height = data.mean(slice(starts[best], starts[best] + size))
             found.append((gains[best], Hump.at(centre[best], 0.7 * width, height)))

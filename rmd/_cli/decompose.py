@@ -12,7 +12,7 @@ from rmd._cli import outputs
 from rmd._cli.arguments import PAPER_SETTINGS, READ_SETTINGS
 from rmd._cli.progress import Progress
 
-BYTES_A_VALUE = 300  # the peak for a few modes, their measures and their plot
+BYTES_A_VALUE = 700  # the peak for a few modes, their measures and their plot
 
 
 def decompose_file(options: Namespace) -> None:
@@ -31,10 +31,11 @@ def decompose_file(options: Namespace) -> None:
         progress.show("decomposing")
         result = _solve(recording, method, settings, options, progress)
         source = {"file": options.file.name, "reading": reading, "notes": recording.notes}
-        outputs.write(result, source, folder, progress)
+        parts = result.components()
+        outputs.write(result, parts, source, folder, progress)
     if not options.quiet:
-        print(result)
-        if not len(result.modes):
+        print(parts)
+        if not len(parts.modes):
             print("Nothing stands out from the noise. --band LO:HI gives the best guess in a band.")
         print(f"Wrote {', '.join(outputs.NAMES)} to {folder}")
 

@@ -1,4 +1,4 @@
-"""modes.csv, summary.json and modes.png: all three, or none."""
+"""The files that the command writes: all of them, or none."""
 
 import json
 import warnings
@@ -13,7 +13,7 @@ from rmd._cli.progress import Progress
 from rmd._results.summary import FREQUENCY_UNITS, is_trend
 from rmd._writing import whole_file
 
-NAMES = ("modes.csv", "summary.json", "modes.png")
+NAMES = ("modes.csv", "components.csv", "summary.json", "modes.png")
 ROWS_A_STEP = 50_000
 
 
@@ -30,22 +30,28 @@ def check_free(folder: Path, source: Path, *, force: bool) -> None:
 
 
 def write(
-    result: rmd.Decomposition, source: dict[str, Any], folder: Path, progress: Progress
+    result: rmd.Decomposition,
+    parts: rmd.Decomposition,
+    source: dict[str, Any],
+    folder: Path,
+    progress: Progress,
 ) -> None:
-    """The files take their names only once all three are complete."""
+    """The files take their names only once all are complete."""
     new = not folder.exists()
     try:
         with ExitStack() as stack:
-            table, summary, picture = (
+            table, parts_table, summary, picture = (
                 stack.enter_context(whole_file(folder / name, overwrite=True)) for name in NAMES
             )
             _write_table(result, table, progress)
+            _write_table(parts, parts_table, progress)
             progress.show("drawing")
-            text = json.dumps(source | _summary(result), indent=2, ensure_ascii=False)
+            facts = source | _summary(result) | {"components": _components(parts)}
+            text = json.dumps(facts, indent=2, ensure_ascii=False)
             summary.write_text(text + "\n", encoding="utf-8", errors="replace")
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
-                result.plot().savefig(picture, format="png", dpi=130)
+                parts.plot().savefig(picture, format="png", dpi=130)
     except BaseException:
         if new:
             with suppress(OSError):
@@ -90,4 +96,13 @@ def _summary(result: rmd.Decomposition) -> dict[str, Any]:
         "energy_shares": result.energy_shares.tolist(),
         "significant": result.significant.tolist(),
         "settings": dict(result.settings),
+    }
+
+
+def _components(parts: rmd.Decomposition) -> dict[str, Any]:
+    return {
+        "kinds": parts.kinds,
+        "frequencies": parts.frequencies.tolist(),
+        "energy_shares": parts.energy_shares.tolist(),
+        "members": parts.settings["members"],
     }

@@ -83,7 +83,7 @@ class Split:
 
     @property
     def frequencies(self) -> Array:
-        """(n_modes,) Centre frequencies, signed for complex input. Of components, the fundamentals."""
+        """(n_modes,) Centres, signed for complex input. Of components, the fundamentals."""
         if self._physical is not None:
             return self._physical.fundamentals * self.fs
         return self._bands[:, 0] * self.fs
