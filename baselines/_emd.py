@@ -8,10 +8,8 @@ from typing import Any, Literal
 
 from PyEMD import CEEMDAN, EEMD, EMD
 
-from baselines._peer import run_peer
+from baselines._peer import Array, checks, run_peer
 from rmd import Decomposition
-from rmd._numerics import checks
-from rmd._numerics.checks import Array
 
 
 def emd(

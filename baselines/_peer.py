@@ -7,10 +7,13 @@ import numpy as np
 
 from rmd import Decomposition
 from rmd._input.intake import as_recording
-from rmd._numerics.checks import Array
+from rmd._numerics import checks
 from rmd._numerics.measures import centre_and_width
 from rmd._numerics.scaling import standardise
 
+__all__ = ["Array", "checks", "run_peer"]
+
+Array = checks.Array
 SHORTEST = 4  # below this the packages fail, and there is no oscillation to find
 
 

@@ -5,10 +5,8 @@ from typing import Any, Literal
 import numpy as np
 from vmdpy import VMD
 
-from baselines._peer import run_peer
+from baselines._peer import Array, checks, run_peer
 from rmd import Decomposition
-from rmd._numerics import checks
-from rmd._numerics.checks import Array
 
 INITS = {"zero": 0, "uniform": 1, "random": 2}
 BYTES_A_SAMPLE = 16_000  # vmdpy keeps 500 iterates of each mode, and of the multiplier

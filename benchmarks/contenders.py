@@ -27,7 +27,7 @@ def auto(x: Any, _window: int) -> Any:
 
 
 def textbook(x: Any, window: int) -> Any:
-    return import_module("tests.textbook").decompose(x, MODES, window, ALPHA)[0]
+    return import_module("benchmarks.textbook").decompose(x, MODES, window, ALPHA)[0]
 
 
 def vmd(package: str, x: Any, _window: int) -> Any:

@@ -7,7 +7,7 @@ from threadpoolctl import threadpool_limits
 
 import rmd
 from benchmarks.worker import seconds, signal
-from experiments.tables import aligned
+from experiments.scoring.tables import aligned
 
 SOLVERS = ("dense", "lanczos", "matrix_free")
 

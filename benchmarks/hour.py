@@ -8,11 +8,10 @@ from matplotlib.figure import Figure
 from scipy.ndimage import gaussian_filter1d
 
 import rmd
-from experiments.scores import sdr
-from experiments.tables import markdown
-from figures.style import BLUE, GREY, captioned
-from rmd._numerics.checks import Array
-from rmd._results.plots import styled
+from experiments.library import Array
+from experiments.scoring.scores import sdr
+from experiments.scoring.tables import markdown
+from figures.style import BLUE, GREY, captioned, styled
 
 FS, BLOCK, CHUNK = 20, 1200, 20
 NAMES = ("breathing", "heartbeat")

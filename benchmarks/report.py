@@ -12,10 +12,9 @@ import scipy
 from matplotlib.figure import Figure
 
 from benchmarks.race import MEMORY_CAP, TIME_CAP
-from experiments.tables import markdown
-from figures.style import captioned
+from experiments.scoring.tables import markdown
+from figures.style import PALETTE, captioned, styled
 from figures.sweeps import MARKERS
-from rmd._results.plots import PALETTE, styled
 
 MIB = 2**20
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from rmd._numerics.checks import Array
+from experiments.library import Array
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from experiments.dataset import Component, Dataset
-from rmd._numerics import checks
-from rmd._numerics.checks import Array
+from experiments.library import Array, checks
 
 Colour = Literal["white", "high", "pink", "red"]
 Reading = Literal["unit", "signal"]

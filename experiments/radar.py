@@ -10,8 +10,7 @@ from scipy.signal import resample_poly
 
 import rmd
 from experiments.dataset import Component, Dataset
-from rmd._numerics import checks
-from rmd._numerics.checks import Array
+from experiments.library import Array, checks
 
 BANDS = ((0.1, 0.6), (0.75, 2.0))  # breathing and heart, in Hz, for every method
 

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from experiments.dataset import Component, Dataset
+from experiments.library import Array, checks
 from experiments.noise import Colour, Reading, with_noise
-from rmd._numerics import checks
-from rmd._numerics.checks import Array
 
 
 def tone(t: Array, frequency: float, amplitude: float, phase: float = 0.0) -> Component:

@@ -7,10 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import linalg
 
-from figures.style import BLUE, RED, captioned
-from rmd._numerics.checks import Array
-from rmd._results.plots import amplitude_spectrum, styled
-from rmd._results.summary import FREQUENCY_UNITS
+from figures.style import BLUE, FREQUENCY_UNITS, RED, Array, amplitude_spectrum, captioned, styled
 
 
 @dataclass(frozen=True)

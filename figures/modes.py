@@ -9,9 +9,8 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 
 from figures.inputs import Scene
-from figures.style import BLUE, GREY, RED, captioned
+from figures.style import BLUE, GREY, RED, captioned, styled
 from rmd import Decomposition
-from rmd._results.plots import styled
 
 ROW_HEIGHT = 0.85
 

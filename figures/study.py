@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from figures.style import captioned
+from figures.style import captioned, styled
 from figures.sweeps import medians
-from rmd._results.plots import styled
 
 COLOUR_NAMES = {"high": "high-frequency"}
 

@@ -3,12 +3,20 @@
 import textwrap
 from io import BytesIO
 from pathlib import Path
+from typing import Any
 
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 from PIL import Image
 
-from rmd._results.plots import PALETTE, new_figure
-from rmd._writing import whole_file
+from rmd._results.plots import PALETTE, amplitude_spectrum, new_figure, styled
+from rmd._results.summary import FREQUENCY_UNITS
+from rmd._results.writing import whole_file
+
+# The other figures take these from here, so that only this file knows where the library has them.
+__all__ = ["FREQUENCY_UNITS", "PALETTE", "amplitude_spectrum", "styled"]
+
+Array = NDArray[Any]
 
 BLUE, RED, *_ = PALETTE
 GREY = "#999999"

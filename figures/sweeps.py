@@ -7,8 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from figures.style import captioned
-from rmd._results.plots import PALETTE, styled
+from figures.style import PALETTE, captioned, styled
 
 MARKERS = "osD^vPX*"
 

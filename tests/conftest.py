@@ -5,7 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 from threadpoolctl import threadpool_limits
 
-from experiments.store import quieten_mlflow
+from experiments.tracking.store import quieten_mlflow
 
 SHARED = Path(__file__).parents[2] / "shared"
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from experiments.scoring.tables import markdown
 from experiments.study.verdicts import UNTESTABLE, Check, Claim, verdict
-from experiments.tables import markdown
 
 CONDITIONS = (("unit", "paper"), ("signal", "paper"), ("unit", "tuned"), ("signal", "tuned"))
 

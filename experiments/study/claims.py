@@ -5,9 +5,9 @@ A test is given the draws of one reading of the SNR and one kind of settings.
 
 import pandas as pd
 
-from experiments.scores import RECOVERED
-from experiments.study.recordings import CONSTANT
+from experiments.scoring.scores import RECOVERED
 from experiments.study.verdicts import Check, Claim, ahead, more, mostly, within
+from experiments.trials.subjects import CONSTANT
 
 LOW, HIGH, AM = "snr_minus15", "snr_minus5", "nonlinear_am"
 NAMES = {"vmd": "VMD", "sgmd": "SGMD", "rmd1": "RMD", "rmd2": "second-order RMD"}

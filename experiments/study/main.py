@@ -1,16 +1,17 @@
 """run.py study: run what is not yet on disk, then write the report and log it."""
 
-import argparse
 from pathlib import Path
 
 import pandas as pd
 
-from experiments import pages, tracking
-from experiments.config import ConfigError
-from experiments.store import open_store
 from experiments.study import claim_tables, claims, plan, recordings, score_tables, theory
 from experiments.study.claim_tables import Finding, judge
-from experiments.study.trials import Workshop
+from experiments.tracking import runs
+from experiments.tracking.store import open_store
+from experiments.trials import pages
+from experiments.trials.options import QUICK, Size, parse_options
+from experiments.trials.subjects import PAPER_SPAN
+from experiments.trials.workshop import Workshop
 from figures import study as maps
 from figures.style import save_small
 
@@ -18,32 +19,9 @@ MAPS = {"snr_map": "Scores against SNR", "alpha_map": "α against the window"}
 LOGGED = ["sdr_mean", "sdr_1", "sdr_2", "sdr_3", "recovered", "spurious"]
 
 
-def parse_options(command: str, purpose: str, arguments: list[str]) -> argparse.Namespace:
-    """The options of a long run that resumes."""
-    parser = argparse.ArgumentParser(prog=f"run.py {command}", description=purpose)
-    parser.add_argument("--quick", action="store_true", help="a few draws, to see that it works")
-    parser.add_argument("--radar", type=Path, help="a folder of recordings with an index.csv")
-    if command == "targets":
-        parser.add_argument("--series", type=Path, help="a folder with the three real series")
-    parser.add_argument(
-        "--out", type=Path, help=f"default: results/{command}; delete it to start anew"
-    )
-    parser.add_argument("--docs", type=Path, help="also update the pages in this folder")
-    parser.add_argument("--jobs", type=int, default=-1, help="workers; default: one a core")
-    options = parser.parse_args(arguments)
-    if options.quick and options.docs:
-        raise ConfigError("--quick gives no result that is fit for --docs")
-    if options.radar and not (options.radar / "index.csv").is_file():
-        raise ConfigError(f"--radar: {options.radar} has no index.csv")
-    if not options.jobs:
-        raise ConfigError("--jobs must not be 0")
-    options.out = options.out or Path("results", command + "_quick" * options.quick)
-    return options
-
-
 def main(arguments: list[str]) -> None:
     options = parse_options("study", "Test every claim of the paper.", arguments)
-    shop, size = Workshop(options.out, options.jobs), plan.QUICK if options.quick else plan.Size()
+    shop, size = Workshop(options.out, options.jobs), QUICK if options.quick else Size()
     tuned = plan.tune(shop, size)
     compared, measured = plan.comparison(shop, size, tuned), plan.theory(shop, size)
     coloured, ablated = plan.colour_pairs(shop, size), plan.ablation(shop, size)
@@ -51,7 +29,7 @@ def main(arguments: list[str]) -> None:
     radar = recordings.survey(shop, size, options.radar) if options.radar else None
     first_span = None
     if radar is not None:
-        first_span = radar[radar["span"] == recordings.PAPER_SPAN].assign(reading="unit")
+        first_span = radar[radar["span"] == PAPER_SPAN].assign(reading="unit")
     findings = [
         *judge(theory.INPUT_CLAIMS, measured),
         *judge(claims.METHOD_CLAIMS, compared),
@@ -101,9 +79,7 @@ def _log(
     for values, rows in compared.groupby(keys, sort=False):
         params = dict(zip(keys, values, strict=True)) | {"draws": len(rows)}
         medians = rows[LOGGED].median().to_dict()
-        tracking.log_run(
-            store, experiment, " ".join(values), params, medians, {"data": "simulated"}
-        )
+        runs.log_run(store, experiment, " ".join(values), params, medians, {"data": "simulated"})
     verdicts = {f"claim_{n:02}": each.verdict for n, each in enumerate(findings, start=1)}
-    tracking.log_run(store, experiment, "verdicts", {}, {}, verdicts, files)
+    runs.log_run(store, experiment, "verdicts", {}, {}, verdicts, files)
     print(f"MLflow: {store.description}, experiment {experiment}")

@@ -1,11 +1,20 @@
 """What the study runs on simulated signals."""
 
-from dataclasses import dataclass
 from itertools import product
 
 import pandas as pd
 
-from experiments.study.trials import ORACLE, Node, Task, Workshop, batches, configured, grid, trials
+from experiments.trials.options import Size
+from experiments.trials.workshop import (
+    ORACLE,
+    Node,
+    Task,
+    Workshop,
+    batches,
+    configured,
+    grid,
+    trials,
+)
 
 EXPERIMENTS = ("snr_minus15", "snr_minus5", "nonlinear_am")
 READINGS = ("unit", "signal")
@@ -33,25 +42,6 @@ ABLATIONS: dict[str, Node] = {
         "remove_mean": False,
     },
 }
-
-
-@dataclass(frozen=True)
-class Size:
-    """How much is run. The quick size only shows that everything works."""
-
-    draws: int = 200
-    map_draws: int = 50
-    tuning_draws: int = 8
-    ensemble_draws: int = 10
-    ensemble_trials: int = 100
-    candidates: int = 24
-    subjects: int | None = None
-    snrs: tuple[int, ...] = (-20, -15, -10, -5, 0, 5, 10)
-    alphas: tuple[float, ...] = (0, 0.3, 1, 3, 10, 30, 100)
-    windows: tuple[int, ...] = (25, 50, 100, 200, 400, 666)
-
-
-QUICK = Size(3, 1, 1, 1, 2, 2, 2, (-10, 0), (0, 10), (50, 200))
 
 
 def candidates(methods: dict[str, Node], size: Size) -> dict[str, list[Node]]:

@@ -4,32 +4,11 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from scipy import signal
 
-from experiments import radar
-from experiments.scores import HIT
-from experiments.study.plan import Size
-from experiments.study.trials import Node, Task, Workshop, configured, grid, trials
-from rmd import Decomposition
-from rmd._numerics.checks import Array
-
-PAPER_SPAN = "first 20.48 s"
-SPANS = {PAPER_SPAN: 2048, "whole": None}
-CONSTANT, PEAK = "constant guess", "band-pass peak"
-
-
-def band_pass_peak(x: Array, fs: float) -> Decomposition:
-    """The control: the highest spectral line after a band-pass to the heart band, as one mode."""
-    low, high = radar.BANDS[1]
-    passed = signal.sosfiltfilt(signal.butter(4, (low, high), "bandpass", fs=fs, output="sos"), x)
-    frequencies, density = signal.periodogram(passed, fs, "hann", nfft=16 * len(x))
-    inside = (frequencies > low + 0.01) & (frequencies < high - 0.01)
-    peak = frequencies[inside][density[inside].argmax()]
-    wave = np.exp(2j * np.pi * peak * np.arange(len(x)) / fs)
-    mode = (2 * np.vdot(wave, passed) / len(x) * wave).real
-    return Decomposition(mode[None], x - mode, fs, PEAK)
+from experiments.trials.options import Size
+from experiments.trials.subjects import PEAK, SPANS, constant_guess, subjects_of
+from experiments.trials.workshop import Node, Task, Workshop, configured, grid, trials
 
 
 def candidates(methods: dict[str, Node], size: Size) -> dict[str, list[Node]]:
@@ -44,14 +23,6 @@ def candidates(methods: dict[str, Node], size: Size) -> dict[str, list[Node]]:
     return {name: nodes[: size.candidates] for name, nodes in grids.items()}
 
 
-def subjects_of(folder: Path, limit: int | None) -> pd.DataFrame:
-    """The folder's index, with its subjects dealt alternately into two folds."""
-    index = radar.read_index(folder).dropna(subset="ecg_beats_per_min")
-    number = pd.factorize(index.get("subject", index["file"]), sort=True)[0]
-    index = index.assign(person=number, fold=number % 2)
-    return index if limit is None else index[index["person"] < limit]
-
-
 def survey(shop: Workshop, size: Size, folder: Path) -> pd.DataFrame:
     """One row a recording, span, method and kind of settings."""
     data, methods = configured("radar")
@@ -59,7 +30,7 @@ def survey(shop: Workshop, size: Size, folder: Path) -> pd.DataFrame:
         methods[name]["window"] = "third"
     grids = candidates(methods, size)
     fixed = {name: methods[name] for name in (*grids, "auto")}
-    fixed[PEAK] = {"_target_": f"{__name__}.band_pass_peak"}
+    fixed[PEAK] = {"_target_": "experiments.trials.subjects.band_pass_peak"}
     index = subjects_of(folder, size.subjects)
     tasks: list[Task] = []
     for entry, (span, samples) in product(index.to_dict("records"), SPANS.items()):
@@ -90,20 +61,3 @@ def held_out(rows: pd.DataFrame) -> pd.DataFrame:
             best = own[own["fold"] != fold].groupby("n")["heart_hit"].mean().idxmax()
             chosen.append(own[(own["fold"] == fold) & (own["n"] == best)])
     return pd.concat(chosen).assign(settings="tuned")
-
-
-def constant_guess(index: pd.DataFrame) -> pd.DataFrame:
-    """The control: answer the median rate of all recordings, or, tuned, of the other fold."""
-    rates = index["ecg_beats_per_min"]
-    other = index["fold"].map(lambda fold: rates[index["fold"] != fold].median())
-    return pd.concat(
-        index[["file", "person", "fold"]].assign(
-            span=span,
-            method=CONSTANT,
-            settings=settings,
-            heart_rate=guess,
-            heart_hit=((rates - guess).abs() <= HIT).astype(float),
-        )
-        for span in SPANS
-        for settings, guess in (("paper", rates.median()), ("tuned", other))
-    )

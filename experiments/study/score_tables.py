@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from experiments.study.statistics import mean, median, share
-from experiments.study.trials import Node
-from experiments.tables import markdown
+from experiments.scoring.statistics import mean, median, share
+from experiments.scoring.tables import markdown
+from experiments.trials.workshop import Node
 
 LABELS = {
     "vmd": "VMD",

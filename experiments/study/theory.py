@@ -11,9 +11,9 @@ from scipy import linalg
 
 import rmd
 from experiments.dataset import Dataset
+from experiments.library import Array
 from experiments.signals import tones
 from experiments.study.verdicts import Claim, always, mostly, within
-from rmd._numerics.checks import Array
 
 WINDOW, ALPHA, SNR_DB = 200, 8.0, -5  # Figure 5C
 EXACT = 1e-8

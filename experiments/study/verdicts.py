@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from experiments.study import statistics
+from experiments.scoring import statistics
 
 MARGIN_DB = 1.0
 UNTESTABLE = "cannot be tested"

@@ -7,8 +7,8 @@ import numpy as np
 
 from experiments import noise
 from experiments.dataset import Component, Dataset
+from experiments.library import Array
 from experiments.signals import modulate, tone
-from rmd._numerics.checks import Array
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,11 @@
 
 import pandas as pd
 
-from experiments import pages
-from experiments.study.main import parse_options
-from experiments.study.plan import QUICK
-from experiments.study.trials import Workshop
-from experiments.tables import markdown
+from experiments.scoring.tables import markdown
 from experiments.targets import plan, series, table
+from experiments.trials import pages
+from experiments.trials.options import QUICK, parse_options
+from experiments.trials.workshop import Workshop
 
 
 def main(arguments: list[str]) -> None:

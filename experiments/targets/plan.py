@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.study.plan import Size
-from experiments.study.recordings import PEAK, constant_guess, subjects_of
-from experiments.study.trials import ORACLE, Node, Task, Workshop, configured, grid, trials
 from experiments.targets.cases import FAMILIES, ROUGH_NOISE
+from experiments.trials.options import Size
+from experiments.trials.subjects import PEAK, constant_guess, subjects_of
+from experiments.trials.workshop import ORACLE, Node, Task, Workshop, configured, grid, trials
 
 AUTO: Node = {"_target_": "rmd.auto"}
 FULL = Size(draws=100, tuning_draws=4)
@@ -88,7 +88,7 @@ def radar(shop: Workshop, size: Size, folder: Path) -> pd.DataFrame:
     index = subjects_of(folder, size.subjects)
     solvers = {
         "auto": AUTO | {"bands": "data"},
-        PEAK: {"_target_": "experiments.study.recordings.band_pass_peak"},
+        PEAK: {"_target_": "experiments.trials.subjects.band_pass_peak"},
     }
     tasks: list[Task] = []
     for entry, (method, solver) in product(index.itertuples(), solvers.items()):

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import fft, ndimage, signal
 
 import rmd
-from experiments import scores
 from experiments.dataset import Component, Dataset
-from rmd._numerics.checks import Array
+from experiments.library import Array
+from experiments.scoring import scores
 
 N = 2000
 CENTRES = (0.05, 0.17)  # cycles a sample, each drawn within a fifth

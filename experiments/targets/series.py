@@ -6,7 +6,6 @@ import numpy as np
 
 import rmd
 from experiments.targets.table import Reading
-from rmd._results.summary import is_trend, period
 
 # File: its rate where it has no times, what it holds, and those frequencies in its own unit.
 KNOWN: dict[str, tuple[float | None, str, tuple[float, ...]]] = {
@@ -16,16 +15,17 @@ KNOWN: dict[str, tuple[float | None, str, tuple[float, ...]]] = {
 }
 TOLERANCE = 0.07
 LISTED = 5
+UNITS = {"s": "seconds", "day": "days", "year": "years", "sample": "samples"}
 
 
 def lines(folder: Path) -> list[list[str]]:
     table = []
     for name, (fs, known, frequencies) in KNOWN.items():
         result = rmd.auto(rmd.read(folder / name, fs=fs))
-        modes = range(len(result.modes))
-        found = np.array([0 if is_trend(result, k) else result.frequencies[k] for k in modes])
+        found = np.where(np.array(result.kinds) == "trend", 0, result.frequencies)
         met = all(np.isclose(found, f, rtol=TOLERANCE, atol=0).any() for f in frequencies)
-        text = ", ".join(period(result, k) for k in modes[:LISTED])
-        text += f" and {len(modes) - LISTED} more" * (len(modes) > LISTED)
+        periods = ", ".join(f"{1 / f:.4g}" if f else "trend" for f in found[:LISTED])
+        text = f"periods in {UNITS[result.time_unit]}: {periods}"
+        text += f" and {len(found) - LISTED} more" * (len(found) > LISTED)
         table.append([f"`{name}`", known, str(Reading(text, met))])
     return table

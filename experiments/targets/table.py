@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from experiments.scores import RECOVERED
-from experiments.study.recordings import CONSTANT, PEAK
-from experiments.study.statistics import share
-from experiments.tables import markdown
+from experiments.scoring.scores import RECOVERED
+from experiments.scoring.statistics import share
+from experiments.scoring.tables import markdown
 from experiments.targets.cases import FAMILIES
+from experiments.trials.subjects import CONSTANT, PEAK
 
 SDRS = ["sdr_1", "sdr_2", "sdr_3"]
 RIVALS = {"vmd": "VMD", "sgmd": "SGMD", "rmd1": "RMD", "ceemdan": "CEEMDAN"}

@@ -11,7 +11,7 @@ import pandas as pd
 import rmd
 from rmd._cli.progress import Progress
 from rmd._results.summary import FREQUENCY_UNITS, is_trend
-from rmd._writing import whole_file
+from rmd._results.writing import whole_file
 
 NAMES = ("modes.csv", "components.csv", "summary.json", "modes.png")
 ROWS_A_STEP = 50_000

@@ -11,7 +11,7 @@ import numpy as np
 from rmd._input.recording import Labels
 from rmd._numerics.checks import Array
 from rmd._results.split import Eigenpairs, Physical, Split
-from rmd._writing import whole_file
+from rmd._results.writing import whole_file
 
 FORMAT_VERSION = 2  # adds the kinds and the fundamentals of components
 

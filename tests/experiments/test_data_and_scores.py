@@ -3,7 +3,8 @@ import pytest
 from scipy.signal import welch
 
 import rmd
-from experiments import noise, radar, scores, signals
+from experiments import noise, radar, signals
+from experiments.scoring import scores
 from tests.signals import FS, TONES, assert_close, sine
 
 

@@ -7,8 +7,8 @@ import pytest
 from hydra import compose, initialize_config_dir
 
 import rmd
-from experiments import runner
-from experiments.cli import CONF
+from experiments.running import runner
+from experiments.running.config import CONF
 from tests.signals import NOISY
 
 

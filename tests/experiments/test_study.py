@@ -2,9 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from experiments import pages
-from experiments.study import recordings, statistics, verdicts
-from experiments.study.trials import ORACLE, Workshop, configured, trials
+from experiments.scoring import statistics
+from experiments.study import recordings, verdicts
+from experiments.trials import pages
+from experiments.trials.workshop import ORACLE, Workshop, configured, trials
 
 
 def test_intervals_match_the_tables():

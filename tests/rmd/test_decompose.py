@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import rmd
-from tests import textbook
+from benchmarks import textbook
 from tests.signals import FS, NOISY, TONES, assert_close, noise, phasor, sdr, sine
 
 SOLVERS = ("dense", "lanczos", "matrix_free")

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import rmd
+from benchmarks import textbook
 from experiments.study import theory
-from tests import textbook
 from tests.signals import FS, NOISY, assert_close, sine
 
 

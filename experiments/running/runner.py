@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import chdir
 from pathlib import Path
 from typing import Any, cast
@@ -11,14 +11,15 @@ import numpy as np
 from omegaconf import DictConfig, OmegaConf
 from threadpoolctl import threadpool_limits
 
-from experiments import tables, tracking
-from experiments.config import ConfigError, bind, settings_of
 from experiments.dataset import Dataset
-from experiments.drawing import draw_figures
-from experiments.job import Job
-from experiments.outcome import Method, Outcome, solve_and_score
-from experiments.store import TrackingError, open_store
-from rmd._writing import whole_file
+from experiments.library import whole_file
+from experiments.running.config import ConfigError, bind, settings_of
+from experiments.running.drawing import draw_figures
+from experiments.running.job import Job
+from experiments.scoring import tables
+from experiments.scoring.outcome import Method, Outcome, solve_and_score
+from experiments.tracking import runs
+from experiments.tracking.store import Store, TrackingError, open_store
 
 RESULTS_FILE = "results.json"
 
@@ -42,7 +43,7 @@ def run(cfg: DictConfig, job: Job) -> float:
         try:
             store = open_store(job.launched_in)
             for outcome in outcomes:
-                tracking.log_outcome(store, job, config, data, outcome, files[outcome.name])
+                _log_outcome(store, job, config, data, outcome, files[outcome.name])
         except Exception as error:  # MLflow passes on the errors of its database and of HTTP
             raise TrackingError(f"not tracked: {error}; the results are in {job.folder}") from error
         print(f"MLflow:  {store.description}, experiment {config['name']}", flush=True)
@@ -136,3 +137,36 @@ def _objective(cfg: DictConfig, outcomes: list[Outcome]) -> float:
     ):
         print(f"objective.metric {cfg.objective.metric!r} is not among: {', '.join(chosen.scores)}")
     return chosen.scores.get(cfg.objective.metric, math.nan)
+
+
+def _log_outcome(
+    store: Store,
+    job: Job,
+    config: dict[str, Any],
+    data: Dataset,
+    outcome: Outcome,
+    files: Iterable[Path],
+) -> None:
+    """One run for one method. Settings are named alike across methods, so that they line up."""
+    source = {f"data.{key}": value for key, value in config["data"].items() if key != "seed"}
+    params = {**outcome.settings, **source, "method": outcome.name, "seed": config["seed"]}
+    tags = {"data": data.caption, "folder": str(job.folder)}
+    tags |= {f"component_{n}": part.name for n, part in enumerate(data.components, start=1)}
+    if job.sweep:
+        tags["sweep"] = job.sweep
+    if outcome.error:
+        tags["error"] = outcome.error
+    swept = [
+        f"{key.rpartition('.')[2]}={format(value, '.4g' if isinstance(value, float) else '')}"
+        for key, value in job.swept.items()
+        if key != "methods"
+    ]
+    name = " ".join([outcome.name, *swept])
+    metrics = outcome.scores | data.facts
+    # The UI's comparison opens on the first metric.
+    metrics = dict(
+        sorted(metrics.items(), key=lambda item: item[0] != config["objective"]["metric"])
+    )
+    runs.log_run(
+        store, config["name"], name, params, metrics, tags, files, failed=bool(outcome.error)
+    )

@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 import requests
 from filelock import FileLock
 
-from rmd._writing import whole_file
+from experiments.library import whole_file
 
 SQLITE = "sqlite:///"
 PATIENCE = 3  # seconds to wait for a server's first answer

@@ -1,23 +1,29 @@
-"""Algorithm 1 with every matrix written out: the answer that the structured code must match."""
+"""Algorithm 1 with every matrix written out: a contender, and the answer that tests expect."""
+
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import linalg
 
+Array = NDArray[Any]
 
-def trajectory(x, window):
+
+def trajectory(x: Array, window: int) -> Array:
     return linalg.hankel(x[: len(x) - window + 1], x[len(x) - window :])
 
 
-def difference(window, order):
+def difference(window: int, order: int) -> Array:
     return np.diff(np.eye(window), order, axis=0)
 
 
-def penalty(window, alpha, order):
+def penalty(window: int, alpha: float, order: int) -> Array:
     d = difference(window, order)
     return np.eye(window) + alpha * d.T @ d
 
 
-def diagonal_average(z):
+def diagonal_average(z: Array) -> Array:
     diagonal = np.add.outer(np.arange(z.shape[0]), np.arange(z.shape[1])).ravel()
     sums = np.bincount(diagonal, z.real.ravel())
     if np.iscomplexobj(z):
@@ -25,16 +31,25 @@ def diagonal_average(z):
     return sums / np.bincount(diagonal)
 
 
-def spectral_similarity(a, b):
+def spectral_similarity(a: Array, b: Array) -> float:
     transform = np.fft.fft if np.iscomplexobj(a) else np.fft.rfft
     p, q = abs(transform(a, 4 * len(a))), abs(transform(b, 4 * len(b)))
-    return p @ q / np.sqrt((p @ p) * (q @ q))
+    return float(p @ q / np.sqrt((p @ p) * (q @ q)))
 
 
 def decompose(
-    x, n_modes, window, alpha=0.3, order=1, threshold=0.85, merge="subspace", gain="unit",
-    search="leading", remove_mean=True, similarity=spectral_similarity,
-):  # fmt: skip
+    x: Array,
+    n_modes: int,
+    window: int,
+    alpha: float = 0.3,
+    order: int = 1,
+    threshold: float = 0.85,
+    merge: str = "subspace",
+    gain: str = "unit",
+    search: str = "leading",
+    remove_mean: bool = True,
+    similarity: Callable[[Array, Array], float] = spectral_similarity,
+) -> tuple[Array, Array, tuple[tuple[int, ...], ...]]:
     """Return the modes, all eigenvalues and the groups."""
     channels = np.atleast_2d(x)
     if remove_mean:
@@ -49,7 +64,8 @@ def decompose(
     rank = np.sum(gamma > 1e-12 * gamma[0])
     count = rank if search == "all" else 3 * n_modes
     while True:
-        unused, groups = list(range(min(count, rank))), []
+        unused = list(range(min(count, rank)))
+        groups: list[tuple[int, ...]] = []
         while unused and len(groups) < n_modes:
             i = unused.pop(0)
             groups.append((i, *(j for j in unused if similarity(v[:, i], v[:, j]) > threshold)))

@@ -3,7 +3,6 @@
 import importlib
 import os
 import sys
-from pathlib import Path
 from typing import NoReturn
 
 import hydra
@@ -11,18 +10,17 @@ from hydra.errors import HydraException
 from omegaconf import DictConfig
 from omegaconf.errors import OmegaConfBaseException
 
-from experiments import runner
-from experiments.config import ConfigError
-from experiments.job import current_job
-from experiments.store import TrackingError, quieten_mlflow
+from experiments.running import runner
+from experiments.running.config import CONF, ConfigError
+from experiments.running.job import current_job
+from experiments.tracking.store import TrackingError, quieten_mlflow
 
-CONF = Path(__file__).resolve().parents[1] / "conf"
 COMMANDS = {
-    "figures": "experiments.gallery",
-    "report": "experiments.sweep_report",
+    "figures": "experiments.commands.paper_figures",
+    "report": "experiments.commands.report",
     "study": "experiments.study.main",
     "targets": "experiments.targets.main",
-    "ui": "experiments.ui",
+    "ui": "experiments.commands.ui",
 }
 BAD_SETTING = (ConfigError, HydraException, OmegaConfBaseException)
 FAILURE = (TrackingError, runner.AllFailedError, OSError)

@@ -4,12 +4,15 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
+from pathlib import Path
 from typing import Any, get_type_hints
 
 from hydra.core.config_store import ConfigStore
 from hydra.utils import get_method
 from omegaconf import MISSING
 from pydantic import TypeAdapter, ValidationError
+
+CONF = Path(__file__).resolve().parents[2] / "conf"
 
 
 class ConfigError(ValueError):

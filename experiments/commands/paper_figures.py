@@ -8,9 +8,9 @@ from pathlib import Path
 from hydra import compose, initialize_config_dir
 from PIL import Image
 
-from experiments import runner
-from experiments.cli import CONF
-from experiments.drawing import draw_figures
+from experiments.running import runner
+from experiments.running.config import CONF
+from experiments.running.drawing import draw_figures
 from figures.style import save_small
 
 EXPERIMENTS = ("snr_minus15", "snr_minus5", "nonlinear_am", "radar")

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from experiments.config import ConfigError
-from experiments.runner import RESULTS_FILE
+from experiments.library import as_text_cell, whole_file
+from experiments.running.config import ConfigError
+from experiments.running.runner import RESULTS_FILE
 from figures import style, sweeps
-from rmd._writing import as_text_cell, whole_file
 
 
 def main(arguments: list[str]) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from experiments.dataset import Dataset
-from experiments.scores import score
+from experiments.scoring.scores import score
 from rmd import Decomposition
 
 Method = Callable[..., Decomposition]

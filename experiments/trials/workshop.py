@@ -17,15 +17,14 @@ from omegaconf import OmegaConf
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from experiments import scores
-from experiments.cli import CONF
-from experiments.config import settings_of
-from experiments.outcome import solve_and_score
-from rmd._writing import whole_file
+from experiments.library import whole_file
+from experiments.running.config import CONF, settings_of
+from experiments.scoring import scores
+from experiments.scoring.outcome import solve_and_score
 
 Node = dict[str, Any]  # as in the config: a `_target_` and its settings
 
-ORACLE: Node = {"_target_": "experiments.scores.oracle"}
+ORACLE: Node = {"_target_": "experiments.scoring.scores.oracle"}
 TUNING_SEED = 1_000_000  # tuning draws start here, far from the reported ones
 DRAWS_A_TASK = 25
 

@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from experiments.store import open_store, tracking_uri
+from experiments.tracking.store import open_store, tracking_uri
 
 
 def main(arguments: list[str]) -> None:

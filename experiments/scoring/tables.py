@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from experiments.dataset import Dataset
-from experiments.outcome import Outcome
+from experiments.scoring.outcome import Outcome
 
 _COMPONENT_COLUMNS = {
     "sdr": ("SDR (dB)", ".1f"),

@@ -9,43 +9,9 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
-from experiments.dataset import Dataset
-from experiments.job import Job
-from experiments.outcome import Outcome
-from experiments.store import Store
+from experiments.tracking.store import Store
 
 PACKAGES = ("rmd", "numpy", "scipy", "vmdpy", "EMD-signal", "hydra-core", "mlflow")
-
-
-def log_outcome(
-    store: Store,
-    job: Job,
-    config: dict[str, Any],
-    data: Dataset,
-    outcome: Outcome,
-    files: Iterable[Path],
-) -> None:
-    """One run for one method. Settings are named alike across methods, so that they line up."""
-    source = {f"data.{key}": value for key, value in config["data"].items() if key != "seed"}
-    params = {**outcome.settings, **source, "method": outcome.name, "seed": config["seed"]}
-    tags = {"data": data.caption, "folder": str(job.folder)}
-    tags |= {f"component_{n}": part.name for n, part in enumerate(data.components, start=1)}
-    if job.sweep:
-        tags["sweep"] = job.sweep
-    if outcome.error:
-        tags["error"] = outcome.error
-    swept = [
-        f"{key.rpartition('.')[2]}={format(value, '.4g' if isinstance(value, float) else '')}"
-        for key, value in job.swept.items()
-        if key != "methods"
-    ]
-    name = " ".join([outcome.name, *swept])
-    metrics = outcome.scores | data.facts
-    # The UI's comparison opens on the first metric.
-    metrics = dict(
-        sorted(metrics.items(), key=lambda item: item[0] != config["objective"]["metric"])
-    )
-    log_run(store, config["name"], name, params, metrics, tags, files, failed=bool(outcome.error))
 
 
 def log_run(
@@ -85,7 +51,7 @@ def provenance() -> dict[str, str]:
             tags[f"version.{package}"] = version(package)
         except PackageNotFoundError:
             tags[f"version.{package}"] = "not installed"
-    root = Path(__file__).parents[1]
+    root = Path(__file__).parents[2]
     if (root / ".git").exists():
         command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
         try:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from experiments.dataset import Dataset
-from experiments.outcome import Outcome
-from experiments.scores import match, strongest_in_bands
+from experiments.scoring.outcome import Outcome
+from experiments.scoring.scores import match, strongest_in_bands
 
 
 def draw_figures(

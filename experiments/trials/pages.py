@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from rmd._writing import whole_file
+from experiments.library import whole_file
 
 
 def publish(blocks: Mapping[str, str], report: Path, page: Path | None = None) -> None:

@@ -5,8 +5,8 @@ from scipy.optimize import linear_sum_assignment
 from scipy.signal import welch
 
 from experiments.dataset import Dataset
+from experiments.library import Array
 from rmd import Decomposition
-from rmd._numerics.checks import Array
 
 RECOVERED = 0.7  # the correlation above which a mode counts as a component
 HIT = 5.0  # beats a minute

@@ -1,0 +1,1 @@
+"""One Hydra job: its config, its methods, and its folder."""

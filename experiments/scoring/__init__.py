@@ -1,0 +1,1 @@
+"""Scores of a result, their intervals, and their tables."""

@@ -1,0 +1,1 @@
+"""The MLflow store, and runs in it."""

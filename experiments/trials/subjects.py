@@ -1,0 +1,53 @@
+"""The radar recordings in two folds of subjects, and the controls that a method must beat."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy import signal
+
+from experiments import radar
+from experiments.library import Array
+from experiments.scoring.scores import HIT
+from rmd import Decomposition
+
+PAPER_SPAN = "first 20.48 s"
+SPANS = {PAPER_SPAN: 2048, "whole": None}
+CONSTANT, PEAK = "constant guess", "band-pass peak"
+
+
+def subjects_of(folder: Path, limit: int | None) -> pd.DataFrame:
+    """The folder's index, with its subjects dealt alternately into two folds."""
+    index = radar.read_index(folder).dropna(subset="ecg_beats_per_min")
+    number = pd.factorize(index.get("subject", index["file"]), sort=True)[0]
+    index = index.assign(person=number, fold=number % 2)
+    return index if limit is None else index[index["person"] < limit]
+
+
+def band_pass_peak(x: Array, fs: float) -> Decomposition:
+    """The control: the highest spectral line after a band-pass to the heart band, as one mode."""
+    low, high = radar.BANDS[1]
+    passed = signal.sosfiltfilt(signal.butter(4, (low, high), "bandpass", fs=fs, output="sos"), x)
+    frequencies, density = signal.periodogram(passed, fs, "hann", nfft=16 * len(x))
+    inside = (frequencies > low + 0.01) & (frequencies < high - 0.01)
+    peak = frequencies[inside][density[inside].argmax()]
+    wave = np.exp(2j * np.pi * peak * np.arange(len(x)) / fs)
+    mode = (2 * np.vdot(wave, passed) / len(x) * wave).real
+    return Decomposition(mode[None], x - mode, fs, PEAK)
+
+
+def constant_guess(index: pd.DataFrame) -> pd.DataFrame:
+    """The control: answer the median rate of all recordings, or, tuned, of the other fold."""
+    rates = index["ecg_beats_per_min"]
+    other = index["fold"].map(lambda fold: rates[index["fold"] != fold].median())
+    return pd.concat(
+        index[["file", "person", "fold"]].assign(
+            span=span,
+            method=CONSTANT,
+            settings=settings,
+            heart_rate=guess,
+            heart_hit=((rates - guess).abs() <= HIT).astype(float),
+        )
+        for span in SPANS
+        for settings, guess in (("paper", rates.median()), ("tuned", other))
+    )
