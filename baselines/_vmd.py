@@ -1,10 +1,11 @@
-"""Variational mode decomposition (Dragomiretskiy and Zosso, 2014) through vmdpy."""
+"""Variational mode decomposition (Dragomiretskiy and Zosso, 2014) through vmdpy, or from peaks."""
 
 from typing import Any, Literal
 
 import numpy as np
 from vmdpy import VMD
 
+from baselines._admm import modes_from, spectral_peaks
 from baselines._peer import Array, checks, run_peer
 from rmd import Decomposition
 
@@ -18,14 +19,17 @@ def vmd(
     *,
     n_modes: int = 4,
     alpha: float = 2000.0,
-    init: Literal["zero", "uniform", "random"] = "uniform",
+    init: Literal["zero", "uniform", "random", "peaks"] = "uniform",
     tau: float = 0.0,
     tol: float = 1e-7,
     seed: int = 0,
     max_gib: float = 4.0,
 ) -> Decomposition:
-    """Modes by rising frequency. A signal that needs more than `max_gib` of memory is refused."""
-    checks.choice("init", init, INITS)
+    """Modes by rising frequency. A signal that needs more than `max_gib` of memory is refused.
+
+    `init="peaks"` starts at the spectrum's highest peaks. It runs our solver, which needs little.
+    """
+    checks.choice("init", init, [*INITS, "peaks"])
     settings = {
         "n_modes": checks.integer("n_modes", n_modes, 1),
         "alpha": checks.positive("alpha", alpha),
@@ -37,6 +41,8 @@ def vmd(
     }
 
     def solve(signal: Array) -> Array:
+        if init == "peaks":
+            return modes_from(signal, spectral_peaks(signal, n_modes, alpha), alpha, tau, tol)
         needed = BYTES_A_SAMPLE * len(signal) * (n_modes + 1) / 2**30
         if needed > max_gib:
             raise ValueError(

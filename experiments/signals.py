@@ -1,12 +1,16 @@
 """The paper's synthetic signals."""
 
 from collections.abc import Sequence
+from typing import Literal, get_args
 
 import numpy as np
 
 from experiments.dataset import Component, Dataset
 from experiments.library import Array, checks
 from experiments.noise import Colour, Reading, with_noise
+
+NamedPhases = Literal["paper", "sine", "cosine", "random"]
+PHASES = {"sine": 0.0, "cosine": np.pi / 2}
 
 
 def tone(t: Array, frequency: float, amplitude: float, phase: float = 0.0) -> Component:
@@ -31,6 +35,7 @@ def tones(
     fs: float = 200,
     seconds: float = 10,
     seed: int = 0,
+    phases: NamedPhases | Sequence[float] = "paper",
 ) -> Dataset:
     """Sines in noise: Figures 2 to 5."""
     t = _times(fs, seconds, frequencies)
@@ -38,9 +43,10 @@ def tones(
         raise ValueError(
             f"{len(frequencies)} frequencies need as many amplitudes, got {amplitudes}"
         )
+    starts = _phases(phases, [0.0] * len(frequencies), seed)
     parts = tuple(
-        tone(t, frequency, checks.positive("amplitudes", amplitude))
-        for frequency, amplitude in zip(frequencies, amplitudes, strict=True)
+        tone(t, frequency, checks.positive("amplitudes", amplitude), phase)
+        for frequency, amplitude, phase in zip(frequencies, amplitudes, starts, strict=True)
     )
     return with_noise("tones", parts, fs, snr_db, reading, colour, seed)
 
@@ -55,14 +61,28 @@ def am(
     fs: float = 200,
     seconds: float = 10,
     seed: int = 0,
+    phases: NamedPhases | Sequence[float] = "paper",
 ) -> Dataset:
     """Three waves, of which the one at `modulated` Hz is amplitude-modulated: Figures 6 and 7."""
     checks.choice("modulated", modulated, (3, 8, 31))
     checks.positive("f_mod", f_mod)
     t = _times(fs, seconds, (3, 8, 31))
-    carriers = (tone(t, 3, 2), tone(t, 8, 1), tone(t, 31, 1, np.pi / 2))
+    slow, middle, quick = _phases(phases, [0, 0, np.pi / 2], seed)
+    carriers = (tone(t, 3, 2, slow), tone(t, 8, 1, middle), tone(t, 31, 1, quick))
     parts = tuple(modulate(c, t, f_mod) if c.frequency == modulated else c for c in carriers)
     return with_noise("AM signal", parts, fs, snr_db, reading, colour, seed)
+
+
+def _phases(phases: NamedPhases | Sequence[float], paper: list[float], seed: int) -> Array:
+    """Each wave's phase at the start, in radians from a sine. The noise does not depend on it."""
+    if not isinstance(phases, str):
+        if len(phases) != len(paper):
+            raise ValueError(f"{len(paper)} waves need as many phases, got {phases}")
+        return np.array([checks.number("phases", phase, -1e6, 1e6) for phase in phases])
+    checks.choice("phases", phases, get_args(NamedPhases))
+    if phases == "random":
+        return np.random.default_rng([seed, 3]).uniform(0, 2 * np.pi, len(paper))
+    return np.array(paper) if phases == "paper" else np.full(len(paper), PHASES[phases])
 
 
 def _times(fs: float, seconds: float, frequencies: Sequence[float]) -> Array:

@@ -4,6 +4,7 @@ reading: unit   # unit: the signal's power is taken as 1; signal: it is measured
 colour: white   # white, high, pink or red
 frequencies: [2, 5, 19]
 amplitudes: [3, 0.5, 4]
+phases: paper   # paper (sines), cosine, random, or a list in radians
 fs: 200
 seconds: 10
 seed: ${seed}
