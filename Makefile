@@ -6,6 +6,8 @@ READY := .venv/ready
 # Folders of real recordings. Without them, what needs them is left out or simulated.
 RADAR ?= $(wildcard ../shared/radar)
 SERIES ?= $(wildcard ../shared/series)
+RECORDINGS ?= $(wildcard ../shared/recordings)
+PUBLISHED ?= $(wildcard ../shared/published.csv)
 # DOCS=docs also rewrites the tables and pictures in the docs. ARGS goes to the command as it is.
 WITH_RADAR = $(if $(RADAR),--radar $(RADAR))
 WITH_DOCS = $(if $(DOCS),--docs $(DOCS))
@@ -35,8 +37,11 @@ study: DOCS ?= $(if $(findstring --quick,$(ARGS)),,docs)
 study: $(READY)
 	$(BIN)/python run.py study $(WITH_RADAR) $(WITH_DOCS) $(ARGS)
 
-targets: $(READY)
-	$(BIN)/python run.py targets $(WITH_RADAR) $(if $(SERIES),--series $(SERIES)) $(WITH_DOCS) $(ARGS)
+targets: $(READY) $(if $(PUBLISHED),.venv-peers/ready)
+	$(BIN)/python run.py targets $(WITH_RADAR) $(if $(SERIES),--series $(SERIES)) \
+		$(if $(RECORDINGS),--recordings $(RECORDINGS)) \
+		$(if $(PUBLISHED),--published $(PUBLISHED) --peers .venv-peers/bin/python) \
+		$(WITH_DOCS) $(ARGS)
 
 bench: $(READY) .venv-peers/ready
 	$(BIN)/python -m benchmarks --peers .venv-peers/bin/python $(WITH_DOCS) $(ARGS)

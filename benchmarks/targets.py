@@ -13,8 +13,8 @@ import baselines
 import rmd
 from benchmarks import contenders
 from benchmarks.worker import WINDOW, seconds, signal
+from experiments.scoring.tables import Reading
 from experiments.signals import am
-from experiments.targets.table import Reading
 
 Line = list[str]
 

@@ -11,12 +11,13 @@ COLOUR_NAMES = {"high": "high-frequency"}
 
 
 @styled
-def against_snr(rows: pd.DataFrame) -> Figure:
+def against_snr(rows: pd.DataFrame, phases: str) -> Figure:
     """Mean SDR, the weak tone's SDR and the count of spurious modes, in each colour of noise."""
     colours = list(rows["colour"].unique())
     shift = float((rows["snr_signal_db"] - rows["snr_unit_db"]).iloc[0])
     caption = (
-        f"Simulated three tones, {rows['seed'].nunique()} draws a point: medians and quartiles"
+        f"Simulated three tones, {phases}, {rows['seed'].nunique()} draws a point: "
+        "medians and quartiles"
     )
     figure = captioned(12, 9, caption)
     grid = figure.subplots(3, len(colours), sharex=True, sharey="row")

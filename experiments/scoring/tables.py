@@ -1,6 +1,7 @@
 """Scores as tables: aligned for the terminal, or in Markdown for the docs."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from experiments.dataset import Dataset
 from experiments.scoring.outcome import Outcome
@@ -23,6 +24,16 @@ _METHOD_COLUMNS = {
     "largest_w_correlation": ("largest w-correlation", ".2f"),
     "seconds": ("time (s)", ".3f"),
 }
+
+
+class Reading(NamedTuple):
+    """What was measured against a target."""
+
+    text: str
+    met: bool
+
+    def __str__(self) -> str:
+        return self.text if self.met else f"**missed:** {self.text}"
 
 
 def aligned(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -8,11 +8,18 @@ import pandas as pd
 from experiments.scoring.tables import markdown
 from experiments.study.verdicts import UNTESTABLE, Check, Claim, verdict
 
-CONDITIONS = (("unit", "paper"), ("signal", "paper"), ("unit", "tuned"), ("signal", "tuned"))
+CONDITIONS = (
+    ("unit", "paper"),
+    ("random phases", "paper"),
+    ("signal", "paper"),
+    ("unit", "tuned"),
+    ("random phases", "tuned"),
+    ("signal", "tuned"),
+)
 
 
 class Finding(NamedTuple):
-    """A claim's checks under each reading and kind of settings that applies to it."""
+    """A claim's checks under each variant of the signal and kind of settings that applies to it."""
 
     claim: Claim
     checks: dict[tuple[str, str], list[Check]]
@@ -27,21 +34,21 @@ def judge(claims: Sequence[Claim], rows: pd.DataFrame | None) -> Iterator[Findin
         if claim.test is None or rows is None:
             yield Finding(claim._replace(why_not=claim.why_not or "no recordings were given"), {})
         else:
-            groups = dict(iter(rows.groupby(["reading", "settings"])))
+            groups = dict(iter(rows.groupby(["variant", "settings"])))
             yield Finding(
                 claim, {key: claim.test(groups[key]) for key in CONDITIONS if key in groups}
             )
 
 
 def overview(findings: Sequence[Finding]) -> str:
-    header = ["#", "Claim", "Verdict", "Evidence", "Under `signal`", "Tuned"]
+    header = ["#", "Claim", "Verdict", "Evidence", "Random phases", "Under `signal`", "Tuned"]
     rows = [
         [
             str(number),
             f"{each.claim.statement} ({each.claim.source})",
             f"**{each.verdict}**",
             _evidence(each.checks[CONDITIONS[0]]) if each.checks else each.claim.why_not,
-            *(verdict(each.checks[key]) if key in each.checks else "" for key in CONDITIONS[1:3]),
+            *(verdict(each.checks[key]) if key in each.checks else "" for key in CONDITIONS[1:4]),
         ]
         for number, each in enumerate(findings, start=1)
     ]
@@ -57,7 +64,7 @@ def other_conditions(findings: Sequence[Finding]) -> str:
         for key in CONDITIONS[1:]
         if key in each.checks
     ]
-    return markdown(["#", "Reading", "Settings", "Verdict", "Evidence"], rows)
+    return markdown(["#", "Signal", "Settings", "Verdict", "Evidence"], rows)
 
 
 def _evidence(checks: Sequence[Check]) -> str:

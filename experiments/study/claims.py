@@ -1,18 +1,26 @@
 """What the paper's captions and conclusion say of the methods, each with its test.
 
-A test is given the draws of one reading of the SNR and one kind of settings.
+A test is given the draws of one variant of the signal and one kind of settings.
 """
 
 import pandas as pd
 
 from experiments.scoring.scores import RECOVERED
-from experiments.study.verdicts import Check, Claim, ahead, more, mostly, within
+from experiments.study.verdicts import (
+    MARGIN_MODES,
+    Check,
+    Claim,
+    ahead,
+    jointly,
+    more,
+    mostly,
+    within,
+)
 from experiments.trials.subjects import CONSTANT
 
 LOW, HIGH, AM = "snr_minus15", "snr_minus5", "nonlinear_am"
 NAMES = {"vmd": "VMD", "sgmd": "SGMD", "rmd1": "RMD", "rmd2": "second-order RMD"}
 ORDERS, RIVALS = ("rmd1", "rmd2"), ("vmd", "sgmd")
-DISTORTED_DB = 15
 AMPLITUDE_ERROR = 0.1
 
 
@@ -35,10 +43,10 @@ def _lead(rows: pd.DataFrame, experiment: str, method: str, rival: str, where: s
 
 
 def _vmd_at_low_snr(rows: pd.DataFrame) -> list[Check]:
-    best = _runs(rows, LOW, "vmd")[["sdr_1", "sdr_3"]].max(axis=1)
+    ours, vmd = (_runs(rows, LOW, m)[["sdr_1", "sdr_3"]].mean(axis=1) for m in ("rmd1", "vmd"))
     return [
         mostly("2 and 19 Hz found", _finds(rows, LOW, "vmd", 1, 3)),
-        mostly(f"both under {DISTORTED_DB} dB", best < DISTORTED_DB),
+        ahead("more distorted than RMD's by", ours - vmd),
         mostly("5 Hz lost", ~_finds(rows, LOW, "vmd", 2)),
     ]
 
@@ -50,12 +58,8 @@ def _sgmd_at_low_snr(rows: pd.DataFrame) -> list[Check]:
 
 def _rmd_alone(rows: pd.DataFrame) -> list[Check]:
     own = _finds(rows, LOW, "rmd1", 1, 2, 3).astype(float)
-    return [
-        more(
-            f"share with all three, less {NAMES[rival]}'s:", own - _finds(rows, LOW, rival, 1, 2, 3)
-        )
-        for rival in RIVALS
-    ]
+    leads = {NAMES[rival]: own - _finds(rows, LOW, rival, 1, 2, 3) for rival in RIVALS}
+    return jointly([more(f"share with all three, less {k}'s:", v) for k, v in leads.items()])
 
 
 def _amplitudes_agree(rows: pd.DataFrame) -> list[Check]:
@@ -92,7 +96,11 @@ def _fewer_spurious(rows: pd.DataFrame) -> list[Check]:
         return sum(_runs(rows, name, method)["spurious"] for name in (LOW, HIGH, AM)) / 3
 
     return [
-        more(f"spurious modes a run, {NAMES[rival]} less RMD:", spurious(rival) - spurious("rmd1"))
+        more(
+            f"spurious modes a run, {NAMES[rival]} less RMD:",
+            spurious(rival) - spurious("rmd1"),
+            MARGIN_MODES,
+        )
         for rival in RIVALS
     ]
 
@@ -102,7 +110,10 @@ def _hits(rows: pd.DataFrame, method: str) -> pd.Series:
 
 
 def _misses_the_heart(rows: pd.DataFrame, method: str) -> list[Check]:
-    return [mostly("heart rate missed", _hits(rows, method) == 0)]
+    """The paper sets each rival's failure against RMD's success, on the same recording."""
+    hits = _hits(rows, method)
+    lead = more(f"RMD's share right, less {NAMES[method]}'s:", _hits(rows, "rmd1") - hits)
+    return jointly([mostly("heart rate missed", hits == 0), lead])
 
 
 def _finds_the_heart(rows: pd.DataFrame) -> list[Check]:
@@ -146,7 +157,7 @@ METHOD_CLAIMS = (
     Claim(
         "Fig. 7C",
         "RMD does best on the AM signal",
-        lambda rows: [_lead(rows, AM, "rmd1", rival) for rival in RIVALS],
+        lambda rows: jointly([_lead(rows, AM, "rmd1", rival) for rival in RIVALS]),
     ),
     Claim(
         "Conclusion",
@@ -166,8 +177,16 @@ COLOUR_CLAIMS = (
     ),
 )
 RADAR_CLAIMS = (
-    Claim("Fig. 8B", "VMD finds no heartbeat", lambda rows: _misses_the_heart(rows, "vmd")),
-    Claim("Fig. 8C", "SGMD loses the heartbeat", lambda rows: _misses_the_heart(rows, "sgmd")),
+    Claim(
+        "Fig. 8B",
+        "VMD misses a heartbeat that RMD finds",
+        lambda rows: _misses_the_heart(rows, "vmd"),
+    ),
+    Claim(
+        "Fig. 8C",
+        "SGMD loses a heartbeat that RMD finds",
+        lambda rows: _misses_the_heart(rows, "sgmd"),
+    ),
     Claim("Fig. 8D", "RMD's heart rate is close to the ECG's", _finds_the_heart),
     Claim("Fig. 8B to D", "SGMD and RMD find the breathing", None, "there is no reference"),
     Claim("Fig. 8", "All this on the authors' own recording", None, "it is not public"),

@@ -9,27 +9,31 @@ from experiments.study.claim_tables import Finding, judge
 from experiments.tracking import runs
 from experiments.tracking.store import open_store
 from experiments.trials import pages
-from experiments.trials.options import QUICK, Size, parse_options
+from experiments.trials.options import QUICK, Size, long_run_parser, parse_long_run
 from experiments.trials.subjects import PAPER_SPAN
 from experiments.trials.workshop import Workshop
 from figures import study as maps
 from figures.style import save_small
 
-MAPS = {"snr_map": "Scores against SNR", "alpha_map": "α against the window"}
+MAPS = {
+    "snr_map": "Scores against SNR",
+    "snr_map_random": "The same under random phases",
+    "alpha_map": "α against the window",
+}
 LOGGED = ["sdr_mean", "sdr_1", "sdr_2", "sdr_3", "recovered", "spurious"]
 
 
 def main(arguments: list[str]) -> None:
-    options = parse_options("study", "Test every claim of the paper.", arguments)
+    options = parse_long_run(long_run_parser("study", "Test every claim of the paper."), arguments)
     shop, size = Workshop(options.out, options.jobs), QUICK if options.quick else Size()
     tuned = plan.tune(shop, size)
     compared, measured = plan.comparison(shop, size, tuned), plan.theory(shop, size)
     coloured, ablated = plan.colour_pairs(shop, size), plan.ablation(shop, size)
-    by_snr, by_alpha = plan.snr_map(shop, size), plan.alpha_map(shop, size)
+    by_snr, by_alpha = plan.snr_map(shop, size, "paper"), plan.alpha_map(shop, size)
     radar = recordings.survey(shop, size, options.radar) if options.radar else None
     first_span = None
     if radar is not None:
-        first_span = radar[radar["span"] == PAPER_SPAN].assign(reading="unit")
+        first_span = radar[radar["span"] == PAPER_SPAN].assign(variant="unit")
     findings = [
         *judge(theory.INPUT_CLAIMS, measured),
         *judge(claims.METHOD_CLAIMS, compared),
@@ -39,7 +43,8 @@ def main(arguments: list[str]) -> None:
     ]
 
     pictures = {
-        "snr_map": maps.against_snr(by_snr),
+        "snr_map": maps.against_snr(by_snr, "sines"),
+        "snr_map_random": maps.against_snr(plan.snr_map(shop, size, "random"), "random phases"),
         "alpha_map": maps.alpha_against_window(by_alpha),
     }
     for name, figure in pictures.items():
@@ -51,6 +56,8 @@ def main(arguments: list[str]) -> None:
             "maps": "\n\n".join(f"![{MAPS[name]}](images/{name}.png)" for name in pictures),
             "scores under unit": score_tables.scores(compared, tuned, "unit"),
             "scores under signal": score_tables.scores(compared, tuned, "signal"),
+            "scores under random phases": score_tables.scores(compared, tuned, "random phases"),
+            "phases": score_tables.phases(compared),
             "ablation": score_tables.ablation(ablated),
             "radar": "No recordings were given." if radar is None else score_tables.radar(radar),
             "other conditions": claim_tables.other_conditions(findings),
@@ -75,7 +82,7 @@ def _log(
     experiment: str, compared: pd.DataFrame, findings: list[Finding], files: list[Path]
 ) -> None:
     """A run of medians for each method and case, and one with the verdicts and the report."""
-    store, keys = open_store(Path.cwd()), ["method", "experiment", "reading", "settings"]
+    store, keys = open_store(Path.cwd()), ["method", "experiment", "variant", "settings"]
     for values, rows in compared.groupby(keys, sort=False):
         params = dict(zip(keys, values, strict=True)) | {"draws": len(rows)}
         medians = rows[LOGGED].median().to_dict()

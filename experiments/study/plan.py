@@ -5,9 +5,8 @@ from itertools import product
 import pandas as pd
 
 from experiments.trials.options import Size
+from experiments.trials.trial import ORACLE, Node
 from experiments.trials.workshop import (
-    ORACLE,
-    Node,
     Task,
     Workshop,
     batches,
@@ -18,8 +17,22 @@ from experiments.trials.workshop import (
 
 EXPERIMENTS = ("snr_minus15", "snr_minus5", "nonlinear_am")
 READINGS = ("unit", "signal")
+# VMD mirrors the ends, so its score depends on the phase at which a tone meets them.
+VARIANTS: dict[str, Node] = {
+    "unit": {},
+    "signal": {"reading": "signal"},
+    "random phases": {"phases": "random"},
+    "cosines": {"phases": "cosine"},
+}
+CASES = [
+    (name, variant)
+    for name, variant in product(EXPERIMENTS, VARIANTS)
+    if variant != "cosines" or name == "snr_minus5"
+]
 COLOURS = ("white", "high", "pink", "red")
 ENSEMBLES = ("eemd", "ceemdan")
+PEAK_ALPHAS = (2000, 5000, 10000, 20000, 50000, 100000, 200000, 500000, 1000000)
+BLIND_ALPHAS = (2000, 5000, 20000, 50000, 1000000)
 
 ABLATIONS: dict[str, Node] = {
     "our reading": {},
@@ -48,11 +61,10 @@ def candidates(methods: dict[str, Node], size: Size) -> dict[str, list[Node]]:
     """Twenty-four settings for each method, all with the paper's four modes."""
     rmd = {"window": (100, 200, 400, 666), "threshold": (0.6, 0.85)}
     grids = {
-        "vmd": grid(
-            methods["vmd"],
-            alpha=(500, 2000, 5000, 10000, 20000, 50000, 200000, 1000000),
-            init=("zero", "uniform", "random"),
-        ),
+        "vmd": [
+            *grid(methods["vmd"], init=("peaks",), alpha=PEAK_ALPHAS),
+            *grid(methods["vmd"], init=("zero", "uniform", "random"), alpha=BLIND_ALPHAS),
+        ],
         "sgmd": grid(
             methods["sgmd"],
             window=(100, 150, 200, 300, 400, 500, 666, 900),
@@ -68,10 +80,9 @@ def candidates(methods: dict[str, Node], size: Size) -> dict[str, list[Node]]:
 
 
 def tune(shop: Workshop, size: Size) -> dict[tuple[str, str], Node]:
-    """The best candidate of each method for each experiment and reading, as 'name/reading'."""
+    """The best candidate of each method for each experiment and variant, as 'name/variant'."""
     cases = {
-        f"{name}/{reading}": configured(name)[0] | {"reading": reading}
-        for name, reading in product(EXPERIMENTS, READINGS)
+        f"{name}/{variant}": configured(name)[0] | VARIANTS[variant] for name, variant in CASES
     }
     grids = candidates(configured(EXPERIMENTS[0])[1], size)
     return shop.tune("tuning", cases, grids, size.tuning_draws)
@@ -80,16 +91,16 @@ def tune(shop: Workshop, size: Size) -> dict[tuple[str, str], Node]:
 def comparison(shop: Workshop, size: Size, tuned: dict[tuple[str, str], Node]) -> pd.DataFrame:
     """Every method on the paper's signals, at the paper's settings and tuned."""
     tasks: list[Task] = []
-    for name, reading in product(EXPERIMENTS, READINGS):
+    for name, variant in CASES:
         data, methods = configured(name)
-        data, tags = data | {"reading": reading}, {"experiment": name, "reading": reading}
+        data, tags = data | VARIANTS[variant], {"experiment": name, "variant": variant}
         for method, node in (methods | {"oracle": ORACLE}).items():
             draws = size.draws
             if method in ENSEMBLES:
-                draws = size.ensemble_draws if reading == "unit" else 0
+                draws = size.ensemble_draws if variant in ("unit", "random phases") else 0
                 node = node | {"trials": size.ensemble_trials}
             tasks += trials(data, node, draws, method=method, settings="paper", **tags)
-            if best := tuned.get((f"{name}/{reading}", method)):
+            if best := tuned.get((f"{name}/{variant}", method)):
                 tasks += trials(data, best, draws, method=method, settings="tuned", **tags)
     return shop.run("comparison", tasks)
 
@@ -105,7 +116,7 @@ def ablation(shop: Workshop, size: Size) -> pd.DataFrame:
     return shop.run("ablation", tasks)
 
 
-def snr_map(shop: Workshop, size: Size) -> pd.DataFrame:
+def snr_map(shop: Workshop, size: Size, phases: str) -> pd.DataFrame:
     """The three tones at every SNR and colour, with each method's settings held fixed."""
     data, methods = configured("snr_minus5")
     solvers = {name: methods[name] for name in ("sgmd", "vmd", "emd", "auto")}
@@ -113,7 +124,7 @@ def snr_map(shop: Workshop, size: Size) -> pd.DataFrame:
     solvers["oracle"] = ORACLE
     tasks: list[Task] = []
     for colour, snr, (method, node) in product(COLOURS, size.snrs, solvers.items()):
-        point = data | {"colour": colour, "snr_db": snr}
+        point = data | {"colour": colour, "snr_db": snr, "phases": phases}
         tasks += trials(point, node, size.map_draws, colour=colour, snr=snr, method=method)
     return shop.run("SNR map", tasks)
 
@@ -133,9 +144,9 @@ def colour_pairs(shop: Workshop, size: Size) -> pd.DataFrame:
     """RMD and SGMD at the paper's −15 dB settings in high-frequency noise, for one claim."""
     data, methods = configured("snr_minus15")
     tasks: list[Task] = []
-    for reading, method in product(READINGS, ("sgmd", "rmd1")):
-        point = data | {"colour": "high", "reading": reading}
-        tags = {"experiment": "high_noise", "reading": reading, "settings": "paper"}
+    for variant, method in product(VARIANTS, ("sgmd", "rmd1")):
+        point = data | {"colour": "high"} | VARIANTS[variant]
+        tags = {"experiment": "high_noise", "variant": variant, "settings": "paper"}
         tasks += trials(point, methods[method], size.draws, method=method, **tags)
     return shop.run("high-frequency noise", tasks)
 
@@ -143,8 +154,8 @@ def colour_pairs(shop: Workshop, size: Size) -> pd.DataFrame:
 def theory(shop: Workshop, size: Size) -> pd.DataFrame:
     tasks = [
         Task(
-            {"_target_": "experiments.study.theory.measure", "reading": reading, "seeds": seeds},
-            {"reading": reading, "settings": "paper"},
+            {"_target_": "experiments.study.matrices.measure", "reading": reading, "seeds": seeds},
+            {"variant": reading, "settings": "paper"},
         )
         for reading, seeds in product(READINGS, batches(size.draws))
     ]

@@ -8,13 +8,14 @@ import pandas as pd
 
 from experiments.trials.options import Size
 from experiments.trials.subjects import PEAK, SPANS, constant_guess, subjects_of
-from experiments.trials.workshop import Node, Task, Workshop, configured, grid, trials
+from experiments.trials.trial import Node
+from experiments.trials.workshop import Task, Workshop, configured, grid, trials
 
 
 def candidates(methods: dict[str, Node], size: Size) -> dict[str, list[Node]]:
     """Four settings a method. VMD takes seconds on a whole recording, which sets the budget."""
     grids = {
-        "vmd": grid(methods["vmd"], alpha=(200000, 2000000), init=("zero", "random")),
+        "vmd": grid(methods["vmd"], alpha=(200000, 2000000), init=("peaks", "zero")),
         "sgmd": grid(methods["sgmd"], n_modes=(8, 16), window=("third", 400)),
         "rmd1": grid(methods["rmd1"], n_modes=(8, 16), alpha=(2, 200)),
         "rmd2": grid(methods["rmd2"], n_modes=(8, 16), alpha=(0.45, 10000)),

@@ -6,7 +6,7 @@ import pandas as pd
 
 from experiments.scoring.statistics import mean, median, share
 from experiments.scoring.tables import markdown
-from experiments.trials.workshop import Node
+from experiments.trials.trial import Node
 
 LABELS = {
     "vmd": "VMD",
@@ -19,26 +19,38 @@ LABELS = {
     "auto": "`auto` (our extension)",
     "oracle": "oracle (the ceiling)",
 }
+PHASES = {"unit": "Sines", "random phases": "Random phases", "cosines": "Cosines"}
+DESIGNED = ", designed on half of these subjects"
 TUNED = {"vmd": ("alpha", "init"), "emd": ("spline", "sifts")}
 
 
-def scores(rows: pd.DataFrame, tuned: Mapping[tuple[str, str], Node], reading: str) -> str:
-    """One table an experiment, for one reading of the SNR."""
+def scores(rows: pd.DataFrame, tuned: Mapping[tuple[str, str], Node], variant: str) -> str:
+    """One table an experiment, for one reading of the SNR or kind of phases."""
     header = ["Method", "Draws", "SDR of each (dB)", "Mean SDR (dB)", "All three found"]
     header += ["Spurious modes", "Tuned: mean SDR (dB)", "Tuned: all three", "Tuned to"]
     parts = []
-    for name, own in rows[rows["reading"] == reading].groupby("experiment", sort=False):
+    for name, own in rows[rows["variant"] == variant].groupby("experiment", sort=False):
         lines = []
         for method, runs in own.groupby("method", sort=False):
             plain, best = (runs[runs["settings"] == kind] for kind in ("paper", "tuned"))
             line = [LABELS[method], str(len(plain)), _each(plain), *_quality(plain)]
             line.append(f"{mean(plain['spurious']).value:.2f}")
-            node = tuned.get((f"{name}/{reading}", method))
+            node = tuned.get((f"{name}/{variant}", method))
             keys = TUNED.get(method, ("alpha", "window", "threshold"))
             chosen = ", ".join(f"{key} {node[key]}" for key in keys if node and key in node)
             lines.append([*line, *(_quality(best) if node else ["", ""]), chosen])
         parts += [f"**`{name}`**: simulated, {_snr(own)}.", markdown(header, lines)]
     return "\n\n".join(parts)
+
+
+def phases(rows: pd.DataFrame) -> str:
+    """Every method at −5 dB, by how the tones meet the ends."""
+    rows, lines = rows[rows["experiment"] == "snr_minus5"], []
+    for (settings, method), own in rows.groupby(["settings", "method"]):
+        if method in ("vmd", "sgmd", "rmd1"):
+            cells = [median(own[own["variant"] == each]["sdr_mean"]).text(".1f") for each in PHASES]
+            lines.append([LABELS[method] + ", tuned for each" * (settings == "tuned"), *cells])
+    return markdown(["Mean SDR (dB), simulated", *PHASES.values()], lines)
 
 
 def ablation(rows: pd.DataFrame) -> str:
@@ -57,7 +69,9 @@ def radar(rows: pd.DataFrame) -> str:
     for method, own in rows.groupby("method", sort=False):
         hits = [own[(own["span"] == s) & (own["settings"] == k)]["heart_hit"] for s, k in columns]
         cells = [f"{h.sum():.0f}: {share(h).text('.0%')}" if len(h) else "" for h in hits]
-        lines.append([LABELS.get(method, f"*{method} (control)*"), *cells])
+        lines.append(
+            [LABELS.get(method, f"*{method} (control)*") + DESIGNED * (method == "auto"), *cells]
+        )
     header = ["Method", *(span + (", tuned" if kind == "tuned" else "") for span, kind in columns)]
     return f"Of {rows['file'].nunique()} recordings:\n\n{markdown(header, lines)}"
 

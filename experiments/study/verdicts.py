@@ -8,7 +8,8 @@ import pandas as pd
 
 from experiments.scoring import statistics
 
-MARGIN_DB = 1.0
+# The least differences that matter: in decibels, in a share of draws, and in modes a run.
+MARGIN_DB, MARGIN_SHARE, MARGIN_MODES = 1.0, 0.1, 0.25
 UNTESTABLE = "cannot be tested"
 
 
@@ -31,6 +32,11 @@ def verdict(checks: Sequence[Check]) -> str:
     return "holds" if passed == len(checks) else "holds in part" if passed else "does not hold"
 
 
+def jointly(checks: Sequence[Check]) -> list[Check]:
+    """One check of several, for a claim that cannot hold in part, such as being the best."""
+    return [Check("; ".join(c.evidence for c in checks), all(c.passed for c in checks))]
+
+
 def mostly(what: str, events: Any) -> Check:
     """Passes if the whole interval of the share lies above a half."""
     estimate = statistics.share(events)
@@ -48,10 +54,10 @@ def ahead(what: str, decibels: Any) -> Check:
     return Check(f"{what} {estimate.text('+.1f')} dB", estimate.low > MARGIN_DB)
 
 
-def more(what: str, differences: Any) -> Check:
-    """Passes if the whole interval of the mean paired difference lies above zero."""
+def more(what: str, differences: Any, margin: float = MARGIN_SHARE) -> Check:
+    """Passes if the whole interval of the mean paired difference lies above the margin."""
     estimate = statistics.mean(differences)
-    return Check(f"{what} {estimate.text('+.2f')}", estimate.low > 0)
+    return Check(f"{what} {estimate.text('+.2f')}", estimate.low > margin)
 
 
 def within(what: str, ratios: Any, low: float, high: float) -> Check:

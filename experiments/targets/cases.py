@@ -18,6 +18,7 @@ class Stage:
     n: int
     fs: float
     varied: bool
+    shifted: bool
     rng: np.random.Generator
 
     @property
@@ -36,7 +37,7 @@ class Stage:
         return self.near(frequency) * self.fs / 200
 
     def phase(self) -> float:
-        return self.rng.uniform(0, 2 * np.pi) if self.varied else 0.0
+        return self.rng.uniform(0, 2 * np.pi) if self.shifted else 0.0
 
     def tone(self, frequency: float, amplitude: float) -> Component:
         return tone(self.t, self.hz(frequency), amplitude, self.phase())
@@ -126,13 +127,14 @@ def case(
     snr_db: float = 0,
     colour: noise.Colour = "white",
     f_mod: float = 0.5,
+    random_phases: bool = False,
 ) -> Dataset:
     """`kind` is a family, 'tones', 'weak band', 'am', 'lines', 'clean', or a kind of noise."""
     rng = np.random.default_rng([seed, 1])
     n, fs = (
         (int(rng.integers(1000, 5001)), float(10 ** rng.uniform(1, 4))) if varied else (2000, 200)
     )
-    stage = Stage(n, fs, varied, rng)
+    stage = Stage(n, fs, varied, varied or random_phases, rng)
     if kind in ROUGH_NOISE:
         return Dataset(ROUGH_NOISE[kind](n, rng), fs, f"Simulated {kind} noise")
     if kind == "noise":

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 import rmd
-from experiments.targets.table import Reading
+from experiments.scoring.tables import Reading
 
 # File: its rate where it has no times, what it holds, and those frequencies in its own unit.
 KNOWN: dict[str, tuple[float | None, str, tuple[float, ...]]] = {

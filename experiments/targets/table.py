@@ -1,27 +1,18 @@
-"""The targets of `rmd.auto`, against what was measured."""
+"""The targets of `rmd.auto` on simulated signals, against what was measured."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from experiments.scoring.scores import RECOVERED
-from experiments.scoring.statistics import share
-from experiments.scoring.tables import markdown
-from experiments.targets.cases import FAMILIES
-from experiments.trials.subjects import CONSTANT, PEAK
+from experiments.scoring.statistics import median, share
+from experiments.scoring.tables import Reading, markdown
+from experiments.targets.cases import FAMILIES, ROUGH_NOISE
 
 SDRS = ["sdr_1", "sdr_2", "sdr_3"]
+WIENER_MARGINS = {"resonances": -1, "filtered noise": -1, "wandering waves": 1}  # dB
 RIVALS = {"vmd": "VMD", "sgmd": "SGMD", "rmd1": "RMD", "ceemdan": "CEEMDAN"}
-
-
-class Reading(NamedTuple):
-    text: str
-    met: bool
-
-    def __str__(self) -> str:
-        return self.text if self.met else f"**missed:** {self.text}"
 
 
 Test = Callable[[pd.DataFrame], Reading]
@@ -32,33 +23,46 @@ def simulated(rows: pd.DataFrame) -> str:
         [
             title,
             target,
-            *(str(test(own)) for _, own in rows[rows["case"] == case].groupby("varied")),
+            *(str(test(own)) for _, own in rows[rows["case"] == case].groupby("stage")),
         ]
         for case, title, target, test in _targets()
     ]
     return markdown(["Case (simulated)", "Target", "At the paper's values", "Varied"], lines)
 
 
-def radar(rows: pd.DataFrame) -> list[list[str]]:
-    hits = rows.groupby("method")["heart_hit"].sum()
-    own = rows[rows["method"] == "auto"]
-    count, sure = len(own), own[own["heart_significant"] == 1]
-    guesses = rows[rows["method"] == CONSTANT]
-
-    def halves(some: pd.DataFrame) -> str:
-        odd, even = (some[some["fold"] == fold]["heart_hit"] for fold in (0, 1))
-        return f"odd subjects {odd.sum():.0f} of {len(odd)}, even {even.sum():.0f} of {len(even)}"
-
-    right = f"{hits['auto']:.0f} of {count} ({halves(own)}); "
-    right += f"a constant guess {hits[CONSTANT]:.0f} ({halves(guesses)}); "
-    right += f"the band-pass peak {hits[PEAK]:.0f}"
-    trusted = f"{len(sure)} of {count} so called, {sure['heart_hit'].sum():.0f} of them right"
-    trusted += f" ({halves(sure)})"
-    honest = 4 * len(sure) >= count and sure["heart_hit"].mean() >= 0.8
-    return [
-        ["Radar", "heart rate in 40 of 66", str(Reading(right, hits["auto"] / count >= 40 / 66))],
-        ["Radar", "a quarter significant, 80% of them right", str(Reading(trusted, honest))],
+def families(rows: pd.DataFrame) -> str:
+    lines = [
+        [
+            family.capitalize(),
+            "ahead of every rival",
+            *(str(_ahead(own)) for _, own in rows[rows["case"] == family].groupby("stage")),
+        ]
+        for family in FAMILIES
     ]
+    return markdown(["Family (simulated)", "Target", "Sines", "Random phases", "Varied"], lines)
+
+
+def random_pairs(rows: pd.DataFrame) -> str:
+    lines = []
+    for kind, own in rows.groupby("kind", sort=False):
+        lead, least = median(own["sdr_mean"] - own["wiener"]), WIENER_MARGINS[kind]
+        ahead = Reading(lead.text("+.1f"), lead.value >= least)
+        two = _often(own["n_modes"] == 2, 0.8)
+        lines.append([kind.capitalize(), f"{least:+} dB", str(ahead), str(two)])
+    header = ["Two waves (simulated)", "Target", "Ahead of Wiener (dB)", "Two modes; target 80%"]
+    return markdown(header, lines)
+
+
+def denoising(rows: pd.DataFrame) -> str:
+    leads = rows.assign(lead=rows["sdr"] - rows["qrf"]).pivot_table("lead", "signal", "snr")
+    lines = [[name, *(f"{lead:+.1f}" for lead in row)] for name, row in leads.iterrows()]
+    table = markdown(["Signal (simulated)", *(f"SNR {snr} dB" for snr in leads)], lines)
+    average, worst = leads.to_numpy().mean(), leads.to_numpy().min()
+    return (
+        f"{table}\n\nOn average, for a target of +1.5: "
+        f"{Reading(f'{average:+.1f} dB', average >= 1.5)}. "
+        f"At worst, for a target of −1.5: {Reading(f'{worst:+.1f} dB', worst >= -1.5)}."
+    )
 
 
 def _targets() -> Iterator[tuple[str, str, str, Test]]:
@@ -77,11 +81,9 @@ def _targets() -> Iterator[tuple[str, str, str, Test]]:
     for colour, name in (("red", "red"), ("pink", "pink"), ("high", "high-frequency")):
         title = f"Lines 30 times above {name} noise"
         yield f"lines {colour}", title, "within 6 dB of the oracle", _near_oracle(6, SDRS)
-    for family in FAMILIES:
-        yield family, family.capitalize(), "ahead of every rival", _ahead
-    for colour, limit in (("white", 0.05), ("red", 0.1), ("pink", 0.1)):
-        title = f"{colour.capitalize()} noise alone"
-        yield f"noise {colour}", title, f"a mode in at most {limit:.0%}", _silent(limit)
+    for kind in ("white", "red", "pink", *ROUGH_NOISE):
+        title, limit = f"{kind.capitalize()} noise alone", 0.05 if kind == "white" else 0.1
+        yield f"noise {kind}", title, f"a significant mode in at most {limit:.0%}", _silent(limit)
     yield "clean", "Three tones, no noise", "40 dB, three modes", _at_least(40)
 
 
@@ -118,7 +120,7 @@ def _often(events: pd.Series, least: float) -> Reading:
 
 def _silent(limit: float) -> Test:
     def test(rows: pd.DataFrame) -> Reading:
-        found = share(rows["n_modes"] > 0)
+        found = share(rows["significant_modes"] > 0)
         return Reading(found.text(".1%"), found.value <= limit)
 
     return test

@@ -26,18 +26,19 @@ class Size:
 QUICK = Size(3, 1, 1, 1, 2, 2, 2, (-10, 0), (0, 10), (50, 200))
 
 
-def parse_options(command: str, purpose: str, arguments: list[str]) -> argparse.Namespace:
+def long_run_parser(command: str, purpose: str) -> argparse.ArgumentParser:
     """The options of a long run that resumes."""
     parser = argparse.ArgumentParser(prog=f"run.py {command}", description=purpose)
     parser.add_argument("--quick", action="store_true", help="a few draws, to see that it works")
     parser.add_argument("--radar", type=Path, help="a folder of recordings with an index.csv")
-    if command == "targets":
-        parser.add_argument("--series", type=Path, help="a folder with the three real series")
-    parser.add_argument(
-        "--out", type=Path, help=f"default: results/{command}; delete it to start anew"
-    )
+    parser.add_argument("--out", type=Path, help=f"default: results/{command}")
     parser.add_argument("--docs", type=Path, help="also update the pages in this folder")
     parser.add_argument("--jobs", type=int, default=-1, help="workers; default: one a core")
+    parser.set_defaults(command=command)
+    return parser
+
+
+def parse_long_run(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Namespace:
     options = parser.parse_args(arguments)
     if options.quick and options.docs:
         raise ConfigError("--quick gives no result that is fit for --docs")
@@ -45,5 +46,5 @@ def parse_options(command: str, purpose: str, arguments: list[str]) -> argparse.
         raise ConfigError(f"--radar: {options.radar} has no index.csv")
     if not options.jobs:
         raise ConfigError("--jobs must not be 0")
-    options.out = options.out or Path("results", command + "_quick" * options.quick)
+    options.out = options.out or Path("results", options.command + "_quick" * options.quick)
     return options

@@ -1,30 +1,25 @@
 """Run many calls in parallel and keep each answer on disk, so that an interrupted study resumes."""
 
-import hashlib
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from hydra import compose, initialize_config_dir
-from hydra.utils import get_method
 from joblib import Parallel, delayed
 from omegaconf import OmegaConf
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from experiments.library import whole_file
-from experiments.running.config import CONF, settings_of
-from experiments.scoring import scores
-from experiments.scoring.outcome import solve_and_score
+from experiments.running.config import CONF
+from experiments.trials.fingerprint import fingerprint
+from experiments.trials.trial import Node, call
 
-Node = dict[str, Any]  # as in the config: a `_target_` and its settings
-
-ORACLE: Node = {"_target_": "experiments.scoring.scores.oracle"}
+TRIAL = "experiments.trials.trial.trial"
 TUNING_SEED = 1_000_000  # tuning draws start here, far from the reported ones
 DRAWS_A_TASK = 25
 
@@ -75,9 +70,8 @@ class Workshop:
         }
 
     def _file(self, call: Node) -> Path:
-        digest = hashlib.sha256(json.dumps(call, sort_keys=True).encode()).hexdigest()[:20]
         name = call.get("solver", call)["_target_"]  # so that one method's answers can be deleted
-        return self.folder / "answers" / name / f"{digest}.json"
+        return self.folder / "answers" / name / f"{fingerprint(call)}.json"
 
 
 def batches(draws: int, first: int = 0) -> list[list[int]]:
@@ -88,31 +82,7 @@ def batches(draws: int, first: int = 0) -> list[list[int]]:
 def trials(data: Node, solver: Node, draws: int, first: int = 0, /, **tags: Any) -> Iterator[Task]:
     """Tasks that score one method on `draws` seeds of one signal."""
     for seeds in batches(draws, first):
-        yield Task(
-            {"_target_": f"{__name__}.trial", "data": data, "solver": solver, "seeds": seeds}, tags
-        )
-
-
-def trial(data: Node, solver: Node, seeds: Sequence[int]) -> list[dict[str, float]]:
-    """In `solver`, window 'third' and bands 'data' stand for values that depend on the signal."""
-    rows = []
-    for seed in seeds:
-        dataset = call(data, seed=seed)
-        if solver == ORACLE:
-            row = scores.score(dataset, scores.oracle(dataset))
-        else:
-            node = dict(solver)
-            if node.get("window") == "third":
-                node["window"] = len(dataset.x) // 3
-            if node.get("bands") == "data":
-                node["bands"] = list(dataset.bands.values())
-            row = solve_and_score(partial(call, node), dataset)[1]
-        rows.append({"seed": seed, **dataset.facts, **row})
-    return rows
-
-
-def call(node: Node, /, *arguments: Any, **extra: Any) -> Any:
-    return get_method(node["_target_"])(*arguments, **settings_of(node) | extra)
+        yield Task({"_target_": TRIAL, "data": data, "solver": solver, "seeds": seeds}, tags)
 
 
 def grid(base: Node, **axes: Sequence[Any]) -> list[Node]:
