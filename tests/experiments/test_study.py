@@ -5,7 +5,8 @@ import pytest
 from experiments.scoring import statistics
 from experiments.study import recordings, verdicts
 from experiments.trials import pages
-from experiments.trials.workshop import ORACLE, Workshop, configured, trials
+from experiments.trials.trial import ORACLE
+from experiments.trials.workshop import Workshop, configured, trials
 
 
 def test_intervals_match_the_tables():

@@ -28,12 +28,16 @@ def summary():
     return json.loads((OUT / "summary.json").read_text(encoding="utf-8"))
 
 
-def test_a_file_gives_a_table_and_three_files(capsys):
+def test_a_file_gives_a_table_and_four_files(capsys):
     assert run() == 0
-    assert "3 modes in 2000 samples at 200 Hz" in capsys.readouterr().out
+    assert "3 components in 2000 samples at 200 Hz" in capsys.readouterr().out
     table = pd.read_csv(OUT / "modes.csv")
     assert list(table) == ["time", "mode_1", "mode_2", "mode_3", "residual"]
     assert_close(table.set_index("time").sum(axis=1).to_numpy(), NOISY)
+    parts = pd.read_csv(OUT / "components.csv", index_col="time")
+    assert list(parts) == ["component_1", "component_2", "component_3", "residual"]
+    assert_close(parts.sum(axis=1).to_numpy(), NOISY)
+    assert summary()["components"]["kinds"] == ["wave"] * 3
     assert (summary()["fs"], summary()["n_samples"]) == (200, 2000)
     assert summary()["frequencies"] == pytest.approx([2, 5, 19], abs=0.03)
     assert (OUT / "modes.png").read_bytes().startswith(b"\x89PNG")

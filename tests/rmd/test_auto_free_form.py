@@ -1,0 +1,103 @@
+"""Waves that follow no formula, events, and noise that is neither steady nor Gaussian."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from scipy import signal
+
+import rmd
+from experiments.targets import random_waves
+from experiments.targets.cases import ROUGH_NOISE
+from tests.signals import FS, T, noise, sdr, sine
+
+
+def best(truth, result):
+    return max((sdr(truth, mode) for mode in result.modes), default=0)
+
+
+def band_noise(seed, low, high):
+    wave = signal.sosfilt(signal.butter(4, (low, high), "band", fs=FS, output="sos"), noise(seed))
+    return wave / wave.std()
+
+
+@pytest.mark.parametrize(
+    ("kind", "lead"), [("resonances", -1), ("filtered noise", -1), ("wandering waves", 1)]
+)
+def test_random_waves_come_near_a_wiener_filter_that_knows_them(kind, lead):
+    rows = random_waves.trial(kind, range(5))
+    assert np.median([row["sdr_mean"] - row["wiener"] for row in rows]) > lead
+    assert sum(row["n_modes"] == 2 for row in rows) >= 4
+
+
+def test_less_noise_gives_a_better_sweep():
+    t = np.arange(1024)
+    sweep = np.cos(2 * np.pi * np.cumsum(0.25 + 0.125 * np.cos(2 * np.pi * 1.2 * t / 1024)))
+    scores = [best(sweep, rmd.auto(sweep + size * noise(0, 1024))) for size in (0.3, 0.1, 0.01)]
+    assert 20 < scores[0] < scores[1] < scores[2]
+
+
+def test_a_quick_vibrato_is_one_mode():
+    wave = np.cos(2 * np.pi * np.cumsum(50 + 18 * sine(0.9) * (0.6 + T / 25)) / FS)
+    assert best(wave, rmd.auto(wave + 0.3 * noise())) > 14
+
+
+def test_a_burst_of_random_waves_falls_silent():
+    wave = 2 * band_noise(3, 20, 34) * (sine(0.3) > 0.3)
+    result = rmd.auto(wave + noise(), FS)
+    mode = result.modes[np.argmax([sdr(wave, each) for each in result.modes])]
+    assert mode[sine(0.3) < -0.3].std() < 0.15 * mode[sine(0.3) > 0.6].std()
+
+
+def test_a_few_uneven_breaths_are_a_wave():
+    found = 0
+    for seed in range(8):
+        rng = np.random.default_rng(seed)
+        starts = np.append(0, np.cumsum(rng.uniform(25, 55, 14)))
+        count = np.interp(np.arange(300), starts, np.arange(15))
+        breath = rng.uniform(0.3, 1.5, 15)[count.astype(int)] * np.sin(np.pi * count) ** 2
+        rates = rmd.auto(breath + 0.04 * np.cumsum(noise(seed, 300)), 10).frequencies
+        found += np.any((rates > 0.15) & (rates < 0.45))
+    assert found >= 7
+
+
+def test_impacts_are_events_at_their_rate():
+    strikes = np.zeros(4000)
+    strikes[np.arange(50, 3950, 125) + np.random.default_rng(0).integers(-3, 4, 32)] = 1
+    impacts = signal.lfilter([8], [1, -0.6, 0.75], strikes)
+    parts = rmd.auto(impacts + 0.5 * noise(0, 4000), 1000).components()
+    assert parts.kinds == ("events",)
+    assert parts.frequencies[0] == pytest.approx(8, rel=0.02)
+    assert sdr(impacts, parts.modes[0]) > 8
+
+
+def test_a_tone_is_read_from_the_quiet_spells():
+    x = sine(23) + np.where(sine(0.2) > 0, 6, 0.5) * noise()
+    assert best(sine(23), rmd.auto(x, FS)) > 23
+
+
+def test_a_long_signal_has_its_sweep_found():
+    t = np.arange(60_000)
+    sweep = np.cos(2 * np.pi * (0.1 * t + 0.05 * t**2 / len(t)))
+    assert best(sweep, rmd.auto(sweep + noise(0, len(t)))) > 25
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ROUGH_NOISE)
+def test_rough_noise_seldom_gives_a_significant_mode(kind):
+    draws = [ROUGH_NOISE[kind](1000, np.random.default_rng(seed)) for seed in range(30)]
+    assert sum(rmd.auto(x).significant.any() for x in draws) <= 3
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "name",
+    [
+        "airline", "bat", "breath_belt", "ecg_mitbih100", "ecog_beta", "eeg_alpha", "eeg_spindles",
+        "gw150914_H1", "length_of_day", "load_england", "nino12_sst", "polar_motion_x", "robin",
+    ],
+)  # fmt: skip
+def test_a_real_recording_gives_what_a_specialist_looks_for(shared, name):
+    command = [sys.executable, shared / "recordings/check.py", name]
+    assert "1 of 1 recordings pass" in subprocess.run(command, capture_output=True).stdout.decode()

@@ -1,0 +1,55 @@
+import numpy as np
+import pytest
+
+import rmd
+from tests.signals import FS, T, assert_close, noise, phasor, sdr, sine
+
+VOICE = sine(4) + 0.6 * sine(8, 1) + 0.4 * sine(12, 2)
+X = T + VOICE + sine(27.3) + 0.2 * noise()
+
+
+@pytest.mark.parametrize(
+    "method", [rmd.auto, lambda x, fs: rmd.decompose(x, fs, n_modes=6, window=400, alpha=0)]
+)
+def test_harmonics_join_their_fundamental(method):
+    result = method(X, FS)
+    before, parts = result.modes.copy(), result.components()
+    assert parts.kinds == ("trend", "wave", "wave")
+    assert parts.frequencies == pytest.approx([0, 4, 27.3], abs=0.02)
+    assert min(map(sdr, (T, VOICE, sine(27.3)), parts.modes)) > 20
+    assert_close(parts.signal, X)
+    assert np.array_equal(result.modes, before)
+    assert parts.components() == parts
+
+
+def test_components_can_be_saved_and_made_from_a_saved_result(tmp_path):
+    result = rmd.auto(X, FS)
+    result.save(tmp_path / "modes.npz")
+    result.components().save(tmp_path / "parts.npz")
+    loaded = rmd.load(tmp_path / "parts.npz")
+    assert loaded == rmd.load(tmp_path / "modes.npz").components()
+    assert loaded.kinds == ("trend", "wave", "wave")
+    assert list(loaded.to_frame()) == ["component_1", "component_2", "component_3", "residual"]
+
+
+def test_a_wandering_wave_keeps_its_harmonics():
+    phase = 2 * np.pi * np.cumsum(9 + np.interp(T, range(11), noise(2, 11))) / FS
+    wave = np.cos(phase) + 0.5 * np.cos(2 * phase + 1) + 0.15 * np.cos(3 * phase)
+    result = rmd.auto(wave + 0.3 * noise(), FS)
+    (found,) = result.components().modes
+    assert sdr(wave, found) > 20
+    assert sdr(0.15 * np.cos(3 * phase), result.modes[2]) > 10
+
+
+def test_random_drift_leaves_the_residual_for_the_trend():
+    walk = 0.1 * np.cumsum(noise(1))
+    parts = rmd.auto(walk + sine(30) + 0.3 * noise(), FS).components()
+    assert parts.kinds == ("trend", "wave")
+    assert np.std(walk - parts.modes[0]) < 0.2
+
+
+def test_channels_and_complex_input_keep_their_shape():
+    wave = np.outer([1, 0.5j], phasor(-5) + 0.5 * phasor(-10))
+    parts = rmd.auto(wave + 0.2 * (noise(0, (2, 2000)) + 1j * noise(1, (2, 2000))), FS).components()
+    assert parts.frequencies == pytest.approx([-5], abs=0.01)
+    assert sdr(wave, parts.modes[0]) > 30
