@@ -4,7 +4,7 @@ It takes modes as arrays, and so serves any method's.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -25,7 +25,8 @@ ComponentKind = Literal["trend", "wave", "events"]
 SLOWEST_EVENTS = 6  # cycles in the whole signal, at their centre frequency
 FAINT = 0.05  # of the strongest mode's energy; fainter events set no rate for others
 LOCKED = 0.55  # the phase-locking value of a harmonic
-PEAKED = 4.5  # a sine has 1.5, and noise 3
+PEAKED = 4.5  # a kurtosis; a sine has 1.5, and noise 3
+STRUCK = 9.0  # the kurtosis of noise that sounds for a third of the time
 NEGLIGIBLE = 1e-4  # of the energy of all waves
 
 
@@ -76,6 +77,7 @@ def find_components(
     n = signal.shape[-1]
     # Excursions of the baseline are left to the drift.
     traces = [t for t in traces if not t.events or abs(t.frequency) * n > SLOWEST_EVENTS]
+    traces = [replace(t, events=True) if _struck(t, n) else t for t in traces]
     found = []
     for rate, family in sorted(_families(traces, n), key=lambda each: each[0]):
         members = sorted(trace.index for trace in family)
@@ -214,8 +216,19 @@ def _pulses(trace: Trace, rate: float, n: int) -> bool:
     )
 
 
+def _struck(trace: Trace, n: int) -> bool:
+    """Whether a band is a resonance that is struck regularly, and dies away in between."""
+    if not _peaked([trace], STRUCK):
+        return False
+    rate = _pulse_rate(trace, n)
+    return SLOWEST_EVENTS / n < rate < trace.width and _pulses(trace, rate, n)
+
+
 def _impulsive(members: list[Trace]) -> bool:
-    """Whether a family with events in it is peaked, by its kurtosis."""
+    events = [t.events for t in members]
+    return all(events) or (any(events) and _peaked(members, PEAKED))
+
+
+def _peaked(members: list[Trace], kurtosis: float) -> bool:
     loudness = power(np.sum([t.wave for t in members], axis=0)).sum(axis=0)
-    peaked = np.mean(loudness**2) > PEAKED * np.mean(loudness) ** 2
-    return all(t.events for t in members) or bool(peaked and any(t.events for t in members))
+    return bool(np.mean(loudness**2) > kurtosis * np.mean(loudness) ** 2)

@@ -73,8 +73,9 @@ def test_impacts_are_events_at_their_rate():
 
 
 def test_a_tone_is_read_from_the_quiet_spells():
-    x = sine(23) + np.where(sine(0.2) > 0, 6, 0.5) * noise()
-    assert best(sine(23), rmd.auto(x, FS)) > 23
+    # With equal weights the expected SDR is 1000 / (3 · 18) or 13 dB; with the true ones, 28 dB.
+    draws = [sine(23) + np.where(sine(0.2) > 0, 6, 0.5) * noise(seed) for seed in range(5)]
+    assert np.median([best(sine(23), rmd.auto(x, FS)) for x in draws]) > 20
 
 
 def test_a_long_signal_has_its_sweep_found():

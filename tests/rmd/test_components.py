@@ -5,7 +5,8 @@ import rmd
 from tests.signals import FS, T, assert_close, noise, phasor, sdr, sine
 
 VOICE = sine(4) + 0.6 * sine(8, 1) + 0.4 * sine(12, 2)
-X = T + VOICE + sine(27.3) + 0.2 * noise()
+HUM = 0.8 * sine(27.3)  # SSA cannot part two tones of one size
+X = T + VOICE + HUM + 0.2 * noise()
 
 
 @pytest.mark.parametrize(
@@ -16,7 +17,7 @@ def test_harmonics_join_their_fundamental(method):
     before, parts = result.modes.copy(), result.components()
     assert parts.kinds == ("trend", "wave", "wave")
     assert parts.frequencies == pytest.approx([0, 4, 27.3], abs=0.02)
-    assert min(map(sdr, (T, VOICE, sine(27.3)), parts.modes)) > 20
+    assert min(map(sdr, (T, VOICE, HUM), parts.modes)) > 20
     assert_close(parts.signal, X)
     assert np.array_equal(result.modes, before)
     assert parts.components() == parts
@@ -45,7 +46,7 @@ def test_random_drift_leaves_the_residual_for_the_trend():
     walk = 0.1 * np.cumsum(noise(1))
     parts = rmd.auto(walk + sine(30) + 0.3 * noise(), FS).components()
     assert parts.kinds == ("trend", "wave")
-    assert np.std(walk - parts.modes[0]) < 0.2
+    assert np.var(walk - parts.modes[0]) < 0.05 * np.var(walk)
 
 
 def test_channels_and_complex_input_keep_their_shape():
