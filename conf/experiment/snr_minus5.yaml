@@ -5,7 +5,7 @@ data:
 methods:
   rmd1: {alpha: 8}
   rmd2: {alpha: 0.45}
-  vmd: {alpha: 5000, init: random}  # not in the paper: the best of the study's search
+  vmd: {alpha: 20000, init: peaks}  # not in the paper: the best of the study's search
 figures:
   figure_1: {kind: hankel}
   figure_4: {kind: clean_and_noisy}
