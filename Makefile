@@ -12,18 +12,22 @@ PUBLISHED ?= $(wildcard ../shared/published.csv)
 WITH_RADAR = $(if $(RADAR),--radar $(RADAR))
 WITH_DOCS = $(if $(DOCS),--docs $(DOCS))
 
-.PHONY: run test lint ui figures study targets bench
+.PHONY: run test test-slow lint ui figures study targets bench
 
 run: $(READY)
 	$(BIN)/python run.py experiment=snr_minus15 $(ARGS)
 
 test: $(READY)
-	$(BIN)/python -m pytest -n auto $(ARGS)
+	$(BIN)/python -m pytest -n auto -m 'not slow' $(ARGS)
+
+test-slow: $(READY)
+	$(BIN)/python -m pytest -n auto -m slow $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
 
 ui: $(READY)
 	$(BIN)/python run.py ui $(ARGS)
