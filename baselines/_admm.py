@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft
 from scipy.signal import find_peaks
 
-from baselines._peer import Array
+from ._peer import Array
 
 MAX_ITERATIONS = 499
 

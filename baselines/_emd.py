@@ -8,8 +8,9 @@ from typing import Any, Literal
 
 from PyEMD import CEEMDAN, EEMD, EMD
 
-from baselines._peer import Array, checks, run_peer
 from rmd import Decomposition
+
+from ._peer import Array, checks, run_peer
 
 
 def emd(

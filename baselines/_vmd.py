@@ -5,9 +5,10 @@ from typing import Any, Literal
 import numpy as np
 from vmdpy import VMD
 
-from baselines._admm import modes_from, spectral_peaks
-from baselines._peer import Array, checks, run_peer
 from rmd import Decomposition
+
+from ._admm import modes_from, spectral_peaks
+from ._peer import Array, checks, run_peer
 
 INITS = {"zero": 0, "uniform": 1, "random": 2}
 BYTES_A_SAMPLE = 16_000  # vmdpy keeps 500 iterates of each mode, and of the multiplier

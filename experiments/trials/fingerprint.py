@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from functools import cache
 from importlib import import_module
 from importlib.metadata import version
+from importlib.util import resolve_name
 from pathlib import Path
 from typing import Any
 
@@ -39,7 +40,7 @@ def _code(target: str) -> str:
     modules = [_home(*target.rsplit(".", 1))]
     ours = OURS | {target.partition(".")[0]}
     for module in modules:
-        modules += sorted(set(_imports(_syntax(module), ours)) - set(modules))
+        modules += sorted(set(_imports(module, ours)) - set(modules))
     return _digest("".join(ast.dump(_syntax(module)) for module in sorted(modules)).encode())
 
 
@@ -48,11 +49,14 @@ def _syntax(module: str) -> ast.Module:
     return ast.parse(Path(str(import_module(module).__file__)).read_bytes())
 
 
-def _imports(tree: ast.Module, ours: set[str]) -> Iterator[str]:
-    for node in ast.walk(tree):
+def _imports(importer: str, ours: set[str]) -> Iterator[str]:
+    for node in ast.walk(_syntax(importer)):
         match node:
-            case ast.ImportFrom(module=str(module)) if module.partition(".")[0] in ours:
-                yield from (_home(module, alias.name) for alias in node.names)
+            case ast.ImportFrom(module=written, level=level):
+                name = "." * level + (written or "")
+                module = resolve_name(name, import_module(importer).__package__)
+                if module.partition(".")[0] in ours:
+                    yield from (_home(module, alias.name) for alias in node.names)
             case ast.Attribute(value=ast.Name(id="rmd" | "baselines" as package)):
                 yield _home(package, node.attr)
 

@@ -6,12 +6,14 @@ import vmdpy
 
 import baselines
 import rmd
+from baselines._admm import modes_from
 from tests.signals import FS, NOISY, assert_close, noise, sine
 
 X = (sine(5) + sine(40) + 0.05 * noise())[:401]
 METHODS = {
     "vmd": partial(baselines.vmd, n_modes=2),
     "random vmd": partial(baselines.vmd, n_modes=3, init="random"),
+    "peak-started vmd": partial(baselines.vmd, n_modes=2, init="peaks"),
     "emd": baselines.emd,
     "eemd": partial(baselines.eemd, trials=4),
     "ceemdan": partial(baselines.ceemdan, trials=4),
@@ -34,6 +36,30 @@ def test_every_baseline_keeps_the_contract(name):
 def test_vmd_is_vmdpy():
     x = (X[:400] - X[:400].mean()) / X[:400].std()
     assert_close(baselines.vmd(x, n_modes=2).modes, vmdpy.VMD(x, 2000, 0, 2, 0, 1, 1e-7)[0])
+
+
+@pytest.mark.parametrize(("init", "starts"), [(0, [0, 0, 0]), (1, [0, 1 / 6, 1 / 3])])
+@pytest.mark.parametrize("tau", [0, 0.1])
+def test_our_solver_is_vmdpy_from_the_same_start(init, starts, tau, monkeypatch):
+    monkeypatch.setattr("baselines._admm.MAX_ITERATIONS", 498)  # vmdpy drops its last iterate
+    expected = vmdpy.VMD(X[:400], 2000, tau, 3, 0, init, 1e-7)[0]
+    found = modes_from(X[:400], np.array(starts, float), 2000, tau, 1e-7)
+    assert np.abs(found - expected).max() < 2e-3
+
+
+def test_the_peaks_start_finds_a_weak_tone_that_the_uniform_one_loses():
+    uniform, peaks = (
+        baselines.vmd(NOISY, FS, alpha=20000, init=init).frequencies
+        for init in ("uniform", "peaks")
+    )
+    assert np.abs(peaks - 5).min() < 0.2 < np.abs(uniform - 5).min()
+
+
+def test_the_baselines_have_a_public_name():
+    from rmd import baselines as public
+
+    assert public.__all__ == baselines.__all__
+    assert public.vmd(X, FS, init="peaks") == baselines.vmd(X, FS, init="peaks")
 
 
 def test_vmd_refuses_before_memory_runs_out():

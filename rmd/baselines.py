@@ -1,0 +1,16 @@
+"""The methods that RMD is compared with: `vmd`, `sgmd`, `emd`, `eemd` and `ceemdan`.
+
+They live with the reproduction, whose folder is searched as if it were this package's.
+"""
+
+from pathlib import Path
+
+_HERE = Path(__file__).parent
+_INSTALLED = _HERE / "_reproduction" / "baselines"
+__path__ = [str(_INSTALLED if _INSTALLED.is_dir() else _HERE.parent / "baselines")]
+
+from rmd.baselines._emd import ceemdan, eemd, emd  # noqa: E402
+from rmd.baselines._sgmd import sgmd  # noqa: E402
+from rmd.baselines._vmd import vmd  # noqa: E402
+
+__all__ = ["ceemdan", "eemd", "emd", "sgmd", "vmd"]
