@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/ready
 
 # Folders of real recordings. Without them, what needs them is left out or simulated.
-RADAR ?= $(wildcard ../shared/radar)
+RADAR ?= $(firstword $(wildcard ../shared/radar data/radar))
 SERIES ?= $(wildcard ../shared/series)
 RECORDINGS ?= $(wildcard ../shared/recordings)
 PUBLISHED ?= $(wildcard ../shared/published.csv)

@@ -13,6 +13,7 @@ from experiments.dataset import Component, Dataset
 from experiments.library import Array, checks
 
 BANDS = ((0.1, 0.6), (0.75, 2.0))  # breathing and heart, in Hz, for every method
+PREPARED = Path("data/radar")  # where `run.py data` puts the recordings
 
 
 def chest(

@@ -1,0 +1,105 @@
+"""The public files behind the radar recordings, and how they become one file a recording."""
+
+import hashlib
+import json
+from collections import defaultdict
+from io import BytesIO
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+FS = 10
+SUBJECTS = [f"p{number:03}" for number in range(1, 34)]
+POSTURES = ("lying", "sitting")
+
+
+class Source(NamedTuple):
+    url: str
+    sha256: str | None
+
+    @property
+    def name(self) -> str:
+        return self.url.rpartition("/")[2]
+
+    def verify(self, content: bytes) -> None:
+        if self.sha256 not in (None, found := hashlib.sha256(content).hexdigest()):
+            raise ValueError(f"{self.name} has the SHA-256 {found}, and should have {self.sha256}")
+
+
+_SAFENEST = (
+    "https://github.com/jinsu1011/safenest-embedded-competition/raw/"
+    "1cb1d68833ee3a94a2d50926e30b0a14a24d1146/RaspberryPi/Ondevice_AI/datasets/mmwave"
+)
+SOURCES = (
+    Source(
+        f"{_SAFENEST}/processed/mmwave_canonical_real_v1.npy",
+        "c2e2cd1615c7af0f0e21700f291ee12ac0347a9f7fc6ccc9f337433c16868f0e",
+    ),
+    Source(
+        f"{_SAFENEST}/manifests/a6_full_conversion/full_window_manifest.jsonl",
+        "1d1728eafdc3d4786e34fc663329a12a311322a698bdbf2fd01e6bce95c50acf",
+    ),
+    Source(
+        "https://github.com/Xbotsd/Radar_Cardiorespiratory_Biometrics/raw/"
+        "7422e485283e897b1430fff52829d661a9be5cf3/results/vitals_p60.csv",
+        None,
+    ),
+)
+# The last file's digest is not known, so the heart rates that are taken from it have their own.
+RATES_SHA256 = "8c1280e255b964aad510a90af3d465882fc1395363936fe5cb6358fa4607d87d"
+
+
+def build(phases: bytes, manifest: bytes, vitals: bytes) -> dict[str, pd.DataFrame]:
+    """File name → table, with index.csv last."""
+    samples, windows, rates = np.load(BytesIO(phases)), _windows(manifest), _rates(vitals)
+    tables, index = {}, []
+    for subject, posture in product(SUBJECTS, POSTURES):
+        own, label = windows[subject, posture, "rest"], (subject.upper(), f"{posture.title()}/Rest")
+        if not own or label not in rates:
+            raise ValueError(f"the files have no windows or no heart rate for {subject}, {posture}")
+        phase = np.concatenate([samples[window["canonical_sample_index"]] for window in own])
+        name = f"{subject}_{posture}_rest.csv"
+        tables[name] = pd.DataFrame(
+            {"time_s": np.arange(len(phase)) / FS, "phase_rad": phase.round(6)}
+        )
+        events = [event for window in own for event in window["annotation_events_overlapping"]]
+        hold = min((event["event_start_seconds"] for event in events), default=np.nan)
+        index.append(
+            {
+                "file": name,
+                "subject": subject,
+                "posture": posture,
+                "seconds": len(phase) / FS,
+                "ecg_beats_per_min": round(rates[label], 2),
+                "breath_hold_start_s": round(hold, 2),
+            }
+        )
+    tables["index.csv"] = pd.DataFrame(index)
+    if rates_digest(tables["index.csv"]) != RATES_SHA256:
+        raise ValueError(f"{SOURCES[-1].name} does not hold the heart rates that the study used")
+    return tables
+
+
+def rates_digest(index: pd.DataFrame) -> str:
+    lines = (f"{row.file},{row.ecg_beats_per_min:.2f}\n" for row in index.itertuples())
+    return hashlib.sha256("".join(lines).encode()).hexdigest()
+
+
+def _windows(manifest: bytes) -> dict[tuple[str, ...], list[dict[str, Any]]]:
+    """(subject, posture, activity) → its windows of 30 s, in their order."""
+    lines = [json.loads(line) for line in manifest.splitlines() if line.strip()]
+    windows = defaultdict(list)
+    for line in sorted(lines, key=lambda line: line["source_start_index"]):
+        windows[tuple(line["recording_id"].split("-")[-3:])].append(line)
+    return windows
+
+
+def _rates(vitals: bytes) -> dict[tuple[str, str], float]:
+    try:
+        table = pd.read_csv(BytesIO(vitals), usecols=["subject", "condition", "variant", "hr_ref"])
+        rows = table[table["variant"] == "full"].itertuples()
+        return {(row.subject, row.condition): float(row.hr_ref) for row in rows}
+    except ValueError as error:
+        raise ValueError(f"{SOURCES[-1].name} is not the table of heart rates: {error}") from None
