@@ -11,7 +11,7 @@ from scipy.signal import oaconvolve
 
 import baselines
 import rmd
-from benchmarks import contenders
+from benchmarks import contenders, framework
 from benchmarks.worker import WINDOW, seconds, signal
 from experiments.scoring.tables import Reading
 from experiments.signals import am
@@ -79,6 +79,12 @@ def of_batch() -> Iterator[Line]:
     run = partial(rmd.batch, signals, method=rmd.decompose, window=WINDOW)
     factor = ratio(partial(run, workers=1), run, 1)
     yield ["`batch`, 2,000 signals", "every core", f"{factor:.1f} times as fast as on one"]
+
+
+def of_framework() -> Iterator[Line]:
+    draw, job = framework.overheads()
+    yield _at_most("`draws=1000` of `rmd1`", "the time of the calls alone", draw, 3)
+    yield ["A tracked sweep's job of `rmd1`", "", f"{job:.0f} × the time of its call"]
 
 
 def _at_most(case: str, what: str, factor: float, limit: float) -> Line:

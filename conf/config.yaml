@@ -7,6 +7,7 @@ defaults:
   - search: null
 
 seed: 0
+draws: 1         # seeds from `seed` on, in one job: medians, intervals and paired differences
 n_modes: 4       # for VMD, SGMD and RMD
 window: 200      # for SGMD and RMD: samples, `third` for N/3, or null for the paper's rule
 threshold: 0.85  # for SGMD and RMD
@@ -27,9 +28,12 @@ hydra:
     dir: multirun/${now:%Y-%m-%d_%H-%M-%S_%f}
   job:
     name: run
+  callbacks:
+    sweep:
+      _target_: experiments.running.sweep.SweepHooks
   help:
     app_name: run.py
     header: |
       Run an experiment of the RMD paper:  run.py experiment=NAME [KEY=VALUE ...]
       Sweep any setting:                   run.py -m KEY=A,B,C
-      Other commands, each with --help:    run.py figures | report | study | targets | ui
+      Other commands, each with --help:    run.py data | figures | log | report | study | targets | ui

@@ -20,8 +20,11 @@ def load(
     encoding: str | None = None,
     decimal: str | None = None,
     date_format: str | None = None,
+    time_unit: str | None = None,
+    missing: str | float | Sequence[str | float] = (),
 ) -> Dataset:
     """Whatever `rmd.read` reads. Gaps are interpolated, since most of the methods take none."""
+    spellings = [missing] if isinstance(missing, str | int | float) else missing
     recording = rmd.read(
         path,
         columns=column,
@@ -32,6 +35,8 @@ def load(
         encoding=encoding,
         decimal=decimal,
         date_format=date_format,
+        time_unit=time_unit,
+        missing=[str(each) for each in spellings],
     )
     x = recording.values.copy()
     notes = [Path(path).name, *recording.notes]

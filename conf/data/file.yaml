@@ -9,3 +9,5 @@ iq: false
 encoding: null
 decimal: null
 date_format: null
+time_unit: null
+missing: []

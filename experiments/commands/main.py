@@ -1,34 +1,41 @@
 """The commands behind run.py: Hydra by default, or one of a few named ones."""
 
+import argparse
 import importlib
 import os
 import sys
 from typing import NoReturn
+from unittest.mock import patch
 
 import hydra
 from hydra.errors import HydraException
 from omegaconf import DictConfig
 from omegaconf.errors import OmegaConfBaseException
 
+from experiments.commands.words import for_hydra, is_override
 from experiments.running import runner
 from experiments.running.config import CONF, ConfigError
 from experiments.running.job import current_job
+from experiments.running.search import NoScoreError, VainSearchError
 from experiments.tracking.store import TrackingError, quieten_mlflow
 
 COMMANDS = {
+    "data": "experiments.commands.data",
     "figures": "experiments.commands.paper_figures",
+    "log": "experiments.commands.log",
     "report": "experiments.commands.report",
     "study": "experiments.study.main",
     "targets": "experiments.targets.main",
     "ui": "experiments.commands.ui",
 }
 BAD_SETTING = (ConfigError, HydraException, OmegaConfBaseException)
-FAILURE = (TrackingError, runner.AllFailedError, OSError)
+FAILURE = (TrackingError, runner.AllFailedError, NoScoreError, OSError)
 
 
 def main() -> None:
     """Exit with 2 on a bad setting and 1 on a failure, with one line that says why."""
     quieten_mlflow()
+    _print_anything()
     _pass_on_import_path()
     try:
         if len(sys.argv) > 1 and sys.argv[1] in COMMANDS:
@@ -49,21 +56,38 @@ def _pass_on_import_path() -> None:
     os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, paths)), PYTHONSAFEPATH="1")
 
 
+def _print_anything() -> None:
+    """Redirected output on Windows cannot encode every label."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")
+
+
 def _hydra_main() -> None:
     os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then raises, where it would print and exit
-    overrides = [word for word in sys.argv[1:] if "=" in word and not word.startswith("-")]
+    sys.argv[1:] = for_hydra(sys.argv[1:])
+    overrides = list(filter(is_override, sys.argv[1:]))
 
     def run(cfg: DictConfig) -> float:
+        _print_anything()  # this may be a worker
         job = current_job(overrides)
         try:
             return runner.run(cfg, job)
         except (*BAD_SETTING, *FAILURE) as error:
-            if not job.sweep:
+            # A search takes any exception for one failed trial, and goes on.
+            fatal = job.searched is not None and isinstance(error, VainSearchError | TrackingError)
+            if fatal or not job.sweep:
                 _stop(error)  # before Hydra adds a line of its own
             print(_one_line(error), file=sys.stderr)  # Hydra tells only when the sweep has ended
             raise
 
-    hydra.main(config_path=str(CONF), config_name="config", version_base="1.3")(run)()
+    # Python 3.14 refuses the help of Hydra's --shell-completion, which is no string.
+    with patch.object(argparse.ArgumentParser, "_check_help", lambda *_: None, create=True):
+        try:
+            hydra.main(config_path=str(CONF), config_name="config", version_base="1.3")(run)()
+        except ValueError as error:
+            if "No trials are completed" in str(error) or "Record does not exist" in str(error):
+                raise NoScoreError("no trial of the search gave a score") from error
+            raise
 
 
 def _stop(error: Exception) -> NoReturn:

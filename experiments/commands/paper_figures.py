@@ -8,9 +8,9 @@ from pathlib import Path
 from hydra import compose, initialize_config_dir
 from PIL import Image
 
-from experiments.running import runner
 from experiments.running.config import CONF
 from experiments.running.drawing import draw_figures
+from experiments.running.setup import prepare
 from figures.style import save_small
 
 EXPERIMENTS = ("snr_minus15", "snr_minus5", "nonlinear_am", "radar")
@@ -30,9 +30,8 @@ def main(arguments: list[str]) -> None:
         if name == "radar":
             cfg.data.path = options.radar
         with tempfile.TemporaryDirectory() as folder:
-            data, config, methods = runner.prepare(cfg, Path.cwd())
-            outcomes = runner.solve_all(config, methods, data)
-            draw_figures(config["figures"], data, outcomes, Path(folder))
+            setup = prepare(cfg, Path.cwd())
+            draw_figures(setup.config["figures"], setup.data, setup.solve(), Path(folder))
             for file in sorted(Path(folder).glob("figure_*")):
                 print(shutil.copy(file, options.out))
                 if options.small and file.suffix == ".png":

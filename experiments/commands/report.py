@@ -8,7 +8,7 @@ import pandas as pd
 
 from experiments.library import as_text_cell, whole_file
 from experiments.running.config import ConfigError
-from experiments.running.runner import RESULTS_FILE
+from experiments.tracking.folders import RESULTS_FILE
 from figures import style, sweeps
 
 

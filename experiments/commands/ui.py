@@ -2,32 +2,46 @@
 
 import argparse
 import os
-import sys
+import socket
 from pathlib import Path
 
+from experiments.tracking import links
 from experiments.tracking.store import open_store, tracking_uri
+
+HOST = "127.0.0.1"
 
 
 def main(arguments: list[str]) -> None:
     parser = argparse.ArgumentParser(
         prog="run.py ui", description="Serve the MLflow UI on loopback."
     )
-    parser.add_argument("--port", type=int, default=5000)
+    parser.add_argument("--port", type=int, default=links.PORT)
     port = parser.parse_args(arguments).port
-    store, uri = open_store(Path.cwd()), tracking_uri(Path.cwd())
-    if uri.startswith("http"):
+    if not 0 < port < 2**16:
+        parser.error(f"--port must be from 1 to 65535, got {port}")
+    store = open_store(Path.cwd())
+    if store.is_server:
         print(f"The tracking server has its own UI: {store.description}")
-        return
-    print(f"MLflow UI for {store.description}: http://127.0.0.1:{port}", flush=True)
+    else:
+        _check_free(port)
+        print(f"MLflow UI for {store.description}: http://{HOST}:{port}")
+    for name, link in links.all_links(store, port).items():
+        print(f"  {name}: {link}")
+    print(flush=True)
+    if not store.is_server:
+        _serve(tracking_uri(Path.cwd()), port)
+
+
+def _check_free(port: int) -> None:
+    try:
+        socket.create_server((HOST, port)).close()
+    except OSError:
+        raise OSError(f"port {port} is taken: choose another with --port") from None
+
+
+def _serve(uri: str, port: int) -> None:
+    """In this process, so that the terminal waits for it and Ctrl-C ends it, on Windows too."""
     os.environ.setdefault("MLFLOW_SERVER_ENABLE_JOB_EXECUTION", "false")
-    options = [
-        "--backend-store-uri",
-        uri,
-        "--host",
-        "127.0.0.1",
-        "--port",
-        str(port),
-        "--workers",
-        "1",
-    ]
-    os.execv(sys.executable, [sys.executable, "-m", "mlflow", "server", *options])
+    from mlflow.cli import server
+
+    server(["--backend-store-uri", uri, f"--host={HOST}", f"--port={port}", "--workers=1"])

@@ -1,16 +1,16 @@
 """The config's schema, and how a node of it becomes a checked call."""
 
 import inspect
+import pkgutil
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any, get_type_hints
+from typing import Any, cast, get_type_hints
 
 from hydra.core.config_store import ConfigStore
-from hydra.utils import get_method
-from omegaconf import MISSING
-from pydantic import TypeAdapter, ValidationError
+from omegaconf import MISSING, DictConfig, OmegaConf
+from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
 CONF = Path(__file__).resolve().parents[2] / "conf"
 
@@ -33,6 +33,7 @@ class Config:
 
     name: str = MISSING
     seed: int = 0
+    draws: int = 1
     n_modes: int = 4
     window: int | str | None = None
     threshold: float = 0.85
@@ -48,6 +49,10 @@ class Config:
 ConfigStore.instance().store(name="schema", node=Config)
 
 
+def resolved(node: DictConfig) -> dict[str, Any]:
+    return cast(dict[str, Any], OmegaConf.to_container(node, resolve=True, throw_on_missing=True))
+
+
 def settings_of(node: dict[str, Any]) -> dict[str, Any]:
     """The entries of a node that are arguments of its function."""
     return {key: value for key, value in node.items() if key not in ("_target_", "label")}
@@ -55,19 +60,35 @@ def settings_of(node: dict[str, Any]) -> dict[str, Any]:
 
 def bind(key: str, node: dict[str, Any]) -> Callable[..., Any]:
     """The function that a node names, with its settings checked against its annotations."""
-    try:
-        function = get_method(node["_target_"])
-    except (ImportError, ValueError) as error:
-        raise ConfigError(f"{key}._target_: no function is named {node['_target_']}") from error
-    parameters, hints = inspect.signature(function).parameters, get_type_hints(function)
+    function = _imported(key, node["_target_"])
+    parameters = inspect.signature(function).parameters
     open_ended = any(each.kind is each.VAR_KEYWORD for each in parameters.values())
     settings = settings_of(node)
     for name, value in settings.items():
         if name not in parameters and not open_ended:
             raise ConfigError(f"{key}.{name} is no setting; there are: {', '.join(parameters)}")
         try:
-            TypeAdapter(hints.get(name, Any)).validate_python(value)
+            TypeAdapter(get_type_hints(function).get(name, Any)).validate_python(value)
         except ValidationError as error:
             reason = error.errors()[0]["msg"].replace("Input should", "it should")
             raise ConfigError(f"{key}.{name} cannot be {value!r}: {reason}") from None
+        except (NameError, PydanticUserError):  # a user's annotation that cannot be checked
+            continue
     return partial(function, **settings)
+
+
+def _imported(key: str, target: str) -> Callable[..., Any]:
+    module, _, name = target.rpartition(".")
+    try:
+        try:
+            function = pkgutil.resolve_name(f"{module}:{name}")  # this form hides no failed import
+        except ModuleNotFoundError as error:
+            if error.name != module or "." not in module:
+                raise
+            function = pkgutil.resolve_name(target)  # an attribute of a class
+    except Exception as error:  # importing a user's module runs it
+        cause = f"{type(error).__name__}: {error}"
+        raise ConfigError(f"{key}._target_: cannot import {target}: {cause}") from error
+    if not callable(function):
+        raise ConfigError(f"{key}._target_: {target} is no function")
+    return function

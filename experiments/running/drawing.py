@@ -13,8 +13,8 @@ from experiments.scoring.scores import match, strongest_in_bands
 
 def draw_figures(
     wanted: dict[str, Any], data: Dataset, outcomes: Sequence[Outcome], folder: Path
-) -> dict[str, list[Path]]:
-    """Draw every figure as PNG and PDF, and return for each method the PNGs that concern it."""
+) -> None:
+    """Draw every figure as PNG and PDF, and one more for each method that none of them shows."""
     from figures import inputs, modes, style  # sweeps that draw nothing skip Matplotlib
 
     components = {part.name: part.wave for part in data.components}
@@ -31,7 +31,6 @@ def draw_figures(
     others: dict[str, Any] = {
         f"modes_{n}": {"kind": "modes", "methods": [n], **limits} for n in panels if n not in shown
     }
-    files: dict[str, list[Path]] = {name: [] for name in panels}
     for name, spec in (wanted | others).items():
         options = {key: value for key, value in spec.items() if key not in ("kind", "methods")}
         concerned = [method for method in spec.get("methods", panels) if method in panels]
@@ -41,10 +40,7 @@ def draw_figures(
             figure = modes.compare(scene, [panels[method] for method in concerned], **options)
         else:
             continue
-        picture = style.save(figure, folder / name)
-        for method in concerned:
-            files[method].append(picture)
-    return files
+        style.save(figure, folder / name)
 
 
 def _truths(data: Dataset, outcome: Outcome) -> dict[int, str]:

@@ -9,6 +9,8 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.types import RunMode
 from omegaconf import OmegaConf
 
+from experiments.running.search import is_search
+
 
 @dataclass(frozen=True)
 class Job:
@@ -17,22 +19,32 @@ class Job:
     launched_in: Path
     folder: Path
     sweep: str | None
+    number: int  # in its sweep, from 0
     swept: dict[str, Any]
+    searched: frozenset[str] | None  # the keys that a search varies; None if this is no search
+    named: bool  # whether the command line gives the experiment's name
 
 
 def current_job(command_line: list[str]) -> Job:
     """A job is only told its own values, so the command line says which of them are swept."""
-    hydra = HydraConfig.get()
-    launched_in, folder = Path(hydra.runtime.cwd), Path(hydra.runtime.output_dir)
-    if hydra.mode != RunMode.MULTIRUN:
-        return Job(launched_in, folder, None, {})
+    hydra: Any = HydraConfig.get()
     parse = OverridesParser.create().parse_overrides
-    keys = {each.key_or_group for each in parse(command_line) if each.is_sweep_override()}
-    keys |= set(OmegaConf.select(hydra.sweeper, "params") or ())
+    typed, own = parse(command_line), parse(list(hydra.overrides.task))
+    keys = set(OmegaConf.select(hydra.sweeper, "params") or ())
+    keys -= {each.key_or_group for each in typed}
+    keys |= {each.key_or_group for each in typed if each.is_sweep_override()}
     swept = {
         each.key_or_group: "+".join(map(str, value)) if isinstance(value, list) else value
-        for each in parse(list(hydra.overrides.task))
+        for each in own
         if each.key_or_group in keys
         for value in [each.value()]
     }
-    return Job(launched_in, folder, Path(hydra.sweep.dir).name, swept)
+    return Job(
+        Path(hydra.runtime.cwd),
+        Path(hydra.runtime.output_dir),
+        Path(hydra.sweep.dir).name if hydra.mode == RunMode.MULTIRUN else None,
+        OmegaConf.select(hydra, "job.num", default=0),
+        swept,
+        frozenset(keys) if is_search(hydra) else None,
+        any(each.key_or_group == "name" for each in own),
+    )

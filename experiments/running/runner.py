@@ -1,27 +1,26 @@
 """One job: load the data, run each method, then save, print, draw and track."""
 
 import json
-import math
-from collections.abc import Callable, Iterable
-from contextlib import chdir
-from pathlib import Path
-from typing import Any, cast
+import uuid
+from typing import Any
 
 import numpy as np
-from omegaconf import DictConfig, OmegaConf
+import pandas as pd
+import yaml
+from omegaconf import DictConfig
 from threadpoolctl import threadpool_limits
+from tqdm import tqdm
 
-from experiments.dataset import Dataset
-from experiments.library import whole_file
-from experiments.running.config import ConfigError, bind, settings_of
+from experiments.library import as_text_cell, whole_file
+from experiments.running import objective
 from experiments.running.drawing import draw_figures
+from experiments.running.draws import draws
 from experiments.running.job import Job
-from experiments.scoring import tables
-from experiments.scoring.outcome import Method, Outcome, solve_and_score
-from experiments.tracking import runs
-from experiments.tracking.store import Store, TrackingError, open_store
-
-RESULTS_FILE = "results.json"
+from experiments.running.setup import Setup, prepare
+from experiments.scoring import spread, tables
+from experiments.scoring.outcome import Outcome
+from experiments.tracking import folders, links, runs
+from experiments.tracking.store import TrackingError, open_store
 
 
 class AllFailedError(RuntimeError):
@@ -30,143 +29,91 @@ class AllFailedError(RuntimeError):
 
 def run(cfg: DictConfig, job: Job) -> float:
     """Run the experiment that `cfg` describes, and return its objective."""
-    data, config, methods = prepare(cfg, job.launched_in)
+    setup = prepare(cfg, job.launched_in)
+    objective.check(setup, job)
     with threadpool_limits(cfg.threads or (1 if job.sweep else None)):
-        outcomes = solve_all(config, methods, data)
-    files = _save(job, config, data, outcomes)
-    print(tables.report(data, outcomes), flush=True)
+        if cfg.draws == 1:
+            first = outcomes = setup.solve()
+            report = tables.report(setup.data, outcomes)
+        else:
+            first, outcomes, report = _solve_draws(cfg, job, setup)
+    _save(job, setup, outcomes)
+    print(report, flush=True)
     if cfg.draw or (cfg.draw is None and not job.sweep):
-        for name, pictures in draw_figures(config["figures"], data, outcomes, job.folder).items():
-            files[name] += pictures
+        draw_figures(setup.config["figures"], setup.data, first, job.folder)
     print(f"Results: {job.folder}", flush=True)
     if cfg.track:
-        try:
-            store = open_store(job.launched_in)
-            for outcome in outcomes:
-                _log_outcome(store, job, config, data, outcome, files[outcome.name])
-        except Exception as error:  # MLflow passes on the errors of its database and of HTTP
-            raise TrackingError(f"not tracked: {error}; the results are in {job.folder}") from error
-        print(f"MLflow:  {store.description}, experiment {config['name']}", flush=True)
+        _track(job)
     if not job.sweep and all(outcome.error for outcome in outcomes):
         raise AllFailedError("every method failed")
-    return _objective(cfg, outcomes)
+    return objective.value(setup, job, outcomes)
 
 
-def prepare(
-    cfg: DictConfig, launched_in: Path
-) -> tuple[Dataset, dict[str, Any], dict[str, Method]]:
-    """Load the data and check every setting, before any work is done."""
-    for key, least in (("seed", 0), ("threads", 1)):
-        if cfg[key] is not None and cfg[key] < least:
-            raise ConfigError(f"{key} must be at least {least}, got {cfg[key]}")
-    with chdir(launched_in):  # a relative path means the same whatever hydra.job.chdir says
-        data: Dataset = _checked("data", bind("data", _resolved(cfg.data)))
-    if cfg.window == "third":
-        cfg = cfg.copy()
-        cfg.window = max(data.x.shape[-1] // 3, 1)
-    config = _resolved(cfg)
-    # An experiment also holds settings for methods that were not chosen.
-    config["methods"] = {k: node for k, node in config["methods"].items() if "_target_" in node}
-    if not config["methods"]:
-        raise ConfigError("methods is empty: choose some, as in methods=[rmd1,sgmd]")
-    if cfg.objective.method not in (None, *config["methods"]):
-        raise ConfigError(f"objective.method {cfg.objective.method!r} is not among the methods run")
-    methods = {name: bind(f"methods.{name}", node) for name, node in config["methods"].items()}
-    for name, method in methods.items():
-        # Methods check their settings first, and are done with silence at once.
-        _checked(f"methods.{name}", method, np.zeros(data.x.shape[-1]), data.fs)
-    return data, config, methods
+def _solve_draws(
+    cfg: DictConfig, job: Job, setup: Setup
+) -> tuple[list[Outcome], list[Outcome], str]:
+    """The first draw's outcomes, those over all draws, and their report. Writes draws.csv."""
+    first: list[Outcome] = []
+    lines, varies = [], False
+    bar = tqdm(draws(cfg, setup), "draws", cfg.draws, mininterval=0.5, disable=bool(job.sweep))
+    for seed, draw in enumerate(bar, start=cfg.seed):
+        solved = draw.solve()
+        first = first or solved
+        lines += [spread.row(draw.data, seed, outcome) for outcome in solved]
+        varies = varies or not np.array_equal(draw.data.x, setup.data.x)
+    rows = pd.DataFrame(lines)
+    with whole_file(job.folder / "draws.csv", overwrite=True) as path:
+        names = rows["method"].map(as_text_cell)
+        rows.assign(method=names).to_csv(path, index=False)
+    outcomes = [spread.summarised(outcome, rows) for outcome in first]
+    report = spread.report(setup.data, outcomes, rows, cfg.objective.metric)
+    if not varies:
+        report += "\nThe signal does not follow the seed, so every draw has the same one.\n"
+    return first, outcomes, report
 
 
-def solve_all(config: dict[str, Any], methods: dict[str, Method], data: Dataset) -> list[Outcome]:
-    return [_attempt(name, config["methods"][name], call, data) for name, call in methods.items()]
-
-
-def _resolved(node: DictConfig) -> dict[str, Any]:
-    return cast(dict[str, Any], OmegaConf.to_container(node, resolve=True, throw_on_missing=True))
-
-
-def _checked(key: str, function: Callable[..., Any], *arguments: Any) -> Any:
-    try:
-        return function(*arguments)
-    except (ValueError, TypeError, OSError) as error:
-        raise ConfigError(f"{key}: {error}") from error
-
-
-def _attempt(name: str, node: dict[str, Any], method: Method, data: Dataset) -> Outcome:
-    label = node.get("label", name)
-    asked = settings_of(node)
-    try:
-        result, scores = solve_and_score(method, data)
-    except Exception as error:  # one method's failure must not cost the others' results
-        return Outcome(name, label, asked, error=f"{type(error).__name__}: {error}")
-    return Outcome(name, label, asked | dict(result.settings), result, scores)
-
-
-def _save(
-    job: Job, config: dict[str, Any], data: Dataset, outcomes: list[Outcome]
-) -> dict[str, list[Path]]:
-    """Write the job's folder, and return each method's files. The results file comes last."""
-    with whole_file(job.folder / "config.yaml", overwrite=True) as path:
-        OmegaConf.save(config, path)
-    files = {outcome.name: [job.folder / "config.yaml"] for outcome in outcomes}
+def _save(job: Job, setup: Setup, outcomes: list[Outcome]) -> None:
+    """Write the job's folder. The results file comes last, and marks it as finished."""
+    with whole_file(job.folder / folders.CONFIG_FILE, overwrite=True) as path:
+        dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+        text = yaml.dump(setup.config, Dumper=dumper, allow_unicode=True, sort_keys=False)
+        path.write_text(text, encoding="utf-8")
     for outcome in outcomes:
         if outcome.result is not None:
-            files[outcome.name].append(job.folder / f"modes_{outcome.name}.npz")
-            outcome.result.save(files[outcome.name][-1], overwrite=True)
+            outcome.result.save(job.folder / f"modes_{outcome.name}.npz", overwrite=True)
     record = {
-        "experiment": config["name"],
-        "data": data.caption,
-        "facts": data.facts,
+        "id": uuid.uuid4().hex,
+        "experiment": setup.config["name"],
+        "named": job.named,
+        "data": setup.data.caption,
+        "components": [part.name for part in setup.data.components],
+        "facts": setup.data.facts,
+        "sweep": job.sweep,
         "swept": job.swept,
+        "provenance": runs.provenance(),
         "methods": {
             each.name: {"settings": each.settings, "scores": each.scores, "error": each.error}
             for each in outcomes
         },
     }
-    with whole_file(job.folder / RESULTS_FILE, overwrite=True) as path:
-        path.write_text(json.dumps(record, indent=2), encoding="utf-8")
-    return files
+    with whole_file(job.folder / folders.RESULTS_FILE, overwrite=True) as path:
+        path.write_text(json.dumps(record, indent=2, default=_plain), encoding="utf-8")
 
 
-def _objective(cfg: DictConfig, outcomes: list[Outcome]) -> float:
-    by_name = {outcome.name: outcome for outcome in outcomes}
-    chosen = by_name.get(cfg.objective.method or "rmd1", outcomes[0])
-    if cfg.objective.metric != "sdr_mean" and all(
-        cfg.objective.metric not in outcome.scores for outcome in outcomes
-    ):
-        print(f"objective.metric {cfg.objective.metric!r} is not among: {', '.join(chosen.scores)}")
-    return chosen.scores.get(cfg.objective.metric, math.nan)
+def _plain(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
 
 
-def _log_outcome(
-    store: Store,
-    job: Job,
-    config: dict[str, Any],
-    data: Dataset,
-    outcome: Outcome,
-    files: Iterable[Path],
-) -> None:
-    """One run for one method. Settings are named alike across methods, so that they line up."""
-    source = {f"data.{key}": value for key, value in config["data"].items() if key != "seed"}
-    params = {**outcome.settings, **source, "method": outcome.name, "seed": config["seed"]}
-    tags = {"data": data.caption, "folder": str(job.folder)}
-    tags |= {f"component_{n}": part.name for n, part in enumerate(data.components, start=1)}
-    if job.sweep:
-        tags["sweep"] = job.sweep
-    if outcome.error:
-        tags["error"] = outcome.error
-    swept = [
-        f"{key.rpartition('.')[2]}={format(value, '.4g' if isinstance(value, float) else '')}"
-        for key, value in job.swept.items()
-        if key != "methods"
-    ]
-    name = " ".join([outcome.name, *swept])
-    metrics = outcome.scores | data.facts
-    # The UI's comparison opens on the first metric.
-    metrics = dict(
-        sorted(metrics.items(), key=lambda item: item[0] != config["objective"]["metric"])
-    )
-    runs.log_run(
-        store, config["name"], name, params, metrics, tags, files, failed=bool(outcome.error)
-    )
+def _track(job: Job) -> None:
+    finished = folders.JobFolder(job.folder)
+    try:
+        store = open_store(job.launched_in)
+        for method in finished.record["methods"]:
+            folders.log_method(store, finished, method)
+        link = None if job.number else folders.link_to(store, finished)
+    except Exception as error:  # MLflow passes on the errors of its database and of HTTP
+        raise TrackingError(
+            f"not tracked: {error}; `run.py log` can send the results later from {job.folder}"
+        ) from error
+    if link:  # a sweep gives it at its start and its end
+        links.announce(store, link)

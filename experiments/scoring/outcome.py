@@ -29,4 +29,8 @@ def solve_and_score(method: Method, data: Dataset) -> tuple[Decomposition, dict[
     start = time.perf_counter()
     result = method(data.x, data.fs)
     seconds = time.perf_counter() - start
+    if not isinstance(result, Decomposition):
+        raise TypeError(
+            f"a method must return rmd.Decomposition(modes, residual, fs), not {type(result)}"
+        )
     return result, {**score(data, result), "seconds": seconds}

@@ -10,6 +10,12 @@ from rmd import Decomposition
 
 RECOVERED = 0.7  # the correlation above which a mode counts as a component
 HIT = 5.0  # beats a minute
+WITHOUT_TRUTH = (
+    "significant_modes",
+    "residual_share",
+    "residual_flatness",
+    "largest_w_correlation",
+)
 
 
 def score(data: Dataset, result: Decomposition) -> dict[str, float]:
@@ -22,6 +28,21 @@ def score(data: Dataset, result: Decomposition) -> dict[str, float]:
     if not data.components and not data.bands:
         scores |= without_truth(result)
     return scores
+
+
+def score_names(data: Dataset) -> list[str]:
+    """Every score that a result can have on this data."""
+    names = ["n_modes", "seconds"]
+    if data.components:
+        each = ("sdr", "correlation", "amplitude_ratio", "frequency_error")
+        names += ["sdr_mean", "recovered", "spurious"]
+        names += [f"{key}_{n + 1}" for key in each for n in range(len(data.components))]
+    names += [f"{band}_{key}" for band in data.bands for key in ("rate", "significant")]
+    if data.bands and data.heart_rate is not None:
+        names += ["heart_error", "heart_hit"]
+    if not data.components and not data.bands:
+        names += WITHOUT_TRUTH
+    return names
 
 
 def sdr(truth: Array, estimate: Array) -> float:

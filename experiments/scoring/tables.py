@@ -12,7 +12,7 @@ _COMPONENT_COLUMNS = {
     "frequency_error": ("frequency error (Hz)", "+.3f"),
     "amplitude_ratio": ("amplitude ratio", ".2f"),
 }
-_METHOD_COLUMNS = {
+METHOD_COLUMNS = {
     "n_modes": ("modes", ".0f"),
     "sdr_mean": ("mean SDR (dB)", ".1f"),
     "breathing_rate": ("breathing (/min)", ".1f"),
@@ -65,7 +65,7 @@ def report(data: Dataset, outcomes: Sequence[Outcome]) -> str:
         ]
         parts.append(aligned(header, rows))
     wanted = {key for each in done for key in each.scores} | {f"{band}_rate" for band in data.bands}
-    columns = {key: column for key, column in _METHOD_COLUMNS.items() if key in wanted}
+    columns = {key: column for key, column in METHOD_COLUMNS.items() if key in wanted}
     rows = [
         [each.label, *(_cell(each, key, spec) for key, (_, spec) in columns.items())]
         for each in done

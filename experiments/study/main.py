@@ -6,8 +6,8 @@ import pandas as pd
 
 from experiments.study import claim_tables, claims, plan, recordings, score_tables, theory
 from experiments.study.claim_tables import Finding, judge
-from experiments.tracking import runs
-from experiments.tracking.store import open_store
+from experiments.tracking import links, runs
+from experiments.tracking.store import experiment_name, open_store
 from experiments.trials import pages
 from experiments.trials.options import QUICK, Size, long_run_parser, parse_long_run
 from experiments.trials.subjects import PAPER_SPAN
@@ -75,7 +75,7 @@ def main(arguments: list[str]) -> None:
         print("\nThe quick mode has too few draws for any of these verdicts to count.")
     print(f"\nReport: {options.out / 'reproduction.md'}")
     files = [*(options.out / name for name in reports), *(options.out / "images").glob("*.png")]
-    _log("study_quick" if options.quick else "study", compared, findings, files)
+    _log(experiment_name("study_quick" if options.quick else "study"), compared, findings, files)
 
 
 def _log(
@@ -86,7 +86,8 @@ def _log(
     for values, rows in compared.groupby(keys, sort=False):
         params = dict(zip(keys, values, strict=True)) | {"draws": len(rows)}
         medians = rows[LOGGED].median().to_dict()
-        runs.log_run(store, experiment, " ".join(values), params, medians, {"data": "simulated"})
+        tags = runs.provenance() | {"data": "simulated"}
+        runs.log_run(store, experiment, " ".join(values), params, medians, tags)
     verdicts = {f"claim_{n:02}": each.verdict for n, each in enumerate(findings, start=1)}
-    runs.log_run(store, experiment, "verdicts", {}, {}, verdicts, files)
-    print(f"MLflow: {store.description}, experiment {experiment}")
+    runs.log_run(store, experiment, "verdicts", {}, {}, runs.provenance() | verdicts, files)
+    links.announce(store, links.scores_link(store, experiment, LOGGED))

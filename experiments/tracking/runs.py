@@ -30,7 +30,7 @@ def log_run(
     client, now = store.client, int(time.time() * 1000)
     with store.lock():
         run = client.create_run(
-            store.experiment_id(experiment), run_name=name, tags={**provenance(), **tags}
+            store.experiment(experiment).experiment_id, run_name=name, tags=dict(tags)
         ).info.run_id
         client.log_batch(
             run,

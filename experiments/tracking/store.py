@@ -1,6 +1,7 @@
 """Find, create and reach the MLflow store, safely from many processes at once."""
 
 import os
+import re
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from functools import cache
@@ -12,10 +13,11 @@ import requests
 from filelock import FileLock
 
 from experiments.library import whole_file
+from experiments.tracking.moving import ARTIFACTS, follow_move
 
 SQLITE = "sqlite:///"
-PATIENCE = 3  # seconds to wait for a server's first answer
-SHOW_RUNS = {"mlflow.experimentKind": "custom_model_development"}  # the UI then opens on the runs
+PATIENCE = "120"  # seconds, as in MLflow's client
+CLASSIC_EXPERIMENT = {"mlflow.experimentKind": "custom_model_development"}
 
 # MLflow reads these when it is imported, so it is only imported once they are set.
 MLFLOW_DEFAULTS = {
@@ -24,9 +26,6 @@ MLFLOW_DEFAULTS = {
     "MLFLOW_MODEL_CATALOG_URI": "",  # or the UI fetches a price list
     "MLFLOW_LOGGING_LEVEL": "WARNING",
     "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
-    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "2",  # the defaults wait minutes on a dead server
-    "MLFLOW_HTTP_REQUEST_BACKOFF_FACTOR": "1",
-    "MLFLOW_HTTP_REQUEST_TIMEOUT": "20",
 }
 
 
@@ -42,27 +41,34 @@ class Store:
     description: str
     database: Path | None
 
+    @property
+    def is_server(self) -> bool:
+        return urlsplit(self.description).scheme in ("http", "https")
+
     def lock(self) -> AbstractContextManager[Any]:
         """SQLite takes one writer, and MLflow does not wait its turn for long."""
         return FileLock(f"{self.database}.lock") if self.database else nullcontext()
 
-    def experiment_id(self, name: str) -> str:
+    def experiment(self, name: str) -> Any:
+        """The experiment of this name, which is made if there is none."""
         from mlflow.exceptions import MlflowException
 
         experiment = self.client.get_experiment_by_name(name)
         if experiment is None:
             # An absolute place beside the database does not move with the working directory.
-            place = self.database and (self.database.parent / "mlartifacts" / name).as_uri()
+            folder = re.sub(r"[^\w-]", "_", name)
+            place = self.database and (self.database.parent / ARTIFACTS / folder).as_uri()
             try:
-                return str(self.client.create_experiment(name, place, SHOW_RUNS))
+                self.client.create_experiment(name, place, CLASSIC_EXPERIMENT)
             except MlflowException:  # another worker may have just made it
-                if (experiment := self.client.get_experiment_by_name(name)) is None:
+                if self.client.get_experiment_by_name(name) is None:
                     raise
+            experiment = self.client.get_experiment_by_name(name)
         if experiment.lifecycle_stage == "deleted":
             raise TrackingError(
                 f"the MLflow experiment {name!r} is deleted: restore it, or choose another name="
             )
-        return str(experiment.experiment_id)
+        return experiment
 
 
 def quieten_mlflow() -> None:
@@ -70,11 +76,18 @@ def quieten_mlflow() -> None:
         os.environ.setdefault(key, value)
 
 
+def experiment_name(default: str) -> str:
+    return os.environ.get("MLFLOW_EXPERIMENT_NAME") or default
+
+
 def tracking_uri(launched_in: Path) -> str:
     """MLFLOW_TRACKING_URI, or mlflow.db; relative paths count from where the command was typed."""
+    from sqlalchemy import make_url
+
     uri = os.environ.get("MLFLOW_TRACKING_URI") or f"{SQLITE}mlflow.db"
-    if uri.startswith(SQLITE):
-        return SQLITE + str(launched_in / uri.removeprefix(SQLITE))
+    if uri.startswith(SQLITE):  # SQLAlchemy knows which characters of a path it needs escaped
+        url = make_url(uri)
+        return str(url.set(database=str(launched_in / str(url.database))))
     return uri if urlsplit(uri).scheme or uri == "databricks" else str(launched_in / uri)
 
 
@@ -90,28 +103,34 @@ def _open(uri: str) -> Store:
         _ping(uri, description)
     quieten_mlflow()
     from mlflow import MlflowClient
+    from sqlalchemy import make_url
 
     if not uri.startswith(SQLITE):
         return Store(MlflowClient(uri), description, None)
-    database = Path(uri.removeprefix(SQLITE).partition("?")[0])
+    database = Path(str(make_url(uri).database))
     with FileLock(f"{database}.lock"):
         if not database.exists():
             _create(database)
-        return Store(MlflowClient(uri), description, database)
+        client = MlflowClient(uri)
+        follow_move(database)
+        return Store(client, description, database)
 
 
 def _create(database: Path) -> None:
     """Migrate under another name, so that a kill cannot leave a store with half a schema."""
     from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+    from sqlalchemy import URL
 
     with whole_file(database) as path:
-        artifacts = (database.parent / "mlartifacts").as_uri()
-        SqlAlchemyStore(f"{SQLITE}{path}", artifacts).engine.dispose()
+        uri = str(URL.create("sqlite", database=str(path)))
+        SqlAlchemyStore(uri, (database.parent / ARTIFACTS).as_uri()).engine.dispose()
 
 
 def _ping(uri: str, description: str) -> None:
+    """MLflow's client would try a refused connection again for minutes."""
+    patience = float(os.environ.get("MLFLOW_HTTP_REQUEST_TIMEOUT", PATIENCE))
     try:
-        requests.get(f"{uri.rstrip('/')}/health", timeout=PATIENCE)
+        requests.get(f"{uri.rstrip('/')}/health", timeout=patience)
     except requests.exceptions.SSLError:
         return  # something answered, and MLflow has its own certificate settings
     except requests.RequestException as error:

@@ -1,25 +1,38 @@
 import os
+import shlex
+import signal
+import socket
 import subprocess
 import sys
+import threading
+import time
+from contextlib import suppress
+from http.server import ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
+import requests
+from hydra.core.global_hydra import GlobalHydra
 
-RUN = [sys.executable, str(Path(__file__).parents[2] / "run.py")]
+from experiments.commands.main import main
+from experiments.tracking import store
+
+SCRIPT = Path(__file__).parents[2] / "run.py"
 
 
 @pytest.fixture
 def start(tmp_path):
     """Start run.py in an empty folder, in a process group of its own."""
 
-    def begin(line, **environment):
+    def begin(line, cwd=tmp_path, script=SCRIPT, **environment):
         return subprocess.Popen(
-            [*RUN, *line.split()],
-            cwd=tmp_path,
+            [sys.executable, str(script), *shlex.split(line)],
+            cwd=cwd,
             env=os.environ | environment,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             text=True,
+            errors="replace",
             start_new_session=True,
         )
 
@@ -28,8 +41,8 @@ def start(tmp_path):
 
 @pytest.fixture
 def run(start):
-    def finish(line, code=0, **environment):
-        process = start(line, **environment)
+    def finish(line, code=0, **options):
+        process = start(line, **options)
         out, err = process.communicate(timeout=1200)
         assert process.returncode == code, err
         return out, err
@@ -38,13 +51,92 @@ def run(start):
 
 
 @pytest.fixture
-def logged(tmp_path):
-    """The runs in the folder's store."""
+def run_here(tmp_path, monkeypatch, capsys):
+    """Like `run`, but in this process, which saves the seconds that imports take."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    environment = dict(os.environ)
 
-    def search():
+    def finish(line, code=0):
+        monkeypatch.setattr(sys, "argv", [str(SCRIPT), *shlex.split(line)])
+        store._open.cache_clear()
+        ended = 0
+        try:
+            main()
+        except SystemExit as stop:
+            ended = stop.code
+        GlobalHydra.instance().clear()
+        out, err = capsys.readouterr()
+        assert ended == code, err
+        return out, err
+
+    yield finish
+    os.environ.clear()
+    os.environ.update(environment)
+
+
+@pytest.fixture
+def logged(tmp_path):
+    """The runs in a folder's store."""
+
+    def search(folder=tmp_path):
         from mlflow import MlflowClient
 
-        client = MlflowClient(f"sqlite:///{tmp_path}/mlflow.db")
+        client = MlflowClient(store.tracking_uri(folder))
         return client.search_runs([each.experiment_id for each in client.search_experiments()])
 
     return search
+
+
+@pytest.fixture
+def wait_for():
+    def wait(condition):
+        deadline = time.monotonic() + 300
+        while not condition():
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+
+    return wait
+
+
+@pytest.fixture
+def port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@pytest.fixture
+def ui(start, port, wait_for):
+    """Start `run.py ui` on `port`, and wait until it answers."""
+    servers = []
+
+    def answers():
+        with suppress(requests.ConnectionError):
+            return requests.get(f"http://127.0.0.1:{port}/health", timeout=30).ok
+
+    def serve(**options):
+        servers.append(start(f"ui --port {port}", **options))
+        wait_for(answers)
+        return servers[-1]
+
+    yield serve
+    for server in servers:
+        with suppress(ProcessLookupError):
+            os.killpg(server.pid, signal.SIGKILL)
+        server.communicate()
+
+
+@pytest.fixture
+def serve():
+    """Serve a request handler on loopback, and give its address."""
+    servers = []
+
+    def begin(handler):
+        servers.append(ThreadingHTTPServer(("127.0.0.1", 0), handler))
+        threading.Thread(target=servers[-1].serve_forever, args=[0.01], daemon=True).start()
+        return f"http://127.0.0.1:{servers[-1].server_port}"
+
+    yield begin
+    for server in servers:
+        server.shutdown()
+        server.server_close()

@@ -4,6 +4,7 @@ from scipy.signal import welch
 
 import rmd
 from experiments import noise, radar, signals
+from experiments.dataset import Dataset
 from experiments.scoring import scores
 from tests.signals import FS, TONES, assert_close, sine
 
@@ -29,6 +30,27 @@ def test_noise_has_its_slope(colour, slope):
     assert np.polyfit(np.log(f[5:100]), np.log(density[5:100]), 1)[0] == pytest.approx(
         slope, abs=0.1
     )
+
+
+def test_phases_move_the_tones_and_not_the_noise():
+    def noise_of(data):
+        return data.x - sum(part.wave for part in data.components)
+
+    paper, cosines, drawn = (
+        signals.tones(snr_db=0, phases=p) for p in ("paper", "cosine", "random")
+    )
+    assert [part.wave[0] for part in cosines.components] == pytest.approx([3, 0.5, 4])
+    assert_close(noise_of(drawn), noise_of(paper))
+    other = signals.tones(snr_db=0, phases="random", seed=1)
+    assert abs(other.components[0].wave[0] - drawn.components[0].wave[0]) > 0.01
+
+
+@pytest.mark.parametrize(
+    "data", [signals.tones(snr_db=0), radar.chest(), Dataset(TONES.sum(axis=0), FS, "")]
+)
+def test_the_names_of_the_scores_are_known_before_any_run(data):
+    result = rmd.decompose(data.x, data.fs, window=600, n_modes=8)
+    assert {*scores.score(data, result), "seconds"} == set(scores.score_names(data))
 
 
 def test_scores_match_modes_one_to_one():

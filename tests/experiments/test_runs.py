@@ -1,3 +1,4 @@
+import inspect
 import json
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -7,9 +8,23 @@ import pytest
 from hydra import compose, initialize_config_dir
 
 import rmd
-from experiments.running import runner
+from experiments import user_file
 from experiments.running.config import CONF
+from experiments.running.setup import prepare
 from tests.signals import NOISY
+
+MINE = """
+import numpy as np
+import rmd
+from rmd import baselines
+
+def strongest(x, fs, keep: np.integer | int = 1):
+    modes = baselines.sgmd(x / x.std(), fs, window=200).modes[:keep] * x.std()
+    return rmd.Decomposition(modes, x - modes.sum(axis=0), fs, settings={"kept": np.int64(keep)})
+
+def careless(x, fs, keep):
+    return x[None]
+"""
 
 
 @pytest.mark.parametrize("experiment", [path.stem for path in (CONF / "experiment").iterdir()])
@@ -19,13 +34,15 @@ def test_every_config_composes_with_every_method(experiment, tmp_path):
     np.savetxt(tmp_path / "x.txt", NOISY)
     with initialize_config_dir(str(CONF), version_base="1.3"):
         cfg = compose("config", overrides + ["data.path=x.txt"] * (experiment == "file"))
-    data, config, methods = runner.prepare(cfg, tmp_path)
-    assert (config["name"], sorted(methods)) == (experiment, names)
-    assert methods["rmd2"](data.x, data.fs).settings["order"] == 2
+    setup = prepare(cfg, tmp_path)
+    assert (setup.config["name"], sorted(setup.methods)) == (experiment, names)
+    assert setup.methods["rmd2"](setup.data.x, setup.data.fs).settings["order"] == 2
 
 
+@pytest.mark.slow
 def test_a_run_prints_saves_draws_and_logs_though_a_method_fails(run, logged, tmp_path):
-    out, _ = run("experiment=snr_minus5 methods=[vmd,rmd1] methods.vmd.max_gib=0.001")
+    too_little = "methods.vmd.init=uniform methods.vmd.max_gib=0.001"
+    out, _ = run(f"experiment=snr_minus5 methods=[vmd,rmd1] {too_little}")
     assert "VMD FAILED" in out
     assert "SNR -5.0 dB against unit power, 6.0 dB against the signal" in out
     runs = {each.info.run_name: each for each in logged()}
@@ -47,16 +64,55 @@ def test_a_run_prints_saves_draws_and_logs_though_a_method_fails(run, logged, tm
     ("override", "word"),
     [("sede=1", "sede"), ("data.colour=blue", "colour"), ("methods.rmd1.alpha=-1", "alpha")],
 )
+@pytest.mark.slow
 def test_a_bad_setting_stops_with_one_line(run, tmp_path, override, word):
     (line,) = run(override, code=2)[1].splitlines()
     assert word in line
     assert not (tmp_path / "mlflow.db").exists()
 
 
-def test_a_users_file_gets_scores_that_need_no_truth(run, tmp_path):
+def test_a_users_file_gets_scores_that_need_no_truth(run_here, tmp_path):
     np.savetxt(tmp_path / "x.txt", NOISY)
-    run("experiment=file data.path=x.txt data.fs=200 methods=auto track=false")
+    run_here("experiment=file data.path=x.txt data.fs=200 methods=auto track=false draw=false")
     (results,) = tmp_path.glob("outputs/*/results.json")
     scores = json.loads(results.read_text())["methods"]["auto"]["scores"]
     assert scores["significant_modes"] == 3
     assert scores["residual_share"] == pytest.approx(1.78**2 / np.var(NOISY), rel=0.1)
+
+
+@pytest.fixture
+def own_method(tmp_path):
+    (tmp_path / "mine.py").write_text(MINE)
+    (tmp_path / "conf/methods").mkdir(parents=True)
+    node = "mine: {_target_: mine.strongest, keep: 2, label: with α}"
+    (tmp_path / "conf/methods/mine.yaml").write_text(node, encoding="utf-8")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("launcher", ["", "-m hydra/launcher=joblib hydra.launcher.n_jobs=2"])
+def test_an_own_method_runs_from_its_folder_whatever_the_encoding(run, own_method, launcher):
+    line = f"{launcher} methods=[mine,rmd1] draw=false track=false hydra.job.chdir=true"
+    out, _ = run(line, PYTHONIOENCODING="cp1252")
+    assert "with ?" in out
+    assert "FAILED" not in out
+
+
+def test_a_fault_of_an_own_method_is_named(run_here, own_method, tmp_path):
+    line = "methods=mine draw=false track=false methods.mine._target_"
+    assert "must return rmd.Decomposition" in run_here(f"{line}=mine.careless", code=1)[0]
+    (tmp_path / "broken.py").write_text("import absent_package")
+    assert "No module named 'absent_package'" in run_here(f"{line}=broken.f", code=2)[1]
+
+
+@pytest.mark.parametrize("name", ["müller.csv", "run (1).csv"])
+def test_a_file_of_any_name_takes_the_readers_options(run_here, tmp_path, name):
+    rows = [f"{5 * n},{-1 if n == 9 else value}" for n, value in enumerate(NOISY)]
+    (tmp_path / name).write_text("\n".join(["t,x", *rows]))
+    line = f"experiment=file 'data.path={name}' data.time_unit=ms data.missing=-1 methods=rmd1"
+    assert "gaps are interpolated" in run_here(f"{line} track=false draw=false")[0]
+    assert rmd.load(next(tmp_path.glob("outputs/*/modes_rmd1.npz"))).fs == pytest.approx(200)
+
+
+def test_the_file_experiment_has_every_option_of_the_reader():
+    ours, readers = (set(inspect.signature(f).parameters) for f in (user_file.load, rmd.read))
+    assert ours ^ readers == {"column", "columns"}

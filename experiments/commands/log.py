@@ -1,0 +1,37 @@
+"""run.py log: send a finished run or sweep to MLflow."""
+
+import argparse
+from pathlib import Path
+
+from experiments.running.config import ConfigError
+from experiments.tracking import folders, links
+from experiments.tracking.store import TrackingError, open_store
+
+
+def main(arguments: list[str]) -> None:
+    parser = argparse.ArgumentParser(
+        prog="run.py log", description="Send to MLflow what it lacks of a run or a sweep."
+    )
+    parser.add_argument("folder", type=Path, help="in outputs/ or multirun/, or one of those two")
+    folder = parser.parse_args(arguments).folder
+    jobs = folders.jobs_in(folder)
+    if not jobs:
+        raise ConfigError(f"{folder} holds no finished run")
+    total = sum(_count_methods(job) for job in jobs)
+    try:
+        store = open_store(Path.cwd())
+        added = folders.log_missing(store, jobs)
+        groups = {(job.experiment, job.sweep): job for job in jobs}
+        addresses = [folders.link_to(store, job) for job in groups.values()]
+    except Exception as error:  # MLflow passes on the errors of its database and of HTTP
+        raise TrackingError(f"not tracked: {error}") from error
+    print(f"Logged {added} of {total} runs; {total - added} were there already.")
+    for address in addresses:
+        links.announce(store, address)
+
+
+def _count_methods(job: folders.JobFolder) -> int:
+    try:
+        return len(job.record["methods"]) if job.config["data"] else 0
+    except (ValueError, KeyError, TypeError) as error:
+        raise ConfigError(f"{job.path} is damaged, or is no run of ours") from error

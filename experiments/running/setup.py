@@ -1,0 +1,75 @@
+"""From a config to a signal and the calls of its methods, all checked before any work is done."""
+
+import sys
+from collections.abc import Callable
+from contextlib import chdir
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from omegaconf import DictConfig
+
+from experiments.dataset import Dataset
+from experiments.running.config import ConfigError, bind, resolved, settings_of
+from experiments.scoring.outcome import Method, Outcome, solve_and_score
+
+
+@dataclass(frozen=True)
+class Setup:
+    """One draw of an experiment. `config` is resolved, and holds only the methods that run."""
+
+    config: dict[str, Any]
+    load: Callable[..., Dataset]
+    data: Dataset
+    methods: dict[str, Method]
+
+    def solve(self) -> list[Outcome]:
+        return [self._attempt(name) for name in self.methods]
+
+    def _attempt(self, name: str) -> Outcome:
+        node = self.config["methods"][name]
+        label, asked = node.get("label", name), settings_of(node)
+        try:
+            result, scores = solve_and_score(self.methods[name], self.data)
+        except Exception as error:  # one method's failure must not cost the others' results
+            return Outcome(name, label, asked, error=f"{type(error).__name__}: {error}")
+        return Outcome(name, label, asked | dict(result.settings), result, scores)
+
+
+def prepare(cfg: DictConfig, launched_in: Path) -> Setup:
+    for key, least in (("seed", 0), ("threads", 1), ("draws", 1)):
+        if cfg[key] is not None and cfg[key] < least:
+            raise ConfigError(f"{key} must be at least {least}, got {cfg[key]}")
+    if str(launched_in) not in sys.path:
+        sys.path.append(str(launched_in))  # for the user's own methods; last, so it shadows nothing
+    loader = bind("data", resolved(cfg.data))
+
+    def load(**changes: Any) -> Dataset:
+        with chdir(launched_in):  # a relative path means the same whatever hydra.job.chdir says
+            return _checked("data", loader, **changes)
+
+    data = load()
+    if not isinstance(data, Dataset):
+        raise ConfigError(f"data must return an experiments.dataset.Dataset, not {type(data)}")
+    if cfg.window == "third":
+        cfg = cfg.copy()
+        cfg.window = max(data.x.shape[-1] // 3, 1)
+    config = resolved(cfg)
+    # An experiment also holds settings for methods that were not chosen.
+    config["methods"] = {k: node for k, node in config["methods"].items() if "_target_" in node}
+    if not config["methods"]:
+        raise ConfigError("methods is empty: choose some, as in methods=[rmd1,sgmd]")
+    methods = {name: bind(f"methods.{name}", node) for name, node in config["methods"].items()}
+    for name, method in methods.items():
+        # Ours check their settings first, and are done with silence at once.
+        if config["methods"][name]["_target_"].startswith(("rmd.", "baselines.")):
+            _checked(f"methods.{name}", method, np.zeros(data.x.shape[-1]), data.fs)
+    return Setup(config, load, data, methods)
+
+
+def _checked(key: str, function: Callable[..., Any], /, *arguments: Any, **named: Any) -> Any:
+    try:
+        return function(*arguments, **named)
+    except (ValueError, TypeError, OSError) as error:
+        raise ConfigError(f"{key}: {error}") from error

@@ -1,0 +1,38 @@
+"""What happens once, before a sweep's jobs and after them. conf/config.yaml names these hooks."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from hydra.core.global_hydra import GlobalHydra
+from hydra.experimental.callback import Callback
+from omegaconf import DictConfig
+
+from experiments.running import search
+from experiments.running.composing import SweepLoader
+from experiments.tracking import folders, links
+from experiments.tracking.store import open_store
+
+
+class SweepHooks(Callback):
+    """Hydra turns an exception in a hook into a warning, so a fatal one exits."""
+
+    def on_multirun_start(self, config: DictConfig, **kwargs: Any) -> None:
+        hydra = GlobalHydra.instance().hydra
+        assert hydra is not None
+        hydra.config_loader = SweepLoader(hydra.config_loader.get_search_path())
+        if search.is_search(config.hydra):
+            try:
+                search.set_up(config)
+            except Exception as error:  # of Optuna or its database
+                cause = str(error).partition("\n")[0]
+                print(f"error: hydra.sweeper.storage cannot be opened: {cause}", file=sys.stderr)
+                sys.exit(2)
+
+    def on_multirun_end(self, config: DictConfig, **kwargs: Any) -> None:
+        """A launcher may hide what the jobs printed."""
+        jobs = folders.jobs_in(Path(config.hydra.sweep.dir))
+        for job in {job.experiment: job for job in jobs}.values():
+            if job.config["track"]:
+                store = open_store(Path(config.hydra.runtime.cwd))
+                links.announce(store, folders.link_to(store, job))
