@@ -5,13 +5,13 @@ import pytest
 
 import rmd
 from benchmarks import textbook
-from experiments.study import theory
+from experiments.study import matrices
 from tests.signals import FS, NOISY, assert_close, sine
 
 
 @pytest.fixture(scope="module")
 def measured():
-    return theory.measure("unit", [0])[0]
+    return matrices.measure("unit", [0])[0]
 
 
 def test_alpha_zero_is_ssa_by_svd():
