@@ -38,6 +38,7 @@ def levelled(model: Model, band: tuple[float, float]) -> Array:
     low = 0.0 if band[0] < 0 < band[1] else low
     f = np.abs(model.frequencies)
     passed = (f >= 0.6 * low) & (f <= max(HARMONICS * high, 32 / model.n))
+    passed &= (model.density > 3 * model.quietest) | (f <= high)  # a stopband holds no noise
     white = model.whitened(np.where(passed, model.density, np.inf))
     # Long enough for a few independent samples, so that steady noise is left nearly alone.
     span = int(max(1 / max(low, high / 3), 8 / passed.mean()))

@@ -22,6 +22,8 @@ from rmd._numerics.checks import Array
 QUICKEST_TREND = 4.0  # cycles in the whole signal, at the half-power point
 NARROWEST_HUMP = 0.7  # cycles on each side; what is narrower is a tone
 STEEPEST_DRIFT = 2.2  # a random walk falls with the power 2; what falls much faster is a trend
+CLIFF = 7.0  # in the log of the power, within half an octave: 30 dB
+FULL_BAND = 30  # cycles in the whole signal, below a cliff
 MAX_STEPS = 25
 SETTLED = 0.1  # nats
 
@@ -102,6 +104,31 @@ def first_guess(data: Periodogram, real: bool) -> Spectrum:
     f, power, counts = data.in_cells(Spectrum(real))
     slope, level = np.polyfit(log_axis(f), np.log(power), 1, w=np.sqrt(counts))
     return Spectrum(real, level, slope, data.quietest)
+
+
+def cliff_guess(data: Periodogram, real: bool) -> Spectrum | None:
+    """A power law that a filter has cut off, as in resampled data; None if there is no such edge.
+
+    A fit cannot find this from a plain floor, which sinks to the stopband and leaves all to humps.
+    """
+    f, power, counts = data.in_cells(Spectrum(real))
+    order = np.argsort(np.abs(f))
+    f, level, counts = np.abs(f)[order], np.log(power)[order], counts[order]
+    beyond = np.append(np.maximum.accumulate(level[::-1])[::-1], np.inf)[f.searchsorted(1.5 * f)]
+    edges = np.flatnonzero((level - beyond > CLIFF) & (f * data.n > FULL_BAND))
+    # The edge is where a whole octave still stands high, and not just a line.
+    drops = [np.median(level[f.searchsorted(f[k] / 2) : k + 1]) - beyond[k] for k in edges]
+    if max(drops, default=0) < CLIFF:
+        return None
+    edge = edges[np.argmax(level[edges] - beyond[edges])]
+    axis, passed = log_axis(f), slice(edge + 1)
+    slope, height = np.polyfit(axis[passed], level[passed], 1, w=np.sqrt(counts[passed]))
+    start, stop = log_axis(f[edge] * np.array([1.1, 1.5]))
+    fall = (beyond[edge] - height - slope * start) / (stop - start)
+    corners = [Corner(start, fall, 1)]
+    if np.median(level[f >= 1.5 * f[edge]]) > np.log(3 * data.quietest):
+        corners.append(Corner(stop, -fall - slope, 1))
+    return Spectrum(real, height, slope, data.quietest, tuple(corners))
 
 
 def next_corners(spectrum: Spectrum, data: Periodogram) -> list[Corner]:

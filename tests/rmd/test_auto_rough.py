@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import resample_poly
 
 import rmd
 from tests.signals import FS, T, noise, sdr, sine
@@ -93,3 +94,9 @@ def test_amplitude_and_frequency_hold_up_to_the_ends(phase):
 def test_a_sweep_has_its_frequency_at_the_ends():
     result = rmd.auto(np.cos(2 * np.pi * (10 * T + T**2)) + 0.3 * noise(), FS)
     assert result.instantaneous_frequency[0] == pytest.approx(10 + 2 * T, abs=0.5)
+
+
+def test_the_edge_of_a_resampling_filter_makes_no_modes():
+    walks = np.cumsum(np.random.default_rng(0).standard_normal((8, 400)), axis=1)
+    resampled = resample_poly(walks, 10, 1, axis=1, window=("kaiser", 10), padtype="antireflect")
+    assert sum(rmd.auto(x, 100, bands=[(0.75, 2)]).significant[0] for x in resampled) <= 1
