@@ -11,7 +11,7 @@ from scipy.signal import oaconvolve
 
 import baselines
 import rmd
-from benchmarks import contenders, framework
+from benchmarks import contenders, files, framework
 from benchmarks.worker import WINDOW, seconds, signal
 from experiments.scoring.tables import Reading
 from experiments.signals import am
@@ -79,6 +79,17 @@ def of_batch() -> Iterator[Line]:
     run = partial(rmd.batch, signals, method=rmd.decompose, window=WINDOW)
     factor = ratio(partial(run, workers=1), run, 1)
     yield ["`batch`, 2,000 signals", "every core", f"{factor:.1f} times as fast as on one"]
+
+
+def of_files() -> Iterator[Line]:
+    for name, ours, theirs in files.readers():
+        case = f"`read`, a million rows with {name}"
+        yield _at_most(case, "the time of `pandas.read_csv`", ratio(ours, theirs), 3)
+        yield [
+            "",
+            "memory in proportion",
+            f"{files.peak_memory(ours) / files.ROWS:.0f} bytes a row",
+        ]
 
 
 def of_framework() -> Iterator[Line]:

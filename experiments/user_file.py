@@ -22,6 +22,7 @@ def load(
     date_format: str | None = None,
     time_unit: str | None = None,
     missing: str | float | Sequence[str | float] = (),
+    keep_sentinels: bool = False,
 ) -> Dataset:
     """Whatever `rmd.read` reads. Gaps are interpolated, since most of the methods take none."""
     spellings = [missing] if isinstance(missing, str | int | float) else missing
@@ -37,7 +38,10 @@ def load(
         date_format=date_format,
         time_unit=time_unit,
         missing=[str(each) for each in spellings],
+        keep_sentinels=keep_sentinels,
     )
+    if not recording.evenly_spaced:
+        raise ValueError("its times are uneven, which only auto takes: use `rmd decompose` on it")
     x = recording.values.copy()
     notes = [Path(path).name, *recording.notes]
     if np.isnan(x).any():

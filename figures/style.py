@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 from PIL import Image
 
-from rmd._results.plots import PALETTE, amplitude_spectrum, new_figure, styled
+from rmd._results.plots import PALETTE, new_figure, styled
+from rmd._results.spectra import amplitude_spectrum
 from rmd._results.summary import FREQUENCY_UNITS
 from rmd._results.writing import whole_file
 

@@ -11,3 +11,4 @@ decimal: null
 date_format: null
 time_unit: null
 missing: []
+keep_sentinels: false

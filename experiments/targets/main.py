@@ -33,6 +33,7 @@ def main(arguments: list[str]) -> None:
         "simulated": table.simulated(rows),
         "families": table.families(rows),
         "random waves": table.random_pairs(plan.random_pairs(shop, size)),
+        "uneven": table.uneven_times(plan.uneven_times(shop, size)),
         "published": NO_DATA,
     }
     if options.published:

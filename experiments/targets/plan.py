@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.targets import published, random_waves
+from experiments.targets import published, random_waves, uneven
 from experiments.targets.cases import FAMILIES, ROUGH_NOISE
 from experiments.trials.options import Size
 from experiments.trials.subjects import PEAK, constant_guess, subjects_of
@@ -107,6 +107,15 @@ def random_pairs(shop: Workshop, size: Size) -> pd.DataFrame:
         for kind, seeds in product(random_waves.KINDS, batches(size.draws))
     ]
     return shop.run("random waves", tasks)
+
+
+def uneven_times(shop: Workshop, size: Size) -> pd.DataFrame:
+    call = {"_target_": "experiments.targets.uneven.trial"}
+    tasks = [
+        Task(call | {"schedule": schedule, "seeds": seeds}, {"schedule": schedule})
+        for schedule, seeds in product(uneven.SCHEDULES, batches(size.draws))
+    ]
+    return shop.run("uneven times", tasks)
 
 
 def denoising(shop: Workshop, size: Size, table: Path, peers: Path) -> pd.DataFrame:

@@ -53,6 +53,16 @@ def random_pairs(rows: pd.DataFrame) -> str:
     return markdown(header, lines)
 
 
+def uneven_times(rows: pd.DataFrame) -> str:
+    lines = []
+    for schedule, own in rows.groupby("schedule", sort=False):
+        behind, false = median(own["behind"]), own["false"].sum()
+        near = Reading(behind.text(".1f"), behind.value <= 4)
+        lines.append([schedule, str(near), str(Reading(f"{false:.0f} of {len(own)}", not false))])
+    header = ["Three tones (simulated)", "Behind the oracle (dB); target 4"]
+    return markdown([*header, "Draws with a false significant mode; target 0"], lines)
+
+
 def denoising(rows: pd.DataFrame) -> str:
     leads = rows.assign(lead=rows["sdr"] - rows["qrf"]).pivot_table("lead", "signal", "snr")
     lines = [[name, *(f"{lead:+.1f}" for lead in row)] for name, row in leads.iterrows()]

@@ -183,7 +183,9 @@ class Model:
     def restarted(self) -> "Model":
         """With a plain floor in place of this one, if that is cheaper."""
         data, humps = self.periodogram, self.spectrum.humps
-        floors = filter(None, (whittle.first_guess(data, self.real), whittle.cliff_guess(data, self.real)))
+        floors = filter(
+            None, (whittle.first_guess(data, self.real), whittle.cliff_guess(data, self.real))
+        )
         return cheapest(self, [self.under(replace(f, humps=humps)).refitted(0, 0) for f in floors])
 
     def with_term(self, term: Corner | Hump) -> "Model":

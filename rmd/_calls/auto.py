@@ -1,15 +1,20 @@
 """The automatic decomposition."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from rmd._auto.bands import check_bands
+from rmd._auto.bands import Band, check_bands
 from rmd._auto.gaps import prepare, typical_level
 from rmd._auto.method import find_modes
-from rmd._input.intake import as_recording
-from rmd._input.timing import calendar
+from rmd._auto.pieces import Piece
+from rmd._auto.uneven import method as uneven
+from rmd._input.intake import as_recording, at_times
+from rmd._input.placing import exact_grid
+from rmd._input.recording import Labels, Recording
+from rmd._input.timing import calendar, elapsed
 from rmd._numerics import checks
 from rmd._numerics.measures import centre_and_width
 from rmd._results.decomposition import Decomposition
@@ -19,6 +24,7 @@ def auto(
     x: Any,
     fs: float | None = None,
     *,
+    times: Any = None,
     bands: Sequence[tuple[float, float]] | None = None,
     n_modes: int | None = None,
     progress: Callable[[int], None] | None = None,
@@ -27,10 +33,13 @@ def auto(
 
     Parameters
     ----------
-    x : (N,) or (channels, N) array, pandas Series or DataFrame, or Recording
+    x : (N,) or (channels, N) array, Series, DataFrame, DataArray or Recording
         Real or complex. NaN marks a gap: modes run through it, and the residual stays NaN.
     fs : float, optional
         Sampling rate. By default the input's own, or else 1.
+    times : (N,) numbers or dates, optional
+        When each sample was taken, at any spacing and in any order. The modes are at these times,
+        and the samples are never interpolated. Numbers count as seconds, or with `fs` as samples.
     bands : list of (low, high), optional
         Return the best mode in each band, in this order. `significant` says whether to believe it.
     n_modes : int, optional
@@ -53,26 +62,89 @@ def auto(
     >>> rmd.auto(x, fs=200).frequencies.round(1)
     array([ 2., 19.])
     """
-    recording = as_recording(x, fs, gaps=True)
-    if bands is not None:
-        bands = check_bands(bands, recording.fs, not np.iscomplexobj(recording.values))
-    if n_modes is not None:
-        n_modes = checks.integer("n_modes", n_modes, len(bands) if bands else 1)
-    scaled, scale = prepare(recording.values)
-    if np.isnan(scaled).all(axis=1).any():
+    if times is None:
+        recording = as_recording(x, fs, gaps=True, any_times=True)
+    else:
+        recording = at_times(x, times, fs)
+    if np.isnan(np.atleast_2d(recording.values)).all(axis=1).any():
         raise ValueError("x has a channel that is all NaN: there is nothing to decompose")
+    solve = _of_even if recording._labels.even else _of_any_times
+    return solve(recording, bands, n_modes, progress or (lambda count: None))
+
+
+def _of_even(
+    recording: Recording, bands: Any, n_modes: int | None, progress: Callable[[int], None]
+) -> Decomposition:
+    bands, n_modes = _checked(recording, recording.fs, bands, n_modes)
+    scaled, scale = prepare(recording.values)
     unit_bands = bands and [(low / recording.fs, high / recording.fs) for low, high in bands]
-    found = find_modes(scaled, unit_bands, calendar(recording), progress or (lambda count: None))
+    found = find_modes(scaled, unit_bands, calendar(recording), progress)
     if not bands:
         found = sorted(found, key=lambda mode: -mode.energy)[:n_modes]
         found.sort(key=lambda mode: (mode.kind != "trend", centre_and_width(mode.wave)[0]))
+    return _result(recording, found, scale, bands, n_modes)
 
-    modes = np.zeros((len(found), *scaled.shape), scaled.dtype)
+
+def _of_any_times(
+    recording: Recording, bands: Any, n_modes: int | None, progress: Callable[[int], None]
+) -> Decomposition:
+    labels, n = recording._labels, recording.values.shape[-1]
+    if grid := exact_grid(recording.time, labels.unit):
+        on_grid = Labels(grid.unit, labels.channels, grid.time)
+        spread = Recording(grid.spread(recording.values), grid.fs, on_grid)
+        even = _of_even(spread, bands, n_modes, progress)
+        if np.array_equal(grid.places, np.arange(len(grid.time))):
+            return replace(even, _labels=replace(labels, even=True))
+        modes, significant = even.modes[..., grid.places], even.significant
+        return Decomposition._of(
+            recording, modes, "auto", even.settings, _significant=significant, _even=even
+        )
+
+    t = elapsed(recording.time, labels.unit)
+    span, order = t.max(), np.argsort(t, kind="stable")
+    bands, n_modes = _checked(
+        recording, 2 * uneven.highest_frequency(t / span) / span, bands, n_modes
+    )
+    scaled, scale = prepare(recording.values[..., order])
+    unit_bands = bands and [(low * span, high * span) for low, high in bands]
+    found, waves = uneven.find_modes(t / span, scaled[:, np.argsort(order)], unit_bands, progress)
+    kept = list(range(len(found)))
+    if not bands:
+        kept = sorted(kept, key=lambda k: -found[k].energy)[:n_modes]
+        kept.sort(key=lambda k: (found[k].kind != "trend", centre_and_width(waves[k])[0]))
+    found = [replace(found[k], width=found[k].width / n) for k in kept]
+    result = _result(recording, found, scale, bands, n_modes)
+    modes = (waves[kept] * scale).reshape(len(kept), *result.residual.shape[:-1], waves.shape[-1])
+    rate, rest = (waves.shape[-1] - 1) / span, np.zeros(modes.shape[1:], modes.dtype)
+    even = Decomposition(
+        modes, rest, rate, "auto", result.settings, _significant=result.significant
+    )
+    return replace(result, _even=even)
+
+
+def _checked(
+    recording: Recording, fs: float, bands: Any, n_modes: int | None
+) -> tuple[list[Band] | None, int | None]:
+    if bands is not None:
+        bands = check_bands(bands, fs, not np.iscomplexobj(recording.values))
+    if n_modes is not None:
+        n_modes = checks.integer("n_modes", n_modes, len(bands) if bands else 1)
+    return bands, n_modes
+
+
+def _result(
+    recording: Recording,
+    found: list[Piece],
+    scale: float,
+    bands: list[Band] | None,
+    n_modes: int | None,
+) -> Decomposition:
+    values = np.atleast_2d(recording.values)
+    modes, n = np.zeros((len(found), *values.shape), values.dtype), values.shape[-1]
     for row, mode in zip(modes, found, strict=True):
         np.multiply(mode.wave, scale, out=row)
     if found and found[0].kind == "trend":
-        modes[0] += typical_level(recording.values - modes.sum(axis=0))
-    n = scaled.shape[-1]
+        modes[0] += typical_level(values - modes.sum(axis=0))
     settings = {
         "bands": [list(band) for band in bands] if bands else None,
         "max_modes": n_modes,

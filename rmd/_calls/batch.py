@@ -4,7 +4,11 @@ import time
 from collections.abc import Callable, Iterable
 from typing import Any
 
+import numpy as np
+
+from rmd._auto.model import SHORTEST
 from rmd._calls.auto import auto
+from rmd._input.intake import without_xarray
 from rmd._numerics import checks
 from rmd._results.decomposition import Decomposition
 
@@ -49,6 +53,14 @@ def batch(
         checks.integer("workers", workers, 1)
     if not callable(method):
         raise ValueError(f"method must be a function such as rmd.decompose, got {method!r}")
+    signals = without_xarray(signals)
+    if isinstance(signals, np.ndarray) and signals.ndim == 2:
+        count, length = signals.shape
+        if length < SHORTEST and count > 4 * length:
+            raise ValueError(
+                f"signals has shape {signals.shape}, which is {count} signals of {length} samples: "
+                "time is the last axis, so transpose it, as in signals.T"
+            )
     if hasattr(signals, "columns") and hasattr(signals, "items"):
         signals = (column for _, column in signals.items())
     jobs = [(method, number, x, fs, settings) for number, x in enumerate(signals)]

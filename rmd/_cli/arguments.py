@@ -32,6 +32,7 @@ READ_SETTINGS = [
     "decimal",
     "encoding",
     "missing",
+    "keep_sentinels",
 ]
 EPILOGUE = """\
 examples:
@@ -57,7 +58,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     decompose = commands.add_parser(
         "decompose",
         help="find the modes in a file",
-        description="Print the modes in FILE, and write modes.csv, summary.json and modes.png.",
+        description="Print the components in FILE, and write them, their modes and a picture.",
         usage="%(prog)s FILE [options]",
         epilog=EPILOGUE,
         formatter_class=argparse.RawDescriptionHelpFormatter,
@@ -65,7 +66,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     )
     commands.add_parser("run", help="run the paper's experiments: rmd run experiment=snr_minus15")
     decompose.add_argument(
-        "file", metavar="FILE", type=Path, help="CSV, TSV, text, Excel, WAV, NumPy or MATLAB"
+        "file", metavar="FILE", type=Path, help="CSV, TSV, text, Excel, WAV, EDF, NumPy or MATLAB"
     )
     _add_reading(decompose.add_argument_group("reading the file").add_argument)
     _add_modes(decompose.add_argument_group("finding the modes").add_argument)
@@ -101,6 +102,7 @@ def _add_reading(add: Any) -> None:
         default=[],
         help="one more spelling of a gap, such as -999; '' makes blank rows gaps",
     )
+    add("--keep-sentinels", action="store_true", help="do not take codes such as -9999 for gaps")
 
 
 def _add_modes(add: Any) -> None:
@@ -111,7 +113,7 @@ def _add_modes(add: Any) -> None:
         dest="bands",
         type=_band,
         action="append",
-        help="return the best mode in this band, in the table's unit; repeat for more",
+        help="return the best mode in this band, in summary.json's unit; repeat for more",
     )
     add("--modes", metavar="N", dest="n_modes", type=int, help="at most this many (paper: 4)")
     add("--block", metavar="SAMPLES", type=int, help="follow changing modes block by block")

@@ -11,6 +11,7 @@ import rmd
 from rmd._cli import outputs
 from rmd._cli.arguments import PAPER_SETTINGS, READ_SETTINGS
 from rmd._cli.progress import Progress
+from rmd._results.summary import shown_unit
 
 BYTES_A_VALUE = 700  # the peak for a few modes, their measures and their plot
 
@@ -35,6 +36,8 @@ def decompose_file(options: Namespace) -> None:
         outputs.write(result, parts, source, folder, progress)
     if not options.quiet:
         print(parts)
+        if shown_unit(parts)[0] != parts.time_unit:
+            print("summary.json and --band are in Hz: one cycle a day is 1.157e-05 Hz.")
         if not len(parts.modes):
             print("Nothing stands out from the noise. --band LO:HI gives the best guess in a band.")
         print(f"Wrote {', '.join(outputs.NAMES)} to {folder}")

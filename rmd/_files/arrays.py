@@ -1,34 +1,23 @@
-"""WAV, NumPy and MATLAB files. Nothing is ever unpickled."""
+"""NumPy files, and named arrays as a table. Nothing is ever unpickled."""
 
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from rmd._files.table import Column, Options, Table, check_size
+from rmd._files.table import Column, Options, Table
+from rmd._input.timing import check_size
 from rmd._numerics.checks import MAX_CHANNELS, Array
 
 RATE_NAMES = ("fs", "sr", "srate", "samplerate", "sample_rate", "samplingrate", "sampling_rate")
 
 
-def read_sound(path: Path, options: Options) -> Table:
-    import soundfile
-
-    with soundfile.SoundFile(path) as sound:
-        check_size(sound.frames * sound.channels)
-        channels, fs = sound.read(always_2d=True).T, sound.samplerate
-    names = [""] if len(channels) == 1 else [f"channel {k + 1}" for k in range(len(channels))]
-    return Table(
-        [Column(k + 1, name, channels[k], variable="sound") for k, name in enumerate(names)], fs=fs
-    )
-
-
 def read_npy(path: Path, options: Options) -> Table:
     with path.open("rb") as file:
         check_size(_declared_size(file))
-    return _table({"": np.load(path, allow_pickle=False)})
+    return table_of({"": np.load(path, allow_pickle=False)})
 
 
 def read_npz(path: Path, options: Options) -> Table:
@@ -46,39 +35,7 @@ def read_npz(path: Path, options: Options) -> Table:
                 arrays[member.removesuffix(".npy")] = np.lib.format.read_array(
                     file, allow_pickle=False
                 )
-    return _table(arrays)
-
-
-def read_mat(path: Path, options: Options) -> Table:
-    from scipy.io import loadmat, whosmat
-
-    check_size(sum(np.prod(shape, dtype=float) for _, shape, _ in whosmat(path)))
-    return _table(dict(_flattened(loadmat(path, simplify_cells=True))))
-
-
-def read_hdf5(path: Path, options: Options) -> Table:
-    """MATLAB's v7.3 format."""
-    import h5py
-
-    with h5py.File(path, "r") as file:
-        names: list[str] = []
-        file.visit(names.append)
-        datasets = {
-            name.replace("/", "."): item
-            for name in names
-            if isinstance(item := file[name], h5py.Dataset)
-            and not name.startswith("#")
-            and item.attrs.get("MATLAB_class") not in (b"char", b"cell", "char", "cell")
-            and not (item.external or item.is_virtual)
-        }
-        check_size(sum(item.size or 0 for item in datasets.values()))
-        arrays = {name: np.asarray(item[()]) for name, item in datasets.items()}
-    return _table(
-        {
-            k: a["real"] + 1j * a["imag"] if a.dtype.names == ("real", "imag") else a
-            for k, a in arrays.items()
-        }
-    )
+    return table_of(arrays)
 
 
 def _declared_size(file: Any) -> float:
@@ -95,15 +52,7 @@ def _declared_size(file: Any) -> float:
     return float(np.prod(shape, dtype=float)) * max(1, dtype.itemsize // 16)
 
 
-def _flattened(variables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Array]]:
-    for name, value in variables.items():
-        if isinstance(value, dict):
-            yield from _flattened(value, f"{prefix}{name}.")
-        elif isinstance(value, np.ndarray | int | float) and not name.startswith("__"):
-            yield prefix + name, np.asarray(value)
-
-
-def _table(arrays: Mapping[str, Array]) -> Table:
+def table_of(arrays: Mapping[str, Array]) -> Table:
     """A column for each vector, and for each channel of a matrix, whose longer axis is time."""
     table = Table([])
     fields = {
@@ -111,11 +60,15 @@ def _table(arrays: Mapping[str, Array]) -> Table:
         for name, array in arrays.items()
         for field in array.dtype.names or [""]
     }
+    rates = {
+        name: float(array)
+        for name, array in fields.items()
+        if array.ndim == 0 and array.dtype.kind in "iuf"
+        if name.rpartition(".")[2].lower() in RATE_NAMES
+    }
     for name, array in fields.items():
         if array.dtype.kind not in "biufcM":
             continue
-        if array.ndim == 0 and name.rpartition(".")[2].lower() in RATE_NAMES:
-            table.fs = float(array)
         if array.ndim > 2 and len(fields) == 1:
             raise ValueError(
                 f"it holds an array of shape {array.shape}, and at most two axes can be read"
@@ -125,10 +78,20 @@ def _table(arrays: Mapping[str, Array]) -> Table:
         channels = np.atleast_2d(array.T if array.shape[0] > array.shape[-1] else array)
         if len(channels) > MAX_CHANNELS:
             raise ValueError(f"it holds {len(channels)} channels, and the limit is {MAX_CHANNELS}")
-        dated = array.dtype.kind == "M"
+        dated, fs = array.dtype.kind == "M", _nearest_rate(name, rates)
+        table.fs = table.fs or fs
         for k, cells in enumerate(channels):
             label = f"{name}[{k + 1}]" if name and len(channels) > 1 else name
+            number, variable = len(table.columns) + 1, name or "array"
             table.columns.append(
-                Column(len(table.columns) + 1, label, cells, "", name or "array", not dated, dated)
+                Column(number, label, cells, "", variable, not dated, dated, fs=fs)
             )
     return table
+
+
+def _nearest_rate(name: str, rates: Mapping[str, float]) -> float | None:
+    """That in the variable's own struct, or in one around it; or else the only one there is."""
+    around = [key for key in rates if name.startswith(key[: key.rfind(".") + 1])]
+    if around:
+        return rates[max(around, key=lambda key: key.count("."))]
+    return next(iter(rates.values())) if len(set(rates.values())) == 1 else None

@@ -10,7 +10,8 @@ from rmd._files.table import Column, Table
 from rmd._numerics.checks import Array
 
 MISSING = frozenset(
-    ["", "na", "n/a", "nan", "-nan", "null", "none", "#n/a", "-", "--", "–", "—", "?", ".", "nat"]
+    ["", "na", "n/a", "nan", "-nan", "null", "none", "#n/a", "–", "—", "?", ".", "nat"]
+    + [mark * count for mark in "-*" for count in range(1, 13)]
 )
 _GROUPING = "'’ \u00a0\u202f\u2009"
 _NUMBER = re.compile(
@@ -27,6 +28,10 @@ _DATE = re.compile(
 
 def is_missing(cell: str) -> bool:
     return cell.strip().lower() in MISSING
+
+
+def is_value(cell: str) -> bool:
+    return is_number(cell) or is_date(cell)
 
 
 def is_date(cell: str) -> bool:
@@ -87,3 +92,13 @@ def numbers_in(column: Column, table: Table, missing: Iterable[str] = ()) -> Arr
             "is infinite: correct it, or give --missing inf to make it a gap"
         )
     return values
+
+
+def values_of(column: Column, table: Table) -> Array:
+    """A column's real numbers, to judge what it is; none if it has text in it."""
+    if column not in table.parsed:
+        try:
+            table.parsed[column] = numbers_in(column, table).real if column.numeric else np.zeros(0)
+        except ValueError:
+            table.parsed[column] = np.zeros(0)
+    return table.parsed[column]

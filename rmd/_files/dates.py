@@ -12,17 +12,19 @@ from rmd._files.table import Table
 from rmd._input.timing import DAY, UnevenTimesError, even_grid
 from rmd._numerics.checks import Array
 
+SAMPLE = 1000  # dates, on which a format is tried first
 CLOCK = re.compile(r"\d+:\d\d(:\d\d)?([.,]\d+)?( ?[AP]M)?", re.I)
 
 
-def clock_seconds(text: pd.Series) -> Array:
-    """Seconds from h:mm, h:mm:ss or mm:ss.f, with midnight carried over."""
+def clock_seconds(text: pd.Series, *, minutes: bool) -> Array:
+    """Seconds from h:mm, h:mm:ss or mm:ss.f. With `minutes`, two fields are mm:ss."""
     parts = text.str.replace(",", ".").str.extract(
         r"(?i)^(\d+):(\d\d(?:\.\d+)?)(?::(\d\d(?:\.\d+)?))? ?([AP]M)?$"
     )
     first, second, third = (parts[k].astype(float) for k in range(3))
-    if third.isna().all() and (second % 1).any():
-        return (60 * first + second).to_numpy()
+    if third.isna().all() and (minutes or (second % 1).any()):
+        seconds = (60 * first + second).to_numpy()
+        return np.unwrap(seconds, period=3600) if first.max() == 59 else seconds
     first = first.where(parts[3].isna(), first % 12 + 12 * parts[3].isin(["PM", "pm"]))
     return (3600 * first + 60 * second + third.fillna(0)).to_numpy()
 
@@ -33,9 +35,12 @@ def across_midnight(seconds: Array) -> Array:
 
 def parse_dates(text: pd.Series, date_format: str | None, table: Table) -> Array:
     """Dates in the one reading that fits them all. Those with a UTC offset come as UTC."""
-    text = text.str.replace(r"(:\d\d),(\d)", r"\1.\2", regex=True)
+    if "," in "".join(text.iloc[:SAMPLE]):
+        text = text.str.replace(r"(:\d\d),(\d)", r"\1.\2", regex=True)
     formats = [date_format] if date_format else list(dict.fromkeys(_formats(text.iloc[0])))
-    readings = [_parse(text, each) for each in formats]
+    sample = text.iloc[:: len(text) // SAMPLE + 1]
+    likely = [each for each in formats if not np.isnat(_parse(sample, each)).any()]
+    readings = [_parse(text, each) for each in likely or formats]
     if not date_format and all(np.isnat(dates).any() for dates in readings):
         readings += [_parse(text, "mixed", dayfirst=first) for first in (False, True)]
     whole: list[Array] = []
@@ -49,19 +54,21 @@ def parse_dates(text: pd.Series, date_format: str | None, table: Table) -> Array
             "correct it, or give --date-format"
         )
     even = [dates for dates in whole if _is_even(dates)] if len(whole) > 1 else whole
-    if len(even) > 1:
+    if not even:  # uneven times still run one way
+        even = [
+            dates for dates in whole if len(set(np.sign(np.diff(dates).astype(float))) - {0}) < 2
+        ]
+    if len(even) != 1:
         raise ValueError(
             f"dates such as {text.iloc[-1]!r} may put the day or the month first: give "
             "--date-format, as in %d/%m/%Y or %m/%d/%Y"
         )
-    return (even or whole)[0]
+    return even[0]
 
 
 def _formats(sample: str) -> Iterator[str]:
     if re.fullmatch(r"\d+", sample):
-        yield {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M"}.get(
-            len(sample), "%Y%m%d%H%M%S"
-        )
+        yield "%Y%j" if len(sample) == 7 else "%Y%m%d%H%M%S"[: max(len(sample) - 2, 4)]
     elif re.match(r"\d{4}-\d\d", sample):
         yield "ISO8601"
     elif re.fullmatch(r"[A-Za-z]{3}-\d\d", sample):

@@ -1,81 +1,104 @@
-"""Find the numbers, their names and their units among a table's first rows."""
+"""Find where the numbers are, from a table's first rows."""
 
-import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from rmd._files.cells import is_date, is_missing, is_number
-from rmd._files.table import Column
-from rmd._files.time_column import is_time_name, seconds_in
+from rmd._files.cells import is_date, is_missing, is_number, is_value
+from rmd._files.headings import Headings, Row, find_headings
+from rmd._files.names import is_time_name
+from rmd._files.table import Column, Table
 from rmd._numerics.checks import Array
 
 SAMPLE_ROWS = 1000
-FOOTER_ROWS = 5
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|[mµμunk]?(v|a|g|m|pa|hz|w|n|volts?)|°?[cfk]|rad|deg|ppm|%|-|a\.?u\.?|m/s.*|db|counts?|units?",
-    re.I,
-)
-
-Row = Sequence[str]
+FOOTER_ROWS = 12
+LONGEST_PREAMBLE = 200  # rows, of one that has numbers where the data has them
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`start` is the first row of data."""
+    """The data starts after the rows `above`."""
 
-    start: int
-    names: list[str]
-    units: list[str]
+    above: list[list[str]]
+    headings: Headings
     numeric: list[bool]
     dated: list[bool]
+    labelled: bool  # whether the first column is text
+    notes: list[str]
 
-    def columns(self, cells: Sequence[Array]) -> list[Column]:
-        return [
-            Column(
-                k + 1, self.names[k], cells[k], self.units[k], "", self.numeric[k], self.dated[k]
-            )
-            for k in range(len(self.names))
+    @property
+    def start(self) -> int:
+        return len(self.above)
+
+    @cached_property
+    def openings(self) -> set[str]:
+        """The first words of the rows above, by which those rows are known if they come again."""
+        firsts = {row[0].strip() for row in self.above if row}
+        return {cell for cell in firsts if not is_value(cell) and not is_missing(cell)}
+
+    def table(self, cells: Sequence[Array], rows: Array, decimal: str, notes: list[str]) -> Table:
+        names, units, header = self.headings
+        columns = [
+            Column(k + 1, names[k], cells[k], units[k], "", self.numeric[k], self.dated[k], aliases)
+            for k in range(len(names))
+            for aliases in [tuple(row[k] for row in header)]
         ]
+        return Table(columns, rows + 1, None, decimal, [*notes, *self.notes], self.above)
 
-    def data_rows(
-        self, kept: Array, filled: Array, cells: Callable[[int], Row], blank_is_gap: bool
-    ) -> tuple[Array, list[str]]:
-        """The `kept` rows less any closing text, and notes. Rows not in `filled` are blank."""
+    def keep_data(
+        self,
+        kept: Array,
+        blank: Sequence[int],
+        doubtful: Iterable[int],
+        cells: Callable[[int], Row],
+        blank_is_gap: bool,
+    ) -> list[str]:
+        """Strike from the mask `kept` the header's repeats and any closing text. Returns notes."""
         notes = []
-        if (passed := self.start - any(self.names) - any(self.units)) > 0:
+        if (passed := self.start - len(self.headings.rows)) > 0:
             notes.append(f"rows passed over above the numbers: {passed}")
-        for _ in range(min(FOOTER_ROWS, len(kept) - 1)):
-            if self._is_footer(cells(kept[-1])):
-                notes.append(f"ignored the closing text in row {kept[-1] + 1}")
-                kept = kept[:-1]
-        blank = np.setdiff1d(np.arange(kept[0], kept[-1]), filled, assume_unique=True)
-        if len(blank) and blank_is_gap:
-            kept = np.union1d(kept, blank)
-        elif len(blank):
-            notes.append(f"skipped {len(blank)} blank rows; --missing '' would make them gaps")
-        return kept, notes
+        if repeats := [k for k in doubtful if kept[k] and self._is_repeat(cells(k))]:
+            kept[repeats] = False
+            notes.append(f"the header comes again, and {len(repeats)} such rows are passed over")
+        rows = np.flatnonzero(kept)
+        if not len(rows):
+            raise ValueError("it holds no numbers")
+        for last in rows[::-1][: FOOTER_ROWS + 1]:
+            if last == rows[0] or not self._is_footer(cells(last)):
+                break
+            notes.append(f"ignored the closing text in row {last + 1}")
+            kept[last] = False
+        inner = [k for k in blank if rows[0] < k < last]
+        if inner and blank_is_gap:
+            kept[inner] = True
+        elif inner:
+            notes.append(f"skipped {len(inner)} blank rows; --missing '' would make them gaps")
+        return notes
+
+    def _is_repeat(self, row: Row) -> bool:
+        if row and row[0].strip() in self.openings and not self.labelled:
+            return True
+        return list(row) in self.above and not all(is_value(c) or is_missing(c) for c in row)
 
     def _is_footer(self, row: Row) -> bool:
         """A closing line such as 'Total' or 'End of data' has words where a value belongs."""
-        first = next(
-            k for k, kinds in enumerate(zip(self.numeric, self.dated, strict=True)) if any(kinds)
-        )
-        if first >= len(row):
-            return True
-        return not _is_value(row[first]) and not is_missing(row[first])
+        first = int(np.logical_or(self.numeric, self.dated).argmax())
+        return first >= len(row) or not (is_value(row[first]) or is_missing(row[first]))
 
 
-def find_layout(rows: Sequence[Row]) -> Layout:
-    """`rows` are the table's first, without the blank ones."""
-    valued = [row for row in rows if any(map(_is_value, row))]
+def find_layout(rows: Sequence[Row], comments: Sequence[bool]) -> Layout:
+    """`rows` are the table's first, without the blank ones. Some of them may be `comments`."""
+    valued = [
+        r for r, skip in zip(rows, comments, strict=True) if not skip and any(map(is_value, r))
+    ]
     if not valued:
         raise ValueError("it holds no numbers")
     body = valued[len(valued) // 2 :]
-    width = max(Counter(map(len, body)).most_common(1)[0][0], len(body[-1]))
-    table = [[cell.strip() for cell in row[:width]] + [""] * (width - len(row)) for row in rows]
+    last = [len(row) for row in body[-1:] if 2 * sum(map(is_value, row)) >= len(row) - 1]
+    width = max([Counter(map(len, body)).most_common(1)[0][0], *last])
     filled = [
         [row[k] for row in body if k < len(row) and not is_missing(row[k])] for k in range(width)
     ]
@@ -84,75 +107,120 @@ def find_layout(rows: Sequence[Row]) -> Layout:
     used = [k for k in range(width) if numeric[k] or dated[k]]
     if not used:
         raise ValueError("it holds no column of numbers")
-    start = _first_data_row([[row[k] for k in used] for row in table])
-    if start + 1 < len(table) and table[start] == ["", *map(str, range(width - 1))] and width > 1:
-        start += 1  # pandas' names for unnamed columns, beside a saved index
-    names, units = _names_and_units(table[:start], rows[:start], used, width)
+    table = [
+        ["#"] * width
+        if comment
+        else [cell.strip() for cell in row[:width]] + [""] * (width - len(row))
+        for row, comment in zip(rows, comments, strict=True)
+    ]
+    values = [[row[k] for k in used] for row in table]
+    skipped = _numeric_preamble(rows, values, comments, width, keyed=not filled[0])
+    start, notes = skipped + _first_data_row(values[skipped:]), list[str]()
+    headings = find_headings(rows[:start], comments[:start], used, width)
+    above = [list(row) for row in rows[:start]]
+    if not headings.rows and _is_start_and_rate(values[start : start + 3]):
+        above += [list(rows[start]), [f"sample rate {values[start + 1][0]}"]]
+    elif not headings.rows and _numbers_the_columns(table[start:], notes):
+        above.append(list(rows[start]))
+        headings = headings._replace(rows=[[""] * width])
     # A column that is empty at first may still hold numbers further down.
     numeric = [
         is_numeric or (not cells and bool(name))
-        for is_numeric, cells, name in zip(numeric, filled, names, strict=True)
+        for is_numeric, cells, name in zip(numeric, filled, headings.names, strict=True)
     ]
-    return Layout(start, names, units, numeric, dated)
-
-
-def _is_value(cell: str) -> bool:
-    return is_number(cell) or is_date(cell)
+    return Layout(above, headings, numeric, dated, bool(filled[0]) and 0 not in used, notes)
 
 
 def _is_heading(row: Row) -> bool:
-    return not any(map(_is_value, row)) and sum(not is_missing(cell) for cell in row) >= min(
-        2, len(row)
-    )
+    words = sum(not is_missing(cell) for cell in row)
+    return not any(map(is_value, row)) and words >= min(2, len(row))
 
 
 def _is_data(row: Row) -> bool:
-    return any(map(_is_value, row)) and all(_is_value(cell) or is_missing(cell) for cell in row)
+    return any(map(is_value, row)) and all(is_value(cell) or is_missing(cell) for cell in row)
 
 
 def _is_gap(row: Row) -> bool:
     """Such as NaN. A row of dashes at the top is a rule, or says that there are no units."""
-    return all(map(is_missing, row)) and any(cell.strip("-–— ") for cell in row)
+    return all(map(is_missing, row)) and any(cell.strip("-–—* ") for cell in row)
+
+
+def _numeric_preamble(
+    rows: Sequence[Row], values: Sequence[Row], comments: Sequence[bool], width: int, *, keyed: bool
+) -> int:
+    """The place of a heading that only settings stand above, though some look like data.
+
+    A setting has another length than the data, or a key in a column where the data has nothing.
+    """
+    found, alike = 0, 0
+    for k, row in enumerate(values[: min(LONGEST_PREAMBLE, len(values) // 2)]):
+        if all(map(is_value, row)):
+            setting = len(rows[k]) != width or (keyed and not is_missing(rows[k][0]))
+            alike += not setting
+        elif _is_heading(row) and not comments[k] and rows[k] not in rows[:k]:
+            named = any(map(is_time_name, row)) and len(set(row)) == len(row) > 1
+            found = k if not alike or (alike <= 2 and named) else found
+        if alike > 2:
+            break
+    return found if alike else 0
 
 
 def _first_data_row(rows: Sequence[Row]) -> int:
-    complete = (k for k, row in enumerate(rows) if all(map(_is_value, row)))
+    complete = (k for k, row in enumerate(rows) if all(map(is_value, row)))
     start = next(complete, None)
     if start is None:
         start = next((k for k, row in enumerate(rows) if _is_data(row)), 0)
     # Rows with a typo, between the heading and the first complete row, are data too.
     top = start
-    while top and (any(map(_is_value, rows[top - 1])) or _is_gap(rows[top - 1])):
+    while top and (any(map(is_value, rows[top - 1])) or _is_gap(rows[top - 1])):
         top -= 1
     if top and _is_heading(rows[top - 1]):
         timed = any(map(is_time_name, rows[top - 1]))
-        if timed or all(_is_value(row[0]) or is_missing(row[0]) for row in rows[top:start]):
+        if timed or all(is_value(row[0]) or is_missing(row[0]) for row in rows[top:start]):
             return top
     while start and (_is_data(rows[start - 1]) or _is_gap(rows[start - 1])):
         start -= 1
     return start
 
 
-def _names_and_units(
-    above: Sequence[Row], raw: Sequence[Row], used: Sequence[int], width: int
-) -> tuple[list[str], list[str]]:
-    blank = [""] * width
-    if not above:
-        return blank, blank
-    if all(map(is_missing, above[-1])):
-        return _names_and_units(above[:-1], raw[:-1], used, width)
-    last = list(above[-1])
-    if sum(bool(last[k]) for k in used) < max(len(used) - 1, min(len(used), 2) if last[0] else 1):
-        return blank, blank  # a title, not names
-    if len(raw[-1]) == width - 1 and width - 1 in used:
-        last = ["", *last[:-1]]  # R writes no name above its row names
-    if len(above) > 1 and sum(bool(above[-2][k]) for k in used) >= max(
-        len(used) - 1, min(len(used), 2)
-    ):
-        timed_above = any(map(is_time_name, above[-2])) and not any(
-            is_time_name(c) and not seconds_in(c) for c in last
-        )
-        all_units = all(not cell or _UNIT.fullmatch(cell) or seconds_in(cell) for cell in last)
-        if not any(map(_is_value, above[-2])) and (timed_above or all_units):
-            return list(above[-2]), [cell.strip("()[] ") for cell in last]
-    return last, blank
+def _as_floats(rows: Sequence[Row]) -> Array:
+    def number(cell: str) -> float:
+        try:
+            return float(cell.replace(",", "."))
+        except ValueError:
+            return np.nan
+
+    return np.array([[number(cell) for cell in row] for row in rows])
+
+
+def _is_start_and_rate(rows: Sequence[Row]) -> bool:
+    """A moment above every column, then one rate above every column, and then the samples."""
+    if len(rows) < 3 or len(set(rows[0])) > 1 or len(set(rows[1])) > 1:
+        return False
+    moment, rate, sample = _as_floats(rows)[:, 0]
+    return bool(
+        (is_date(rows[0][0]) or 1e9 < moment < 4e12) and 0 < rate < 1e6 and abs(sample) < 1e7
+    )
+
+
+def _numbers_the_columns(rows: Sequence[Row], notes: list[str]) -> bool:
+    """Whether the first row is 0, 1, … or the like: names, as pandas writes for an array."""
+    first, later = rows[0], rows[1:33]
+    if len(first) < 2 or not later:
+        return False
+    if first == ["", *map(str, range(len(first) - 1))]:
+        return True
+    fractions = np.mean([not cell.lstrip("-").isdecimal() for row in later for cell in row])
+    values = _as_floats(rows[:33])
+    if not all(map(str.isdecimal, first)) or fractions < 0.9 or (np.diff(values[0]) <= 0).any():
+        return False
+    steps = np.abs(np.diff(values, axis=0))
+    leaps = (steps[0] > 4 * np.nan_to_num(steps[1:]).max(axis=0, initial=0)).any()
+    counted = (np.diff(values[0]) == 1).all() and values[0, 0] in (0, 1)
+    rising = (np.diff(values[:, 0]) > 0).all()
+    if (leaps and len(later) > 8) or (counted and len(first) > 2 and not rising):
+        notes.append("took the first row's whole numbers for the names of the columns")
+        return True
+    if counted and not rising:
+        notes.append("the first row is taken as data; remove it if it only numbers the columns")
+    return False

@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from python_calamine import CalamineError, CalamineWorkbook
+from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from rmd._files.cells import decimal_mark
 from rmd._files.layout import SAMPLE_ROWS, find_layout
-from rmd._files.table import Options, Table, check_size
+from rmd._files.table import Options, Table
+from rmd._input.timing import check_size
 
 MAX_UNPACKED_BYTES = 2**30
 
@@ -30,23 +31,26 @@ def read_workbook(path: Path, options: Options) -> Table:
     texts = [cell for row in grid[:SAMPLE_ROWS] for cell in row if isinstance(cell, str)]
     decimal = options.decimal or decimal_mark(texts, ",")
     rows = [[_as_text(cell, decimal) for cell in row] for row in grid]
-    kept = np.flatnonzero([any(cell.strip() for cell in row) for row in rows])
-    layout = find_layout([rows[k] for k in kept[:SAMPLE_ROWS]])
-    kept, passed = layout.data_rows(
-        kept[layout.start :], kept, lambda k: rows[k], "" in options.missing
-    )
-    notes = [f"sheet {name!r}", *passed]
-    cells = np.array([rows[k] for k in kept], object).T
-    return Table(layout.columns(list(cells)), kept + 1, decimal=decimal, notes=notes)
+    kept = np.array([any(cell.strip() for cell in row) for row in rows], bool)
+    head, blank = np.flatnonzero(kept)[:SAMPLE_ROWS], np.flatnonzero(~kept).tolist()
+    layout = find_layout([rows[k] for k in head], [False] * len(head))
+    kept[: head[layout.start]] = False
+    notes = layout.keep_data(kept, blank, range(len(rows)), rows.__getitem__, "" in options.missing)
+    numbers = np.flatnonzero(kept)
+    cells = np.array([rows[k] for k in numbers], object).T
+    return layout.table(list(cells), numbers, decimal, [f"sheet {name!r}", *notes])
 
 
 def _sheet(workbook: Any, wanted: str | int | None) -> tuple[str, list[list[Any]]]:
-    """The sheet asked for, or else the only one with more than a few numbers."""
+    """The sheet asked for, or else the only visible one with more than a few numbers."""
     names = workbook.sheet_names
     if wanted is not None:
         if wanted not in names and not (str(wanted).isdecimal() and 1 <= int(wanted) <= len(names)):
             raise ValueError(f"it has no sheet {wanted!r}; --sheet takes one of {names}")
         names = [wanted if wanted in names else names[int(wanted) - 1]]
+    else:
+        sheets = workbook.sheets_metadata
+        names = [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible] or names
     grids = {}
     for name in names:
         sheet = workbook.get_sheet_by_name(name)

@@ -3,19 +3,26 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from rmd._input.timing import MAX_VALUES
 from rmd._numerics.checks import Array
+
+Name = str | int
 
 
 @dataclass(frozen=True)
 class Options:
-    """The arguments of `read` that say how cells are spelt."""
+    """The arguments of `read`."""
 
-    encoding: str | None = None
-    decimal: str | None = None
-    date_format: str | None = None
-    missing: tuple[str, ...] = ()
-    sheet: str | int | None = None
+    columns: tuple[Name, ...]
+    time: Name | None
+    fs: float | None
+    iq: bool
+    sheet: Name | None
+    time_unit: str | None
+    date_format: str | None
+    decimal: str | None
+    encoding: str | None
+    missing: tuple[str, ...]
+    keep_sentinels: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +36,8 @@ class Column:
     variable: str = ""  # the array that it is a channel of
     numeric: bool = True
     dated: bool = False
+    aliases: tuple[str, ...] = ()  # what the other rows of a header call it
+    fs: float | None = None  # where a format gives each column its own rate
 
     @property
     def label(self) -> str:
@@ -39,17 +48,12 @@ class Column:
 class Table:
     columns: list[Column]
     rows: Any = None  # the file's own number for each row
-    fs: float | None = None
+    fs: float | None = None  # from the format itself
     decimal: str = "."
     notes: list[str] = field(default_factory=list)
+    preamble: list[list[str]] = field(default_factory=list)  # the rows above the numbers
+    parsed: dict[Column, Array] = field(default_factory=dict)  # each column is parsed once
+    raw_samples: bool = False  # every value is a sample, and none a sentinel
 
     def row_name(self, row: int) -> str:
         return f"row {row + 1 if self.rows is None else self.rows[row]}"
-
-
-def check_size(values: float) -> None:
-    if values > MAX_VALUES:
-        raise ValueError(
-            f"it holds {values:,.0f} values, and the limit is {MAX_VALUES:,}: split the file, "
-            "or feed it to rmd.Stream in pieces"
-        )

@@ -1,31 +1,82 @@
-"""CSV, TSV and other delimited text."""
+"""CSV, TSV and other delimited text. A sample gives the layout, and pandas parses the body."""
 
-import codecs
-import csv
 import re
-from collections.abc import Sequence
-from io import StringIO
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from io import BytesIO
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from charset_normalizer import from_bytes
 
-from rmd._files.cells import decimal_mark, is_date, is_number
-from rmd._files.layout import SAMPLE_ROWS, find_layout
-from rmd._files.table import Options, Table, check_size
+from rmd._files.cells import decimal_mark, is_value
+from rmd._files.decoding import clean_text
+from rmd._files.dialects import as_table
+from rmd._files.layout import SAMPLE_ROWS, Layout, find_layout
+from rmd._files.lines import SPACE, delimiter_of, is_blank, is_comment, split
+from rmd._files.table import Options, Table
+from rmd._input.timing import check_size
 from rmd._numerics.checks import Array
 
 MAX_BYTES = 2**31
 MAX_COLUMNS = 4096
-SPACE = " "
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_COMMENT = ("#", "%", "//")
+SAMPLE_BYTES = 2**18  # of a wide table, beyond its first few rows
+LONGEST_LEAD = 16  # characters before a line's first digit
+_KINDS = np.array(
+    [2 * chr(k).isdigit() * (k < 128) + (chr(k) in ' \t"+-.') for k in range(256)], np.uint8
+)
+
+
+class Lines:
+    """The lines of a text, which are decoded only when they are asked for."""
+
+    def __init__(self, data: bytes) -> None:
+        self.data = data
+        ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
+        check_size(len(ends))
+        self.starts = np.append(0, ends + 1)
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def __getitem__(self, k: int) -> str:
+        return self.data[self.starts[k] : self.starts[k + 1] - 1].decode(errors="replace")
+
+    def head(self) -> list[int]:
+        """The first that are not blank. Comments do not count towards their number."""
+        found, rows, size = [], 0, 0
+        for k in range(len(self)):
+            if not is_blank(line := self[k]):
+                found.append(k)
+                if not is_comment(line):
+                    rows, size = rows + 1, size + len(line)
+            if rows == SAMPLE_ROWS or (rows > 100 and size > SAMPLE_BYTES):
+                break
+        return found
+
+    def doubtful(self, openings: Iterable[str]) -> list[int]:
+        """Those that have no digit, or open like a comment, with an empty cell or these words."""
+        codes, rest = np.frombuffer(self.data, np.uint8), np.arange(len(self))
+        places, others = self.starts[:-1], list[Array]()
+        while len(rest) and len(others) < LONGEST_LEAD:  # a line that opens with a number is plain
+            kinds = _KINDS[codes[places]]
+            others.append(rest[kinds == 0])
+            rest, places = rest[leading := kinds == 1], places[leading] + 1
+        words = b"".join(b"|" + re.escape(word.encode()) for word in openings)
+        opens = re.compile(rb'[^\d\n]*\n|[ \t"]*(?:[#%,;]|//' + words + b")").match
+        rest = np.sort(np.concatenate([*others, rest]))
+        return [
+            k
+            for k, at in zip(rest.tolist(), self.starts[rest].tolist(), strict=True)
+            if opens(self.data, at)
+        ]
+
+    def only(self, kept: Array) -> bytes:
+        edges = self.starts[np.flatnonzero(np.diff(kept, prepend=False, append=False))]
+        view = memoryview(self.data)
+        return b"".join(view[start:stop] for start, stop in edges.reshape(-1, 2).tolist())
 
 
 def read_text(path: Path, options: Options) -> Table:
@@ -34,151 +85,90 @@ def read_text(path: Path, options: Options) -> Table:
             f"it is larger than {MAX_BYTES >> 30} GiB, the limit for text: save it as .npy"
         )
     notes: list[str] = []
-    text = _decode(path.read_bytes(), options.encoding, notes).rstrip("\x1a\0")
-    if "\0" in text:
-        raise ValueError("it is not text, nor a WAV, NumPy, MATLAB or Excel file")
-    check_size(text.count("\n"))
-    lines = re.split(r"\r*\n|\r", text) if "\r" in text else text.split("\n")
-    del text
-    kept = np.flatnonzero(
-        [
-            (bool(line.strip(" \t,;|\u00a0")) and line.replace('""', "").strip(",;\t") != "")
-            or line == '""'
-            for line in lines
-        ]
+    lines = Lines(as_table(clean_text(path.read_bytes(), options.encoding, notes)))
+    head = lines.head()
+    sample = [lines[k] for k in head]
+    delimiter = delimiter_of(sample, options.decimal)
+    rows, comments = _rows(sample, delimiter), list(map(is_comment, sample))
+    layout = find_layout(rows, comments)
+    body = [
+        row
+        for row, skip in islice(zip(rows, comments, strict=True), layout.start, None)
+        if not skip
+    ]
+    decimal = options.decimal or decimal_mark((cell for row in body for cell in row), delimiter)
+
+    kept = np.arange(len(lines)) >= head[layout.start]
+    doubtful = [k for k in lines.doubtful(layout.openings) if kept[k]]
+    blank = [k for k in doubtful if is_blank(lines[k])]
+    kept[blank + [k for k in doubtful if is_comment(lines[k])]] = False
+    # Splitting is slow, and a row that merely lacks its first cell is no header.
+    doubtful = [
+        k for k in doubtful if lines[k] in sample[: layout.start] or lines[k][:1] not in ",;\t"
+    ]
+    notes += layout.keep_data(
+        kept, blank, doubtful, lambda k: split(lines[k], delimiter), "" in options.missing
     )
-    head = [lines[k].strip("\ufeff") for k in kept[:SAMPLE_ROWS]]
-    delimiter = _delimiter(head, options.decimal)
-    rows = [_split(line, delimiter) for line in head]
+    numbers = np.flatnonzero(kept)
+    check_size(len(numbers) * len(layout.dated))
+    frame = _parse(lines, kept, delimiter, decimal, layout)
+    if len(frame) != len(numbers):
+        notes.append("some quotes run over several lines, which are read as one row")
+    # Dates stay in pandas' own strings, since a million Python objects are slow to make.
+    cells = [
+        frame[k].array if dated else frame[k].to_numpy() for k, dated in enumerate(layout.dated)
+    ]
+    return layout.table(cells, numbers, decimal, notes)
+
+
+def _rows(sample: Sequence[str], delimiter: str | None) -> list[list[str]]:
+    rows = [split(line, delimiter) for line in sample]
     if rows and max(map(len, rows)) > MAX_COLUMNS:
         raise ValueError(f"it has more than {MAX_COLUMNS} columns: time must run down the rows")
-    layout = find_layout(rows)
-    width = len(layout.names)
-    decimal = options.decimal or decimal_mark(
-        (c for row in rows[layout.start :] for c in row), delimiter
-    )
-    span = kept[layout.start :]
-    kept = span[[not _is_comment(lines[k]) for k in span]]
-    kept, passed = layout.data_rows(
-        kept, span, lambda k: _split(lines[k], delimiter), "" in options.missing
-    )
-    notes += passed
-    check_size(len(kept) * width)
-    frame = _parse([lines[k] for k in kept], kept, delimiter, decimal, layout.dated)
-    cells = [frame[k].to_numpy() for k in range(width)]
-    return Table(layout.columns(cells), kept + 1, decimal=decimal, notes=notes)
-
-
-def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
-    marked = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
-    head = data[:4096]
-    if not (encoding or marked) and head.count(0) > len(head) // 3:
-        marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        return data.decode(encoding or marked or "utf-8").lstrip("\ufeff")
-    except LookupError:
-        raise ValueError(f"--encoding {encoding!r} is no known encoding") from None
-    except UnicodeDecodeError as error:
-        if encoding or marked:
-            raise ValueError(
-                f"it is not text in {error.encoding}: give the right --encoding"
-            ) from None
-    # Digits are the same in every code page, so only a name can come out wrong. A header is too
-    # short to tell the Western pages apart, but runs of high bytes show another script.
-    guess = (
-        from_bytes(data[:100_000]).best() if re.search(rb"[\x80-\xff]{3}", data[:100_000]) else None
-    )
-    encoding = guess.encoding if guess else "cp1252"
-    notes.append(f"not UTF-8: read as {encoding}; --encoding corrects the names if they look wrong")
-    return data.decode(encoding, errors="replace")
-
-
-def _is_comment(line: str) -> bool:
-    return line.startswith(_COMMENT) and not line.upper().startswith(
-        ("#N/A", "#DIV", "#VAL", "#REF", "#NUM", "#NAME")
-    )
-
-
-def _split(line: str, delimiter: str | None) -> list[str]:
-    if _is_comment(line):  # NumPy and MATLAB write the names as a comment
-        line = line.lstrip("#%/ ")
-    if delimiter == SPACE:
-        line = " ".join(line.split())
-    try:
-        return next(csv.reader([line], delimiter=delimiter or "\0", skipinitialspace=True))
-    except csv.Error:
-        raise ValueError("it holds a line that is no row of a table") from None
-
-
-def _delimiter(lines: Sequence[str], decimal: str | None) -> str | None:
-    """None for a single column."""
-    digits = [line for line in lines if re.search(r"\d", line) and not _is_comment(line)]
-    body = digits[len(digits) // 2 :]
-
-    def splits(delimiter: str) -> bool:
-        return 2 * sum(len(_split(line, delimiter)) > 1 for line in body) > len(body)
-
-    for delimiter in ";\t|":
-        if splits(delimiter) and not (delimiter == "\t" and any(",\t" in line for line in body)):
-            return delimiter
-    words = [word for line in body for word in line.split()]
-    spaced = splits(SPACE) and not any(word.endswith(",") or word.startswith(",") for word in words)
-    if spaced and (not splits(",") or all(is_number(w) and w.count(",") < 2 for w in words)):
-        return SPACE
-    if not any("," in line for line in body) or not any(
-        len(_split(line, ",")) > 1 for line in body
-    ):
-        return None
-    if all(re.fullmatch(r"\s*[-+−]?\d+(,\d+)?([eE][-+]?\d+)?\s*", line) for line in body):
-        return "," if _commas_separate(lines, body, decimal) else None
-    return ","
-
-
-def _commas_separate(lines: Sequence[str], body: Sequence[str], decimal: str | None) -> bool:
-    """Whether rows like 12,5 are two whole numbers, and not one with a decimal comma."""
-    if decimal:
-        return decimal == "."
-    start = next(k for k, line in enumerate(lines) if is_number(line) or is_date(line))
-    if start and not _is_comment(lines[start - 1]):
-        return len(_split(lines[start - 1], ",")) > 1
-    if any("," not in line or re.search(r",0\d|^\s*-0,", line) for line in body):
-        return False
-    steps = np.diff([int(line.partition(",")[0].replace("−", "-")) for line in body])
-    if len(steps) and (np.all(steps > 0) or np.all(steps < 0)):
-        return True
-    raise ValueError(
-        f"{body[0].strip()!r} may be one number or two: "
-        "give --decimal , for one, or --decimal . for two"
-    )
+    if delimiter != SPACE:
+        return rows
+    # Names may have spaces in them, as in 'Time (s)' or between wider gaps.
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    for k, line in enumerate(sample):
+        if len(rows[k]) > width and not any(map(is_value, rows[k])):
+            for gap in (r"\s{2,}", r"\s+(?![\s(\[])"):
+                if len(cells := re.split(gap, line.strip("#%/ "))) == width:
+                    rows[k] = cells
+    return rows
 
 
 def _parse(
-    lines: list[str],
-    numbers: Array,
-    delimiter: str | None,
-    decimal: str,
-    dated: Sequence[bool],
+    lines: Lines, kept: Array, delimiter: str | None, decimal: str, layout: Layout
 ) -> pd.DataFrame:
-    width = len(dated)
-    if delimiter and delimiter != SPACE:
-        for line, number in zip(lines, numbers, strict=True):
-            if line.count(delimiter) >= width and any(_split(line, delimiter)[width:]):
-                raise ValueError(
-                    f"row {number + 1} has more cells than the {width} of the other rows"
-                )
+    width, body = len(layout.dated), lines.only(kept)
+
+    def parse(columns: range | None) -> pd.DataFrame:
+        with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
+            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+            return pd.read_csv(
+                BytesIO(body),
+                sep=r"\s+" if delimiter == SPACE else delimiter or "\x1f",
+                header=None,
+                names=range(width),
+                usecols=columns,
+                index_col=False,
+                decimal=decimal,
+                dtype={k: str for k in range(width) if layout.dated[k]},
+                skipinitialspace=True,
+                skip_blank_lines=False,
+                low_memory=decimal == ".",  # else a column could mix parsed numbers with their text
+            )
+
     try:
-        return pd.read_csv(
-            StringIO("\n".join(lines) + "\n"),
-            sep=r"\s+" if delimiter == SPACE else delimiter or "\x1f",
-            header=None,
-            names=range(width),
-            usecols=None if delimiter in (SPACE, None) else range(width),
-            index_col=False,
-            decimal=decimal,
-            dtype={k: object for k in range(width) if dated[k]},
-            skipinitialspace=True,
-            skip_blank_lines=False,
-            low_memory=False,
-        )
-    except pd.errors.ParserError as error:
+        try:
+            return parse(None)
+        except (pd.errors.ParserError, pd.errors.ParserWarning):
+            for k in np.flatnonzero(kept).tolist():
+                long = delimiter == SPACE or lines[k].count(delimiter or "\x1f") >= width
+                if long and any(split(lines[k], delimiter)[width:]):
+                    raise ValueError(
+                        f"row {k + 1} has more cells than the {width} of the other rows"
+                    ) from None
+            return parse(range(width))  # the cells beyond were empty
+    except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
         raise ValueError(f"its rows do not form a table: {str(error).strip()}") from None

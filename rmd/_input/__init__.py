@@ -1,1 +1,1 @@
-"""From any input to an evenly sampled `Recording` with its labels."""
+"""From any input to a `Recording` with its labels."""

@@ -1,15 +1,38 @@
-"""A pandas Series or DataFrame as a Recording."""
+"""Labelled arrays, of pandas or xarray, as Recordings."""
+
+import warnings
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from rmd._input.placing import placed
 from rmd._input.recording import Labels, Recording, TimeUnit
-from rmd._input.timing import UnevenTimesError, even_grid
+from rmd._input.timing import UnevenTimesError
 from rmd._numerics.checks import Array
 
 
 def from_pandas(x: pd.Series | pd.DataFrame, fs: float | None) -> Recording:
     """Columns become channels, and a time index gives the rate. Skipped times become gaps."""
+    rows = as_rows(x)
+    times, unit = times_of(x.index)
+    if times is None or len(x) < 2:
+        _warn_of_holes(x.index)
+        return rows
+    try:
+        found = placed(rows.values, times, unit, fs, lambda row: f"position {row} of the index")
+    except UnevenTimesError as error:
+        raise ValueError(
+            f"{error}; rmd.auto(x, times=x.index) takes the times as they are, "
+            "and fs takes the rows as evenly spaced"
+        ) from None
+    labels = replace(found._labels, channels=rows._labels.channels, index=x.index)
+    return replace(found, _labels=labels)
+
+
+def as_rows(x: pd.Series | pd.DataFrame) -> Recording:
+    """One sample a row, whatever the index says."""
     frame = x.to_frame() if x.ndim == 1 else x
     others = [str(name) for name, dtype in frame.dtypes.items() if dtype.kind not in "biufc"]
     if others:
@@ -19,23 +42,48 @@ def from_pandas(x: pd.Series | pd.DataFrame, fs: float | None) -> Recording:
     dtype = complex if any(dtype.kind == "c" for dtype in frame.dtypes) else float
     values = frame.to_numpy(dtype, na_value=np.nan).T
     values, names = (values[0], ()) if x.ndim == 1 else (values, tuple(map(str, frame.columns)))
-    times, unit = _times(x.index)
-    if times is not None and len(x) > 1:
-        try:
-            grid = even_grid(times, unit, lambda row: f"position {row} of the index")
-        except UnevenTimesError as error:
-            if fs is None:
-                raise ValueError(f"{error}; pass fs to take the rows as evenly spaced") from None
-        else:
-            return Recording(
-                grid.spread(values),
-                grid.fs,
-                Labels(grid.unit, names, grid.time, x.index, grid.places),
-            )
     return Recording(values, 1.0, Labels("sample", names, None, x.index, np.arange(len(x))))
 
 
-def _times(index: pd.Index) -> tuple[Array | None, TimeUnit]:
+def from_xarray(x: Any) -> pd.Series | pd.DataFrame:
+    """A DataArray of one or two dimensions, with its time as the index."""
+    clocks = [
+        coordinate
+        for name, coordinate in x.coords.items()
+        if coordinate.ndim == 1 and (coordinate.dtype.kind in "Mm" or _is_time_name(name))
+    ]
+    clock = max(clocks, key=lambda each: (each.size, each.name in x.dims), default=None)
+    along = next(filter(_is_time_name, x.dims), x.dims[-1]) if clock is None else clock.dims[0]
+    table = x.transpose(along, ...).to_pandas()
+    index = table.index if clock is None else clock.to_index()
+    if hasattr(index, "asi8") and hasattr(index, "calendar"):  # a climate model's own calendar
+        index = pd.Index([date.year + (date.dayofyr - 1) / _days_in_year(date) for date in index])
+        index.name = "year"
+    return table.set_axis(index)
+
+
+def _days_in_year(date: Any) -> int:
+    return int(
+        (date.replace(year=date.year + 1, month=1, day=1) - date.replace(month=1, day=1)).days
+    )
+
+
+def _is_time_name(name: object) -> bool:
+    return str(name).lower() in ("t", "time", "times", "date", "year")
+
+
+def _warn_of_holes(index: pd.Index) -> None:
+    if index.dtype.kind in "iu" and len(index) > 2:
+        steps = np.diff(index.to_numpy(float))
+        if 0 < steps.min() < steps.max():
+            warnings.warn(
+                "the index of x skips numbers, and its rows are taken to follow one another; "
+                "if it counts time, call rmd.auto(x, times=x.index)",
+                stacklevel=5,
+            )
+
+
+def times_of(index: pd.Index) -> tuple[Array | None, TimeUnit]:
     """Dates, durations and floats (seconds) are times. Integers are not, except for years."""
     if isinstance(index, pd.PeriodIndex):
         index = index.to_timestamp()

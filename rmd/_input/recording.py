@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import numpy as np
+
 from rmd._numerics.checks import Array
 
 TimeUnit = Literal["s", "day", "year", "sample"]
@@ -17,18 +19,19 @@ class Labels:
     time: Array | None = None  # numbers or datetime64, one a sample
     index: Any = None  # the pandas index that came in
     rows: Array | None = None  # the sample that each entry of `index` stands for
+    even: bool = True  # otherwise `time` alone says where each sample lies
 
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """An evenly sampled signal, as `rmd.read` returns it. Every method takes one as `x`.
+    """A signal, as `rmd.read` returns it. Every method takes one as `x`.
 
     Attributes
     ----------
     values : (N,) or (channels, N) array
         The samples, with NaN in the gaps.
     fs : float
-        Samples in one `time_unit`.
+        Samples in one `time_unit`; for uneven times, one over the usual step.
     notes : tuple of str
         What the reader found or assumed, for the user to see.
     """
@@ -42,3 +45,15 @@ class Recording:
     def time_unit(self) -> TimeUnit:
         """'s', 'day' or 'year'; 'sample' where the rate is unknown."""
         return self._labels.unit
+
+    @property
+    def time(self) -> Array:
+        """(N,) Its times or dates, or else sample numbers over `fs`."""
+        if self._labels.time is not None:
+            return self._labels.time
+        return np.arange(self.values.shape[-1]) / self.fs
+
+    @property
+    def evenly_spaced(self) -> bool:
+        """If not, only `rmd.auto` takes it."""
+        return self._labels.even

@@ -10,9 +10,11 @@ from rmd._numerics.checks import Array
 
 MAX_VALUES = 100_000_000  # samples × channels
 JITTER = 0.35  # of a step: how far a time may lie from its place
+SLIPS = 0.05  # the share of steps that may be of any length, as when a logger stalls
 SPARSEST = 20  # a grid may have this many places a row
 DAY = 86_400.0
 DAYS_IN_YEAR = 365.25
+SECONDS = {"s": 1.0, "sample": 1.0, "day": DAY, "year": DAY * DAYS_IN_YEAR}
 
 
 class UnevenTimesError(ValueError):
@@ -30,6 +32,9 @@ class Grid(NamedTuple):
 
     def spread(self, values: Array) -> Array:
         """(..., rows) values on the grid, with NaN where no row falls."""
+        if len(self.time) == len(self.places) and (np.diff(self.places) == 1).all():
+            return values
+        check_size(len(self.time) * values.size / values.shape[-1])
         result = np.full(
             (*values.shape[:-1], len(self.time)), np.nan, np.result_type(values, float)
         )
@@ -37,35 +42,58 @@ class Grid(NamedTuple):
         return result
 
 
+def check_size(values: float) -> None:
+    if values > MAX_VALUES:
+        raise ValueError(
+            f"it holds {values:,.0f} values, and the limit is {MAX_VALUES:,}: split the file, "
+            "or feed it to rmd.Stream in pieces"
+        )
+
+
 def even_grid(times: Array, unit: TimeUnit, row_name: Callable[[int], str]) -> Grid:
     """The grid of numbers in `unit`, or of datetime64 values, which choose their own unit."""
     if len(times) < 2:
         raise UnevenTimesError("one time gives no sampling rate")
     dated = times.dtype.kind == "M"
-    numbers, unit = _dates_as_numbers(times) if dated else (times - times[0], unit)
+    numbers, unit = as_numbers(times, unit)
     if np.isnan(numbers).any():
         missing = np.isnat(times) if dated else np.isnan(times)
         raise UnevenTimesError(f"the time is missing in {row_name(int(missing.argmax()))}")
-    direction = 1 if np.median(np.diff(numbers)) >= 0 else -1
+    direction = direction_of(numbers)
     steps = direction * np.diff(numbers)
     if (steps <= 0).any():
         row = int(np.argmax(steps <= 0))
         fault = "is repeated" if steps[row] == 0 else "is out of order"
         raise UnevenTimesError(f"the time {times[row + 1]} in {row_name(row + 1)} {fault}")
-    places, step, jitter = _places(steps, row_name)
+    places, step, jitter, error = _places(steps, row_name)
     if direction < 0:
         places = places[-1] - places
     # Times are rounded, so the rate is given no more digits than they bear out.
-    digits = int(np.clip(np.ceil(-np.log10(jitter / places.max() + 1e-16)) - 1, 4, 12))
+    digits = int(np.clip(np.ceil(-np.log10(error / places.max() + 1e-16)) - 1, 4, 12))
     fs = float(f"{1 / step:.{digits}g}")
-    return Grid(
-        fs, unit, places, _filled(times[::direction], places[::direction], unit, step), jitter
-    )
+    time = filled(times[::direction], places[::direction], unit, step)
+    return Grid(fs, unit, places, time, jitter)
+
+
+def direction_of(numbers: Array) -> int:
+    """1 for times that mostly rise, and −1 for those that are newest first."""
+    return 1 if np.sum(numbers[1:] > numbers[:-1]) >= np.sum(numbers[1:] < numbers[:-1]) else -1
+
+
+def as_numbers(times: Array, unit: TimeUnit) -> tuple[Array, TimeUnit]:
+    """From the first time on. Dates choose their own unit."""
+    return _dates_as_numbers(times) if times.dtype.kind == "M" else (times - times[0], unit)
+
+
+def elapsed(times: Array, unit: TimeUnit) -> Array:
+    """Since the earliest time, in `unit`."""
+    since = times - times.min()
+    return since / np.timedelta64(1, "s") / SECONDS[unit] if times.dtype.kind == "M" else since
 
 
 def _dates_as_numbers(dates: Array) -> tuple[Array, TimeUnit]:
     seconds = (dates - dates[0]) / np.timedelta64(1, "s")
-    step = np.median(np.abs(np.diff(seconds)))
+    step = np.median(np.abs(np.diff(seconds))) if len(dates) > 1 else 0.0
     if step >= 28 * DAY and not np.isnan(step):
         months = dates.astype("datetime64[M]")
         into = (dates - months) / np.timedelta64(1, "D")
@@ -74,37 +102,56 @@ def _dates_as_numbers(dates: Array) -> tuple[Array, TimeUnit]:
     return (seconds / DAY, "day") if step >= 3600 else (seconds, "s")
 
 
-def _places(steps: Array, row_name: Callable[[int], str]) -> tuple[Array, float, float]:
-    usual = np.quantile(steps, 0.4, method="lower")
-    if (
-        np.allclose(steps / steps.min(), np.round(steps / steps.min()), rtol=0, atol=1e-3)
-        and usual < 2.5 * steps.min()
-    ):
-        usual = steps.min() if np.mean(steps < 1.001 * steps.min()) > 0.2 else usual
-    usual = steps[np.abs(steps / usual - 1) < 0.5].mean()
+def _places(steps: Array, row_name: Callable[[int], str]) -> tuple[Array, float, float, float]:
+    """Each row's place, the step, how far the times stray, and how far rounding moves them."""
+    if (rounding := float(np.ptp(steps) / steps.min())) * len(steps) < 1e-3:
+        return np.arange(len(steps) + 1), float(steps.mean()), 0.0, rounding
+    usual = _usual_step(steps)
     counts = np.maximum(np.round(steps / usual), 1)
     if counts.sum() > min(SPARSEST * len(steps), MAX_VALUES):
         raise UnevenTimesError(
             f"the times leap at {row_name(int(steps.argmax()) + 1)}, leaving mostly gaps"
         )
-    places = np.concatenate([[0], np.cumsum(counts)])
-    elapsed = np.concatenate([[0], np.cumsum(steps)])
-    step, start = np.polyfit(places, elapsed, 1)
-    jitter = float(np.abs(elapsed - start - step * places).max() / step)
+    places, since = np.append(0, np.cumsum(counts)), np.append(0, np.cumsum(steps))
+    centred = places - places.mean()
+    step = float(centred @ since / (centred @ centred))
+    jitter = float(np.abs(since - since.mean() - step * centred).max() / step)
     slips = np.abs(steps / step - counts)
     # A clock whose small errors add up strays further, but no further than a random walk.
     wandering = slips.max() < JITTER and jitter < min(2 * np.linalg.norm(slips), 0.002 * len(steps))
-    if (jitter > JITTER and not wandering) or slips.max() > 0.48:
-        row = int(slips.argmax())
-        raise UnevenTimesError(
-            f"the times are uneven: the step to {row_name(row + 1)} is "
-            f"{steps[row] / usual:.3g} times the usual one"
-        )
-    return places.astype(int), float(step), jitter
+    if (jitter <= JITTER or wandering) and slips.max() <= 0.48:
+        return places.astype(int), step, jitter, jitter
+
+    # A steady clock that now and then stalls, and goes on from there.
+    steady = np.abs(steps / usual - 1) < JITTER / 2
+    if steady.mean() >= 1 - SLIPS:
+        step = float(steps[steady].mean())
+        for trial in (places, np.round(since / step)):
+            jitter = float(np.ptp(since / step - trial) / 2)
+            if jitter <= 1 and (np.diff(trial) > 0).all():
+                return trial.astype(int), step, jitter, float(np.ptp(steps[steady]) / step)
+    row = int(slips.argmax())
+    raise UnevenTimesError(
+        f"the times are uneven: the step to {row_name(row + 1)} is "
+        f"{steps[row] / usual:.3g} times the usual one"
+    )
 
 
-def _filled(times: Array, places: Array, unit: TimeUnit, step: float) -> Array:
+def _usual_step(steps: Array) -> float:
+    shortest = steps.min()
+    if steps.max() < 1.001 * shortest:
+        return float(steps.mean())
+    usual, multiples = np.quantile(steps, 0.4, method="lower"), steps / shortest
+    on_a_finer_grid = np.abs(multiples - np.round(multiples)).max() <= 1e-3
+    if on_a_finer_grid and usual < 2.5 * shortest and np.mean(multiples < 1.001) > 0.2:
+        usual = shortest
+    return float(steps[np.abs(steps / usual - 1) < 0.5].mean())
+
+
+def filled(times: Array, places: Array, unit: TimeUnit, step: float) -> Array:
     """The rising `times`, with those of the skipped places put in."""
+    if places[-1] + 1 == len(times):
+        return times
     every = np.arange(places[-1] + 1)
     if times.dtype.kind != "M":
         return np.interp(every, places, times)
@@ -113,14 +160,14 @@ def _filled(times: Array, places: Array, unit: TimeUnit, step: float) -> Array:
             "timedelta64[M]"
         )
         ends = (months + np.timedelta64(1, "M")).astype(times.dtype) - np.timedelta64(1, "D")
-        filled = np.minimum(months + (times[0] - times[0].astype("datetime64[M]")), ends)
+        whole = np.minimum(months + (times[0] - times[0].astype("datetime64[M]")), ends)
     else:
         offsets = times - times[0]
-        filled = times[0] + np.interp(every, places, offsets.astype(float)).round().astype(
+        whole = times[0] + np.interp(every, places, offsets.astype(float)).round().astype(
             offsets.dtype
         )
-    filled[places] = times
-    return filled
+    whole[places] = times
+    return whole
 
 
 def calendar(recording: Recording) -> list[float]:

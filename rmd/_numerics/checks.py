@@ -47,6 +47,8 @@ def choice(name: str, value: Any, options: Collection[Any]) -> None:
 def samples(x: Any, *, gaps: bool) -> Array:
     """Return `x` as float64 or complex128, of shape (N,) or (channels, N). May be `x` itself."""
     try:
+        if isinstance(x, list | tuple) and any(isinstance(each, np.ma.MaskedArray) for each in x):
+            x = np.ma.stack([np.ma.asarray(each) for each in x])
         values = np.asarray(x)
     except ValueError as error:
         raise ValueError("x must have the shape (N,) or (channels, N), not ragged rows") from error

@@ -48,3 +48,23 @@ def frames(x: Array, start: int, count: int, size: int, hop: int) -> Array:
         padding = np.zeros((*x.shape[:-1], length - piece.shape[-1]), x.dtype)
         piece = np.concatenate([piece, padding], axis=-1)
     return np.lib.stride_tricks.sliding_window_view(piece, size, axis=-1)[..., ::hop, :]
+
+
+def scattered_transform(t: Array, y: Array, top: float, finer: int = 4) -> tuple[Array, Array]:
+    """Σ y exp(−2πi f t) of real (..., N) samples at times from 0 to 1, to within a few percent.
+
+    The frequencies, also returned, run up to `top` cycles in steps of 1 / `finer`. Each sample is
+    shared between two points of a fine grid, and the blur of that is divided out.
+    """
+    size = fft.next_fast_len(int(4 * finer * top) + 4 * finer, real=True)
+    left, share = np.divmod(t * (size / finer), 1)
+    left = left.astype(int)
+    f = np.arange(int(top * finer) + 1) / finer
+    rows = [
+        fft.rfft(
+            np.bincount(left, row * (1 - share), size) + np.bincount(left + 1, row * share, size)
+        )
+        for row in y.reshape(-1, len(t))
+    ]
+    sums = np.reshape([row[: len(f)] for row in rows], (*y.shape[:-1], len(f)))
+    return f, sums / np.sinc(f * finer / size) ** 2

@@ -1,6 +1,6 @@
 """The result that every method returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from typing import TYPE_CHECKING
 
@@ -53,6 +53,8 @@ class Decomposition(Split):
         """
         if self._physical is not None:
             return self
+        if self._even is not None:
+            return self._components_at_own_times(self._even)
         wanted = self.significant | bool(self.settings.get("bands"))
         signal = self.signal
         found = find_components(self._by_channel, np.atleast_2d(signal), self.kinds, wanted)
@@ -70,6 +72,21 @@ class Decomposition(Split):
             _labels=self._labels,
             _significant=np.array(significant, bool),
             _physical=Physical(tuple(each.kind for each in found), fundamentals),
+        )
+
+    def _components_at_own_times(self, even: "Decomposition") -> "Decomposition":
+        parts = even.components()
+        modes = np.zeros((len(parts.modes), *self.residual.shape), self.residual.dtype)
+        for row, part, members in zip(modes, parts.modes, parts.settings["members"], strict=True):
+            drift = self._at_own_times(part - even.modes[members].sum(axis=0))
+            row += self.modes[members].sum(axis=0) + drift
+        return replace(
+            parts,
+            modes=modes,
+            residual=self.signal - modes.sum(axis=0),
+            fs=self.fs,
+            _labels=self._labels,
+            _even=parts,
         )
 
     def to_frame(self) -> "pd.DataFrame":

@@ -1,6 +1,6 @@
 """Plots of one result. They need no display, and leave pyplot's state alone."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import wraps
 from io import BytesIO
 from typing import Any, ParamSpec, TypeVar
@@ -10,15 +10,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
-from scipy import fft
 
 from rmd._auto.floor import floor_of
 from rmd._auto.gaps import prepare
 from rmd._auto.model import has_noise_floor
 from rmd._numerics import checks
 from rmd._numerics.checks import Array
-from rmd._numerics.fourier import Transform, power
+from rmd._numerics.fourier import power
 from rmd._results import summary
+from rmd._results.spectra import frequency_range, spectra
 from rmd._results.split import Split
 
 # Okabe and Ito's colours, which survive colour blindness.
@@ -38,6 +38,7 @@ STYLE: Any = {
 MOST_POINTS = 6000
 MOST_ROWS = 16
 
+Curve = tuple[Array, Array, str, str, str]  # frequencies, decibels, label, colour and style
 P = ParamSpec("P")
 R = TypeVar("R")
 
@@ -63,15 +64,6 @@ def styled(draw: Callable[P, R]) -> Callable[P, R]:
     return in_style
 
 
-def amplitude_spectrum(y: Array, fs: float) -> tuple[Array, Array]:
-    """Rising frequencies, and the amplitude that a tone at each would have."""
-    transform = Transform.covering(len(y) * (4 if len(y) < 50_000 else 1), y)
-    amplitudes = np.abs(transform.forward(y)) / len(y)
-    if transform.real:
-        return transform.frequencies * fs, 2 * amplitudes
-    return fft.fftshift(transform.frequencies) * fs, fft.fftshift(amplitudes)
-
-
 @styled
 def modes(result: Split, channel: int) -> Figure:
     waves = _channel(result, channel)
@@ -84,15 +76,17 @@ def modes(result: Split, channel: int) -> Figure:
     ]
     figure = new_figure(11, 1.15 * len(rows) + 0.8)
     grid = figure.subplots(len(rows), 2, sharex="col", width_ratios=(5, 2))
+    size, own_spectra = summary.shown_unit(result)[1], spectra(result, channel, shown)
     for number, ((wave, spectrum), (title, y)) in enumerate(zip(grid, rows, strict=True)):
         colour = PALETTE[0] if 0 < number < len(rows) - 1 else "#444444"
-        wave.plot(*_thinned(result.time, y.real), color=colour)
+        if result._labels.even:
+            wave.plot(*_thinned(_time(result), y.real), color=colour)
+        else:  # a line would show values that were never there
+            wave.plot(_time(result), y.real, ".", color=colour, markersize=2, rasterized=True)
         wave.set_title(title, loc="left", pad=2)
         wave.margins(x=0)
-        spectrum.plot(
-            *_thinned(*amplitude_spectrum(np.nan_to_num(y - np.nanmean(y)), result.fs)),
-            color=colour,
-        )
+        f, amplitudes = own_spectra[number]
+        spectrum.plot(*_thinned(f * size, amplitudes), color=colour)
     _frequency_axis(grid[-1, 1], result)
     grid[-1, 0].set_xlabel(_time_label(result))
     grid[0, 1].set_title("Amplitude spectrum", loc="left", pad=2)
@@ -114,7 +108,8 @@ def hilbert(result: Split, channel: int) -> Figure:
     )
     # The frequency of a silent mode means nothing.
     order = np.argsort(amplitude)[np.count_nonzero(amplitude < 0.02 * amplitude.max(initial=0)) :]
-    time = np.tile(result.time[::every], sum(waving))
+    frequency = frequency * summary.shown_unit(result)[1]
+    time = np.tile(_time(result)[::every], sum(waving))
     points = axes.scatter(
         time[order], frequency[order], c=amplitude[order], s=3, cmap="viridis_r", vmin=0, lw=0
     )
@@ -134,28 +129,18 @@ def evidence(result: Split, channel: int) -> Figure:
     pairs = result._eigenpairs
     figure = new_figure(11 if pairs else 8, 4.2)
     axes, *others = figure.subplots(1, 2 if pairs else 1, squeeze=False)[0]
-    signal, residual = (np.atleast_2d(y)[channel] for y in (result.signal, result.residual))
-    (scaled, scale), n = prepare(signal), len(signal)
-    if has_noise_floor(scaled):
-        whole = floor_of(scaled)
-        f, level = whole.frequencies, power(whole.coefficients[0]) / whole.weighting.coverage
-        level = np.convolve(level, [0.5, 0.5], "same") if whole.real else level
-        floor, (rest, rest_scale) = whole.density, prepare(residual)
-        if result.method == "auto" and has_noise_floor(rest):
-            floor = floor_of(rest).density * (rest_scale / scale) ** 2
-        for y, label, colour, style in (
-            (level, "Input", PALETTE[0], "-"),
-            (floor, "Noise floor", "black", "-"),
-            (floor * np.log(100 * n), "Reached by noise once in 100 signals", "black", ":"),
-        ):
-            decibels = 10 * np.log10(y + 1e-30) + 20 * np.log10(scale)
-            axes.plot(*_thinned(f * result.fs, decibels), style, color=colour, label=label)
-        for number, (frequency, sure) in enumerate(
-            zip(result.frequencies, result.significant, strict=True)
-        ):
+    size, real = summary.shown_unit(result)[1], np.isrealobj(result.residual)
+    curves = (
+        _against_floor(result, channel) if result._labels.even else _against_rest(result, channel)
+    )
+    for f, decibels, label, colour, style in curves:
+        axes.plot(*_thinned(f * size, decibels), style, color=colour, label=label)
+    if axes.lines:
+        marks = np.maximum(result.frequencies, frequency_range(result)[0] if real else -np.inf)
+        for number, (frequency, sure) in enumerate(zip(marks, result.significant, strict=True)):
             axes.annotate(
                 f"{number + 1}{'' if sure else '?'}\n▼",
-                (max(frequency, result.fs / n) if whole.real else frequency, 1),
+                (frequency * size, 1),
                 xycoords=("data", "axes fraction"),
                 ha="center",
                 color=PALETTE[1],
@@ -177,6 +162,35 @@ def evidence(result: Split, channel: int) -> Figure:
     return figure
 
 
+def _against_floor(result: Split, channel: int) -> Iterator[Curve]:
+    signal, residual = (np.atleast_2d(y)[channel] for y in (result.signal, result.residual))
+    scaled, scale = prepare(signal)
+    if not has_noise_floor(scaled):
+        return
+    whole = floor_of(scaled)
+    level = power(whole.coefficients[0]) / whole.weighting.coverage
+    level = np.convolve(level, [0.5, 0.5], "same") if whole.real else level
+    floor, (rest, rest_scale) = whole.density, prepare(residual)
+    if result.method == "auto" and has_noise_floor(rest):
+        floor = floor_of(rest).density * (rest_scale / scale) ** 2
+    for y, label, colour, style in (
+        (level, "Input", PALETTE[0], "-"),
+        (floor, "Noise floor", "black", "-"),
+        (floor * np.log(100 * len(signal)), "Reached by noise once in 100 signals", "black", ":"),
+    ):
+        decibels = 10 * np.log10(y + 1e-30) + 20 * np.log10(scale)
+        yield whole.frequencies * result.fs, decibels, label, colour, style
+
+
+def _against_rest(result: Split, channel: int) -> Iterator[Curve]:
+    """At uneven times every line has aliases, which vanish with it from the residual."""
+    both = spectra(result, channel, np.zeros(0, int))
+    for (f, y), label, colour in zip(
+        both, ("Input", "Residual"), (PALETTE[0], "black"), strict=True
+    ):
+        yield f, 20 * np.log10(np.maximum(y, 1e-3 * np.median(y) + 1e-300)), label, colour, "-"
+
+
 def _channel(result: Split, channel: int, values: Array | None = None) -> Array:
     checks.integer("channel", channel, 0, len(np.atleast_2d(result.residual)) - 1)
     values = result.modes if values is None else values
@@ -193,26 +207,33 @@ def _heading(figure: Figure, result: Split, channel: int, *notes: str) -> None:
 def _title(result: Split, mode: int) -> str:
     what = summary.period(result, mode)
     if what not in ("trend", "irregular"):
-        unit = summary.FREQUENCY_UNITS[result.time_unit]
-        what = f"{result.frequencies[mode]:.4g} {unit}, period {what}"
+        unit, size = summary.shown_unit(result)
+        rate = f"{result.frequencies[mode] * size:.4g} {summary.FREQUENCY_UNITS[unit]}"
+        what = f"{rate}, period {what}"
     what = f"events, {what}" if result.kinds[mode] == "events" else what
     doubt = "" if result.significant[mode] else " (not significant)"
     return f"{summary.noun(result).capitalize()} {mode + 1}: {what}{doubt}"
 
 
 def _time_label(result: Split) -> str:
-    return "Date" if result.time.dtype.kind == "M" else f"Time ({result.time_unit})"
+    return "Date" if result.time.dtype.kind == "M" else f"Time ({summary.shown_unit(result)[0]})"
+
+
+def _time(result: Split) -> Array:
+    dated = result.time.dtype.kind == "M"
+    return result.time if dated else result.time / summary.shown_unit(result)[1]
 
 
 def _frequency_label(result: Split) -> str:
-    return f"Frequency ({summary.FREQUENCY_UNITS[result.time_unit]})"
+    return f"Frequency ({summary.FREQUENCY_UNITS[summary.shown_unit(result)[0]]})"
 
 
 def _frequency_axis(axes: Axes, result: Split) -> None:
     axes.set_xlabel(_frequency_label(result))
     n = result.residual.shape[-1]
     if not np.iscomplexobj(result.residual) and n > 8:
-        axes.set(xscale="log", xlim=(result.fs / n, result.fs / 2))
+        limits = np.multiply(frequency_range(result), summary.shown_unit(result)[1])
+        axes.set(xscale="log", xlim=limits)
 
 
 def _thinned(x: Array, y: Array) -> tuple[Array, Array]:

@@ -10,6 +10,7 @@ import numpy as np
 from rmd._auto.components import ComponentKind, is_slow
 from rmd._auto.floor import stands_out
 from rmd._input.recording import Labels, Recording, TimeUnit
+from rmd._input.timing import elapsed
 from rmd._numerics import measures
 from rmd._numerics.checks import Array
 from rmd._numerics.prediction import analytic_to_the_ends
@@ -47,6 +48,8 @@ class Split:
     _eigenpairs: Eigenpairs | None = field(default=None, kw_only=True)
     _significant: Array | None = field(default=None, kw_only=True)
     _physical: Physical | None = field(default=None, kw_only=True)
+    # For uneven times: the same modes on an even grid over their span, where they are measured.
+    _even: Self | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if self.modes.shape[1:] != self.residual.shape:
@@ -84,6 +87,8 @@ class Split:
     @property
     def frequencies(self) -> Array:
         """(n_modes,) Centres, signed for complex input. Of components, the fundamentals."""
+        if self._even is not None:
+            return self._even.frequencies
         if self._physical is not None:
             return self._physical.fundamentals * self.fs
         return self._bands[:, 0] * self.fs
@@ -91,6 +96,8 @@ class Split:
     @cached_property
     def kinds(self) -> tuple[ComponentKind, ...]:
         """For each mode, 'trend', 'wave' or 'events'."""
+        if self._even is not None:
+            return self._even.kinds
         if self._physical is not None:
             return self._physical.kinds
         slow = is_slow(self._bands[:, 0], self.residual.shape[-1])
@@ -103,7 +110,7 @@ class Split:
     @property
     def bandwidths(self) -> Array:
         """(n_modes,) The width of the band that holds the central 80% of each mode's energy."""
-        return self._bands[:, 1] * self.fs
+        return self._bands[:, 1] * self.fs if self._even is None else self._even.bandwidths
 
     @cached_property
     def energy_shares(self) -> Array:
@@ -120,11 +127,15 @@ class Split:
     @cached_property
     def instantaneous_amplitude(self) -> Array:
         """The magnitude of each mode's analytic signal, in the shape of `modes`."""
+        if self._even is not None:
+            return self._at_own_times(self._even.instantaneous_amplitude)
         return np.asarray(np.abs(analytic_to_the_ends(self.modes)))
 
     @cached_property
     def instantaneous_frequency(self) -> Array:
         """The rate of each mode's analytic phase, in the shape of `modes`."""
+        if self._even is not None:
+            return self._at_own_times(self._even.instantaneous_frequency)
         return measures.instantaneous_frequency(analytic_to_the_ends(self.modes)) * self.fs
 
     @cached_property
@@ -156,6 +167,13 @@ class Split:
         scaled, _ = standardise(self.signal, remove_mean=self.settings["remove_mean"])
         problem = Eigenproblem(scaled, Penalty(window, alpha, order), "dense")
         return np.delete(problem.leading(window, window, keep_null=True)[1], used, axis=0)
+
+    def _at_own_times(self, smooth: Array) -> Array:
+        """(..., N) Values on the even grid, read at the uneven times."""
+        t, size = elapsed(self.time, self.time_unit), smooth.shape[-1]
+        places = t / t.max() * (size - 1)
+        left = np.minimum(places.astype(int), size - 2)
+        return smooth[..., left] + (places - left) * np.diff(smooth)[..., left]
 
     @property
     def _by_channel(self) -> Array:

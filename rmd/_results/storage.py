@@ -2,6 +2,7 @@
 
 import json
 import zipfile
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
@@ -13,7 +14,7 @@ from rmd._numerics.checks import Array
 from rmd._results.split import Eigenpairs, Physical, Split
 from rmd._results.writing import whole_file
 
-FORMAT_VERSION = 2  # adds the kinds and the fundamentals of components
+FORMAT_VERSION = 2  # adds components and uneven times
 
 S = TypeVar("S", bound=Split)
 
@@ -43,6 +44,7 @@ def load(path: str | PathLike[str], result_type: type[S]) -> S:
         arrays.get("time"),
         index,
         arrays.get("rows"),
+        "even_modes" not in arrays,
     )
     pairs = None
     if "eigenvalues" in arrays:
@@ -52,7 +54,7 @@ def load(path: str | PathLike[str], result_type: type[S]) -> S:
     physical = None
     if "fundamentals" in arrays:
         physical = Physical(tuple(header["kinds"]), arrays["fundamentals"])
-    return result_type(
+    result = result_type(
         arrays["modes"],
         arrays["residual"],
         header["fs"],
@@ -63,6 +65,11 @@ def load(path: str | PathLike[str], result_type: type[S]) -> S:
         _significant=arrays.get("significant"),
         _physical=physical,
     )
+    if labels.even:
+        return result
+    modes, residual, fs = (arrays[f"even_{name}"] for name in ("modes", "residual", "fs"))
+    even = replace(result, modes=modes, residual=residual, fs=float(fs), _labels=Labels())
+    return replace(result, _even=even)
 
 
 def same_content(a: Split, b: Split) -> bool:
@@ -99,6 +106,9 @@ def _content(result: Split) -> dict[str, Array]:
         "fundamentals": physical and physical.fundamentals,
         **levels,
     }
+    if (even := result._even) is not None:
+        arrays |= {"even_modes": even.modes, "even_residual": even.residual}
+        arrays["even_fs"] = np.array(even.fs)
     return {name: array for name, array in arrays.items() if isinstance(array, np.ndarray)}
 
 

@@ -2,10 +2,17 @@
 
 from html import escape
 
-from rmd._input.timing import DAYS_IN_YEAR
+from rmd._input.timing import DAY, SECONDS
 from rmd._results.split import Split
 
 FREQUENCY_UNITS = {"s": "Hz", "day": "cycles/day", "year": "cycles/year", "sample": "cycles/sample"}
+# Each with its length, and the shortest period that is given in it, in seconds.
+PERIOD_UNITS = (
+    ("year", SECONDS["year"], 2 * SECONDS["year"]),
+    ("day", DAY, 0.95 * DAY),
+    ("hour", 3600, 0.95 * 3600),
+    ("minute", 60, 0),
+)
 
 
 def is_trend(result: Split, mode: int) -> bool:
@@ -20,9 +27,24 @@ def period(result: Split, mode: int) -> str:
     if not result.frequencies[mode]:
         return "irregular"
     length, unit = 1 / abs(result.frequencies[mode]), result.time_unit
-    if unit == "day" and length > 2 * DAYS_IN_YEAR:
-        length, unit = length / DAYS_IN_YEAR, "year"
-    return f"{length:.4g} {unit}{'' if unit == 's' else 's'}"
+    seconds = length * SECONDS[unit]
+    if unit == "sample" or (unit == "s" and seconds < 180):
+        return f"{length:.4g} {'s' if unit == 's' else 'samples'}"
+    name, size = next((name, size) for name, size, least in PERIOD_UNITS if seconds >= least)
+    if unit == "year":
+        name, size = "year", SECONDS["year"]
+    count = seconds / size
+    text = f"{count:.2f}" if 0.95 <= count < 100 else f"{count:.4g}"
+    return f"{text} {name}{'' if text == '1.00' else 's'}"
+
+
+def shown_unit(result: Split) -> tuple[str, float]:
+    """The unit of tables and axes, and how many of the result's own make one of it.
+
+    Hertz say little about days of samples that are seconds or more apart.
+    """
+    long = result.residual.shape[-1] / result.fs >= 2 * DAY and result.fs <= 1
+    return ("day", DAY) if result.time_unit == "s" and long else (result.time_unit, 1.0)
 
 
 def noun(result: Split) -> str:
@@ -49,22 +71,24 @@ def _heading(result: Split) -> str:
     modes = f"{count or 'no'} {noun(result)}{'' if count == 1 else 's'}"
     channels = f"{shape[0]} channels of " if len(shape) == 2 else ""
     rate = {"s": f" at {result.fs:g} Hz", "sample": ""}.get(unit, f" at {result.fs:.6g} a {unit}")
+    rate = rate if result._labels.even else " at uneven times"
     return f"{result.method or 'Decomposition'}: {modes} in {channels}{shape[-1]} samples{rate}"
 
 
 def _rows(result: Split) -> list[tuple[str, ...]]:
     if not len(result.modes):
         return []
-    frequency = f"frequency ({FREQUENCY_UNITS[result.time_unit]})"
+    unit, size = shown_unit(result)
+    frequency = f"frequency ({FREQUENCY_UNITS[unit]})"
     rows: list[tuple[str, ...]] = [
         (noun(result), frequency, "period", "bandwidth", "energy", "significant")
     ]
     rows += [
         (
             str(mode + 1),
-            f"{result.frequencies[mode]:.5g}",
+            f"{result.frequencies[mode] * size:.5g}",
             period(result, mode),
-            f"{result.bandwidths[mode]:.2g}",
+            f"{result.bandwidths[mode] * size:.2g}",
             f"{share:.1%}" if share >= 0.001 else "<0.1%",
             "yes" if result.significant[mode] else "no",
         )

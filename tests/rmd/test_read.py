@@ -106,7 +106,7 @@ def test_columns_by_name_or_number(read):
         (CLEAN.replace(ROWS[30], "0.6,oops"), "row 32.*'oops'.*--missing"),
         (CLEAN.replace(ROWS[0], "about 0,1"), "row 2"),
         (CLEAN.replace(ROWS[30], ROWS[29]), "row 32 is repeated.*--fs"),
-        (table("time,flow", np.cumsum(np.abs(VALUES) + 0.1)), "uneven.*--fs"),
+        (table("time,flow", [*TIMES[:30], *TIMES[:30]]), "row 32.*several runs"),
         ("date,x\n01/01/2020,1\n01/02/2020,5\n01/03/2020,2\n", "--date-format"),
         (pickle.dumps(VALUES), "pickle"),
         ("", "empty"),

@@ -68,11 +68,6 @@ def test_a_frames_columns_are_channels():
     assert_close(result.to_frame()["mode_1", "b"].to_numpy(), 2 * sine(5), 0.01)
 
 
-def test_uneven_times_are_refused():
-    with pytest.raises(ValueError, match="pass fs"):
-        rmd.auto(pd.Series(SHORT, np.cumsum(np.abs(noise(0, 120)))))
-
-
 def test_saving_keeps_the_eigenpairs_and_replaces_nothing_unasked(tmp_path):
     path, result = tmp_path / "result", rmd.decompose(NOISY, FS, window=50)
     result.save(path)

@@ -1,0 +1,130 @@
+"""From a table to a Recording: its signal, and the times or the rate of that."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rmd._files import choosing, sentinels
+from rmd._files.cells import numbers_in
+from rmd._files.choosing import listed
+from rmd._files.split_dates import by_months
+from rmd._files.stated import stated_rate
+from rmd._files.table import Column, Options, Table
+from rmd._files.time_column import Clock, find_time
+from rmd._files.times import times_in
+from rmd._input.placing import placed
+from rmd._input.recording import Labels, Recording, TimeUnit
+from rmd._input.timing import SECONDS, UnevenTimesError, elapsed
+from rmd._numerics import checks
+from rmd._numerics.checks import Array
+
+AGREEMENT = 0.01  # within which times bear out a stated rate
+
+
+def assemble(table: Table, options: Options) -> Recording:
+    if not options.columns and options.time is None:
+        table = by_months(table, options) or table
+    chosen, clock = _columns(table, options)
+    values = np.array([_channel(column, table, options) for column in chosen])
+    titles = tuple(column.name or f"column {column.number}" for column in chosen)
+    if options.iq:
+        if len(values) != 2 or np.iscomplexobj(values):
+            raise ValueError(
+                f"--iq takes two real columns, I then Q, and got {listed(chosen)}: "
+                "choose with --column"
+            )
+        values, titles = values[:1] + 1j * values[1:], (" + i ".join(titles),)
+    if empty := int(np.isnan(values).any(axis=0).sum()):
+        table.notes.append(f"gaps: {empty} rows without a value")
+    values = values[0] if len(values) == 1 else values
+
+    fs, stated = options.fs, None if options.fs else stated_rate(table, chosen)
+    own_rate = chosen[0].fs or (table.fs if table.raw_samples else None)
+    if clock.every_column and len(clock.every_column[0].cells) == values.shape[-1]:
+        times, unit = times_in(clock, table, options, stated)
+        found, fs = _at_times(values, times, unit, table, fs, stated or own_rate)
+    else:
+        found, fs = Recording(values, 1.0, Labels("sample")), fs or own_rate or stated
+        if stated:
+            table.notes.append(f"its header gives the rate, {stated:g} Hz; --fs corrects that")
+    labels, notes = replace(found._labels, channels=titles, rows=None), (*table.notes, *found.notes)
+    if fs is None and labels.unit == "sample":
+        notes += ("no times and no --fs: frequencies are in cycles a sample",)
+    if fs is not None and (fs, "s") != (found.fs, labels.unit):
+        dated = labels.time is not None and labels.time.dtype.kind == "M"
+        labels = replace(labels, unit="s", time=labels.time if dated else None)
+    return Recording(found.values, checks.positive("fs", fs or found.fs), labels, notes)
+
+
+def _columns(table: Table, options: Options) -> tuple[list[Column], Clock]:
+    names = list(options.columns)
+    everything = names == ["all"] and all(column.name != "all" for column in table.columns)
+    chosen = [] if everything else [c for n in names for c in choosing.named(table, n, "--column")]
+    notes = len(table.notes)
+    clock, others = find_time(table, chosen)
+    if options.time is not None:
+        del table.notes[notes:]
+        clock = Clock(
+            [] if options.time == "none" else choosing.named(table, options.time, "--time")[:1]
+        )
+        others += clock.columns
+    chosen = chosen or choosing.signals(table, others, several=everything or options.iq)
+    choosing.check_channels(len(chosen))
+    if len({(len(column.cells), column.fs) for column in chosen}) > 1:
+        raise ValueError(
+            f"the variables {listed(chosen)} differ in length or rate: choose with --column"
+        )
+    return chosen, clock
+
+
+def _channel(column: Column, table: Table, options: Options) -> Array:
+    values = numbers_in(column, table, options.missing)
+    if np.isnan(values).all():
+        raise ValueError(f"column {column.label} holds no numbers: choose another with --column")
+    if not (options.keep_sentinels or table.raw_samples):
+        values, codes = sentinels.without_sentinels(values, sentinels.declared_in(table.preamble))
+        if codes:
+            table.notes.append(
+                f"took {' and '.join(f'{code:g}' for code in codes)} in column {column.label} "
+                "for a gap; --keep-sentinels keeps such values"
+            )
+    return values
+
+
+def _at_times(
+    values: Array,
+    times: Array,
+    unit: TimeUnit,
+    table: Table,
+    fs: float | None,
+    stated: float | None,
+) -> tuple[Recording, float | None]:
+    """The recording, and the rate that overrides its own. Good times win over a stated rate."""
+    try:
+        found = placed(values, times, unit, fs, table.row_name)
+    except UnevenTimesError as error:
+        if stated is None:
+            raise ValueError(f"{error}. {_advice(times)}") from None
+    else:
+        if stated is None:
+            return found, fs
+        seconds = SECONDS[found.time_unit]
+        if found._labels.even:
+            if not np.isclose(found.fs / seconds, stated, rtol=5 * AGREEMENT, atol=0):
+                table.notes.append(f"went by the times, though it states a rate of {stated:g} Hz")
+            return found, None
+        # Stamps of arrival are uneven, though the samples were not.
+        mean_rate = (len(times) - 1) / elapsed(found.time, found.time_unit).max() / seconds
+        if not np.isclose(mean_rate, stated, rtol=AGREEMENT, atol=0):
+            return found, None
+    table.notes.append(f"its header gives the rate, {stated:g} Hz; --fs corrects that")
+    return placed(values, times, unit, stated, table.row_name), stated
+
+
+def _advice(times: Array) -> str:
+    if len(np.unique(times)) < len(times) or (times[1:] < times[:-1]).any():
+        return (
+            "If it holds several runs or series, split it. If its rows are in order and evenly "
+            "spaced, give --fs: pauses then stay gaps"
+        )
+    return "Correct it, or give --fs if its rows are evenly spaced: pauses then stay gaps"

@@ -1,0 +1,64 @@
+"""What the names and units of columns suggest. Their values have the last word."""
+
+import re
+
+from rmd._input.timing import DAY, DAYS_IN_YEAR
+
+YEAR = DAYS_IN_YEAR * DAY
+_SPELLINGS = {
+    1e-9: "ns nanosecond nanoseconds",
+    1e-6: "us µs μs usec micros microsecond microseconds",
+    1e-3: "ms msec millis millisecond milliseconds millisekunden",
+    1.0: "s sec secs second seconds sekunden secondes segundos",
+    60.0: "min mins minute minutes minuten",
+    3600.0: "h hr hrs hour hours stunden",
+    DAY: "d day days tage jd mjd hjd bjd",
+    YEAR: "yr yrs year years jahr année año",
+}
+SECONDS = {word: seconds for seconds, words in _SPELLINGS.items() for word in words.split()}
+DATE_WORDS = {"date", "datetime", "datum", "fecha"}
+TIME_WORDS = DATE_WORDS | {"time", "times", "timestamp", "elapsed", "epoch"}
+TIME_WORDS |= {"zeit", "temps", "tiempo", "jd", "mjd", "hjd", "bjd"}
+COUNTER_WORDS = {"", "index", "idx", "unnamed", "sample", "samples", "sequence", "record"}
+COUNTER_WORDS |= {"n", "no", "nr", "row", "id", "x"}
+_MONTHS = (
+    "jan ene gen|feb fév fev|mar mär mrz|apr avr abr|may mai mag|jun juin giu|jul juil lug"
+    "|aug aoû aou ago|sep set|oct okt ott out|nov|dec dez déc dic"
+)
+_MONTH_NUMBERS = {word: k for k, each in enumerate(_MONTHS.split("|"), 1) for word in each.split()}
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|[mµμunkh]?(v|a|g|m|pa|hz|w|n|volts?|bar)|(°|deg ?)?[cfk]|rad|deg|ppm|%|-"
+    r"|a\.?u\.?|m/s.*|db|counts?|units?|mmhg|bpm",
+    re.I,
+)
+
+
+def words_in(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def seconds_in(unit: str) -> float | None:
+    return SECONDS.get(unit.strip("()[] ").lower())
+
+
+def is_unit(cell: str) -> bool:
+    return bool(_UNIT.fullmatch(cell) or seconds_in(cell))
+
+
+def month_number(name: str) -> int | None:
+    name = name.strip().lower()
+    return _MONTH_NUMBERS.get(name[:4]) or _MONTH_NUMBERS.get(name[:3])
+
+
+def is_time_name(name: str) -> bool:
+    words = words_in(name.rpartition(".")[2] if re.fullmatch(r"\w+\.\w+", name) else name)
+    if not words or TIME_WORDS & set(words):
+        return bool(words)
+    if words[0] == "t":
+        return all(word in SECONDS for word in words[1:])
+    return (
+        len(words[-1]) > 1
+        and words[-1] in SECONDS
+        and set(words[:-1]) <= {"decimal"}
+        and words[-1] != "min"
+    )

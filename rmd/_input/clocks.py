@@ -1,0 +1,76 @@
+"""What people's clocks and calendars do to a list of times: summer time, weekends and pauses."""
+
+import numpy as np
+
+from rmd._input.timing import SPARSEST, direction_of
+from rmd._numerics.checks import Array
+
+HOUR = np.timedelta64(3600, "s")
+CHANGE_MONTHS = (2, 3, 4, 9, 10, 11)  # in either hemisphere
+CHANGE_HOURS = (23, 0, 1, 2, 3, 4)
+WORKING_RATES = ((5, 5), (20, 22), (240, 262))  # working days in a week, a month and a year
+LONGEST_HOLIDAY = 4  # working days
+PAUSE = 5  # times the longer of the usual steps
+
+
+def without_summer_time(dates: Array) -> Array | None:
+    """Local dates on the clock that they began with, if that was ever put back an hour."""
+    direction = direction_of(dates)
+    rising = dates[::direction]
+    steps = np.diff(rising)
+    if (steps > np.timedelta64(0, "s")).all() or np.isnat(dates).any():
+        return None
+    usual, after = np.median(steps), rising[1:]
+    month = after.astype("datetime64[M]").astype(int) % 12 + 1
+    hour = after.astype("datetime64[h]").astype(int) % 24
+    likely = np.isin(month, CHANGE_MONTHS) & np.isin(hour, CHANGE_HOURS)
+    back, forward = (likely & (np.abs(steps - usual + jump) < usual / 2) for jump in (HOUR, -HOUR))
+    if usual > HOUR or not back.any() or (np.diff(after[back]) < 300 * 24 * HOUR).any():
+        return None
+    # The clocks go forward once, some months before or after they go back.
+    shifts = back.astype(int)
+    for place in np.flatnonzero(forward & (after.astype("datetime64[D]").astype(int) % 7 == 3)):
+        others = after[shifts != 0]  # the filter above keeps Sundays
+        shifts[place] -= np.abs(others - after[place]).min() > 90 * 24 * HOUR
+    return (rising + HOUR * np.append(0, np.cumsum(shifts)))[::direction]
+
+
+def working_places(dates: Array, fs: float) -> Array | None:
+    """Each row's count of working days, if the dates and the rate both count those.
+
+    Holidays are closed up too, as a rate of 252 means them to be.
+    """
+    if dates.dtype.kind != "M" or not any(low <= fs <= high for low, high in WORKING_RATES):
+        return None
+    direction = direction_of(dates)
+    days = dates[::direction].astype("datetime64[D]")
+    if len(days) < 6 or not np.is_busday(days).all():
+        return None
+    steps = np.busday_count(days[:-1], days[1:])
+    if steps.min() < 1 or np.median(steps) > 1:
+        return None
+    return np.append(0, np.cumsum(np.where(steps <= 1 + LONGEST_HOLIDAY, 1, steps)))[::direction]
+
+
+def places_with_pauses(numbers: Array) -> Array:
+    """One place after another, except where the times show a pause."""
+    direction = direction_of(numbers)
+    steps = np.nan_to_num(direction * np.diff(numbers))
+    if not (moving := steps[steps > 0]).size:
+        return np.arange(len(numbers))
+    # One wrong time makes a leap that the step before it or after it takes back.
+    backwards = np.pad(steps.clip(max=0), 1)
+    paused = steps + backwards[:-2] + backwards[2:] > PAUSE * np.quantile(
+        moving, 0.75, method="lower"
+    )
+    tick = np.median(moving)  # stamps that are coarser than the samples move on by this anyway
+    usual = np.where(paused, tick, steps)[(steps >= 0) & (backwards[:-2] + backwards[2:] == 0)]
+    if not usual.any():
+        return np.arange(len(numbers))
+    lost = np.round((steps - tick) / usual.mean()).clip(0) * paused
+    if not lost.sum() <= SPARSEST * len(numbers):
+        raise ValueError(
+            "its pauses are far longer than its recordings: split it at them, or give --time none"
+        )
+    places = np.append(0, np.cumsum(1 + lost)).astype(int)
+    return places if direction > 0 else places[-1] - places

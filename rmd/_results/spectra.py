@@ -1,0 +1,67 @@
+"""The spectra that plots show. A gap adds nothing to them."""
+
+import numpy as np
+from scipy import fft
+
+from rmd._auto.gaps import prepare
+from rmd._auto.model import Model, has_noise_floor
+from rmd._input.timing import elapsed
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import Transform, scattered_transform
+from rmd._results.split import Split
+
+
+def amplitude_spectrum(y: Array, fs: float) -> tuple[Array, Array]:
+    """Rising frequencies, and the amplitude that a tone at each would have."""
+    transform = Transform.covering(len(y) * (4 if len(y) < 50_000 else 1), y)
+    amplitudes = np.abs(transform.forward(y)) / len(y)
+    if transform.real:
+        return transform.frequencies * fs, 2 * amplitudes
+    return fft.fftshift(transform.frequencies) * fs, fft.fftshift(amplitudes)
+
+
+def frequency_range(result: Split) -> tuple[float, float]:
+    if result._labels.even:
+        return result.fs / result.residual.shape[-1], result.fs / 2
+    quickest = np.abs(result.frequencies).max(initial=0)
+    return 1 / np.ptp(elapsed(result.time, result.time_unit)), max(result.fs / 2, 1.5 * quickest)
+
+
+def spectra(result: Split, channel: int, rows: Array) -> list[tuple[Array, Array]]:
+    """Those of the input, of the modes in `rows`, and of the residual."""
+    even = result._even or result
+    modes, residual = even._by_channel[:, channel], np.atleast_2d(result.residual)[channel]
+    own = [amplitude_spectrum(mode - mode.mean(), even.fs) for mode in modes[rows]]
+    if result._even is not None:
+        signal = np.atleast_2d(result.signal)[channel]
+        return [_of_scattered(result, signal), *own, _of_scattered(result, residual)]
+    residual = _bridged(residual)
+    whole, rest = (
+        amplitude_spectrum(y - y.mean(), result.fs)
+        for y in (modes.sum(axis=0) + residual, residual)
+    )
+    return [whole, *own, rest]
+
+
+def _bridged(y: Array) -> Array:
+    """With what its own spectrum expects in its gaps. Zeros would add the gaps' pattern."""
+    gaps = np.isnan(y)
+    if not gaps.any():
+        return y
+    x, scale = prepare(y)
+    if not has_noise_floor(x):
+        return np.where(gaps, np.nanmean(y), y)
+    model = Model.of(x).reweighted()
+    guess = model.weighting.inverse(model.coefficients)[0] * scale
+    return np.where(gaps, guess + np.nanmedian((y - guess).real), y)
+
+
+def _of_scattered(result: Split, y: Array) -> tuple[Array, Array]:
+    """The aliases of the times show in it, as they must."""
+    (slowest, top), known = frequency_range(result), ~np.isnan(y)
+    t, y = elapsed(result.time, result.time_unit)[known] * slowest, y[known] - y[known].mean()
+    f, (real, imaginary) = scattered_transform(t, np.array([y.real, y.imag]), top / slowest)
+    if not np.iscomplexobj(y):
+        return f * slowest, 2 * np.abs(real) / len(y)
+    sums = np.append((real - 1j * imaginary)[:0:-1], real + 1j * imaginary)
+    return np.append(-f[:0:-1], f) * slowest, np.abs(sums) / len(y)

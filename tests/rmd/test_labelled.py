@@ -1,0 +1,69 @@
+"""Labelled and masked arrays, and the units that people read."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import rmd
+from tests.signals import noise
+
+WORKING_DAYS = pd.bdate_range("2015-01-01", periods=1300)
+
+
+@pytest.mark.parametrize(
+    "dates", [WORKING_DAYS[:1260], WORKING_DAYS.delete(np.arange(5, 1300, 33))]
+)
+def test_a_rate_of_working_days_counts_them(dates):
+    x = pd.Series(np.sin(2 * np.pi * 4 * np.arange(len(dates)) / 252), dates)
+    assert rmd.auto(x, fs=252).frequencies == pytest.approx([4], abs=0.01)
+
+
+def test_a_rate_of_calendar_days_still_counts_those():
+    x = pd.Series(np.sin(2 * np.pi * 4 * (WORKING_DAYS - WORKING_DAYS[0]).days / 365), WORKING_DAYS)
+    assert rmd.auto(x, fs=365).frequencies == pytest.approx([4], abs=0.01)
+
+
+def test_weekends_add_no_lines_to_a_spectrum():
+    days = (WORKING_DAYS - WORKING_DAYS[0]).days
+    x = pd.Series(np.sin(2 * np.pi * days / 90) + 0.05 * noise(0, 1300), WORKING_DAYS)
+    f, amplitude = rmd.auto(x).plot().axes[1].lines[0].get_data()
+    assert amplitude.max() == pytest.approx(1, abs=0.05)
+    assert amplitude[f > 0.1].max() < 0.02
+
+
+def test_masks_in_a_list_are_gaps():
+    x = np.sin(np.arange(200.0))
+    channels = [np.ma.masked_greater(np.where(np.arange(200) // 10 == k, 50, x), 9) for k in (3, 8)]
+    assert np.isnan(rmd.auto(channels).residual).sum(axis=1).tolist() == [10, 10]
+
+
+@pytest.mark.parametrize("order", [("time", "site"), ("site", "time")])
+def test_a_data_array_is_as_its_frame(order):
+    hours = pd.date_range("2020-01-01", periods=240, freq="h", name="time")
+    frame = pd.DataFrame(np.outer(np.sin(np.arange(240) * np.pi / 12), [1, 2]), hours, ["a", "b"])
+    array = xr.DataArray(frame.to_numpy(), {"time": hours, "site": ["a", "b"]}, ("time", "site"))
+    result = rmd.decompose(array.transpose(*order), n_modes=1)
+    assert (result.time_unit, result.frequencies) == ("day", pytest.approx([1], abs=0.01))
+    assert np.array_equal(result.modes, rmd.decompose(frame, n_modes=1).modes)
+    assert len(rmd.batch(array.transpose(*order), method=rmd.decompose)) == 2
+
+
+def test_a_batch_with_time_down_the_rows_is_refused():
+    with pytest.raises(ValueError, match="transpose"):
+        rmd.batch(np.zeros((2000, 2)))
+
+
+def test_a_daily_cycle_reads_as_a_day():
+    times = pd.date_range("2020-01-01", periods=2880, freq="5min")
+    result = rmd.auto(pd.Series(np.sin(np.arange(2880) * np.pi / 144) + noise(0, 2880) / 9, times))
+    assert result.frequencies == pytest.approx([1 / 86400], rel=0.01)
+    assert "1.00 day " in repr(result)
+    assert "cycles/day" in repr(result)
+    figure = result.plot()
+    assert "1.00 day" in figure.axes[2].get_title("left")
+    f, amplitude = figure.axes[1].lines[0].get_data()
+    assert (f[amplitude.argmax()], figure.axes[-1].get_xlabel()) == (
+        pytest.approx(1, abs=0.03),
+        "Frequency (cycles/day)",
+    )
