@@ -26,7 +26,7 @@ def main() -> None:
     results = race.race(options.peers, LENGTHS)
     with threadpool_limits(options.threads):
         lines = [*targets.against_peers(results), *targets.against_own_cost(results)]
-        lines += [*targets.of_auto(), *targets.of_batch()]
+        lines += [*targets.of_auto(), *targets.of_ahead(), *targets.of_batch()]
         lines += [*targets.of_files(), *targets.of_framework()]
         streamed, rates = hour.follow(60)
     for name, figure in (("benchmark", report.plot(results)), ("stream", rates)):

@@ -15,6 +15,7 @@ from benchmarks import contenders, files, framework
 from benchmarks.worker import WINDOW, seconds, signal
 from experiments.scoring.tables import Reading
 from experiments.signals import am
+from experiments.targets import ahead
 
 Line = list[str]
 
@@ -72,6 +73,16 @@ def of_auto() -> Iterator[Line]:
         yield _at_most(f"`auto`, N = 2,000, {name}", "the time of vmdpy", factor, 1)
     factor = ratio(over(longer, rmd.auto), over(tones, rmd.auto), 3)
     yield _at_most("`auto`, N = 20,000", "the time at 2,000", factor, 15)
+
+
+def of_ahead() -> Iterator[Line]:
+    x = ahead.draw("random waves", 0)[1]
+    factor = ratio(partial(rmd.auto(x).forecast, 100), partial(rmd.auto, x))
+    yield _at_most("`forecast(100)`, two random waves", "the time of `auto`", factor, 0.2)
+    short, long = (partial(rmd.causal, np.tile(x, k), start=500) for k in (5, 50))
+    yield _at_most("`causal`, N = 100,000", "the time at 10,000", ratio(long, short, 1), 12)
+    pace = 50 * len(x) / seconds(long)
+    yield _line("", "10,000 samples a second", f"{round(pace, -3):,.0f}", pace >= 10_000)
 
 
 def of_batch() -> Iterator[Line]:

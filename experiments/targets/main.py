@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from experiments.scoring.tables import markdown
-from experiments.targets import gallery, plan, real, series, table
+from experiments.targets import gallery, leak, plan, real, series, table
 from experiments.trials import pages
 from experiments.trials.options import QUICK, long_run_parser, parse_long_run
 from experiments.trials.workshop import Workshop
@@ -42,4 +42,15 @@ def main(arguments: list[str]) -> None:
     for name, figure in gallery.pictures(options.recordings) if options.recordings else ():
         save_small(figure, (options.docs or options.out) / "images" / "gallery" / f"{name}.png")
     pages.publish(blocks, options.out / "auto.md", options.docs and options.docs / "auto.md")
-    print("\n\n".join(blocks.values()), f"\n\nReport: {options.out / 'auto.md'}")
+    ahead = {"simulated": table.errors_and_causal(plan.errors_and_causal(shop, size))}
+    ahead |= {"real": NO_DATA, "leak": NO_DATA}
+    if options.recordings:
+        ahead["real"] = markdown(
+            ["Forecasts", "Target", "Found"], real.forecasts(options.recordings)
+        )
+        ahead["leak"] = leak.table(
+            pd.read_csv(options.recordings / "nino12_sst.csv")["value"].to_numpy()
+        )
+    page = "forecasting.md"
+    pages.publish(ahead, options.out / page, options.docs and options.docs / page)
+    print("\n\n".join([*blocks.values(), *ahead.values()]), f"\n\nReports: {options.out}")

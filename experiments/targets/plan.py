@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.targets import published, random_waves, uneven
+from experiments.targets import ahead, published, random_waves, uneven
 from experiments.targets.cases import FAMILIES, ROUGH_NOISE
 from experiments.trials.options import Size
 from experiments.trials.subjects import PEAK, constant_guess, subjects_of
@@ -116,6 +116,15 @@ def uneven_times(shop: Workshop, size: Size) -> pd.DataFrame:
         for schedule, seeds in product(uneven.SCHEDULES, batches(size.draws))
     ]
     return shop.run("uneven times", tasks)
+
+
+def errors_and_causal(shop: Workshop, size: Size) -> pd.DataFrame:
+    call = {"_target_": "experiments.targets.ahead.trial"}
+    tasks = [
+        Task(call | {"kind": kind, "seeds": seeds}, {"kind": kind})
+        for kind, seeds in product(ahead.KINDS, batches(size.draws))
+    ]
+    return shop.run("errors and causal modes", tasks)
 
 
 def denoising(shop: Workshop, size: Size, table: Path, peers: Path) -> pd.DataFrame:

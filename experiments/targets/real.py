@@ -29,6 +29,20 @@ def recordings(folder: Path) -> list[list[str]]:
     ]
 
 
+def forecasts(folder: Path) -> list[list[str]]:
+    """The summary of the folder's own forecast.py."""
+    done = subprocess.run([sys.executable, folder / "forecast.py"], capture_output=True, text=True)
+    found = re.search(r"error ([\d.]+) .*?at worst ([\d.]+);.*; (\d+)% inside", done.stdout)
+    if not found:
+        raise OSError(f"{folder / 'forecast.py'} did not finish: {done.stderr.strip()[-200:]}")
+    mean, worst, inside = map(float, found.groups())
+    return [
+        ["Error over the best rival's: geometric mean", "0.9", str(Reading(found[1], mean <= 0.9))],
+        ["The same at worst", "1.15", str(Reading(found[2], worst <= 1.15))],
+        ["Inside the 95% interval", "90% to 98%", str(Reading(f"{found[3]}%", 90 <= inside <= 98))],
+    ]
+
+
 def radar(rows: pd.DataFrame) -> list[list[str]]:
     """The even subjects took no part in the design, so each target is judged on them too."""
     own = rows[rows["method"] == "auto"]

@@ -63,6 +63,24 @@ def uneven_times(rows: pd.DataFrame) -> str:
     return markdown([*header, "Draws with a false significant mode; target 0"], lines)
 
 
+def errors_and_causal(rows: pd.DataFrame) -> str:
+    lines = []
+    for kind, own in rows.groupby("kind", sort=False):
+        inside = own["inside"].mean()
+        covered = Reading(f"{inside:.1%}", 0.9 <= inside <= 0.98)
+        lines.append([f"Within 1.96 standard errors: {kind}", "90% to 98%", str(covered)])
+    tones, behind = (
+        rows[rows["kind"] == "tones"][SDRS[:2]].median(),
+        median(rows["behind"].dropna()),
+    )
+    lines.append(
+        ["`causal`: tones", "15 dB each", str(Reading(f"{_listed(tones)} dB", tones.min() >= 15))]
+    )
+    near = Reading(f"{behind.text('.1f')} dB behind", behind.value <= 1.5)
+    lines.append(["`causal`: random waves", "within 1.5 dB of the true Kalman filter", str(near)])
+    return markdown(["Case (simulated)", "Target", "Measured"], lines)
+
+
 def denoising(rows: pd.DataFrame) -> str:
     leads = rows.assign(lead=rows["sdr"] - rows["qrf"]).pivot_table("lead", "signal", "snr")
     lines = [[name, *(f"{lead:+.1f}" for lead in row)] for name, row in leads.iterrows()]

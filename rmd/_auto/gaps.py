@@ -50,17 +50,17 @@ def whitening_filter(covariances: Array) -> Array:
 
 def prepare(x: Array) -> tuple[Array, float]:
     """(channels, N) samples of mean zero and size about 1, with NaN for outliers; and the scale."""
-    return standardise(_without_outliers(np.atleast_2d(x)))
+    return standardise(without_outliers(np.atleast_2d(x)))
 
 
 def typical_level(x: Array) -> Array:
     """(channels, 1) The mean of the samples that are neither NaN nor outliers."""
-    x = _without_outliers(x)
+    x = without_outliers(x)
     scale = safe_scale(x)
     return np.nanmean(x / scale, axis=1, keepdims=True) * scale
 
 
-def _without_outliers(x: Array) -> Array:
+def without_outliers(x: Array) -> Array:
     """NaN for single samples, or pairs, far from their neighbours on both sides."""
     found = np.zeros(x.shape, bool)
     for row, flags in zip(x / safe_scale(x), found, strict=True):

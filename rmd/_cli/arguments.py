@@ -73,6 +73,9 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     paper = "Each implies --method paper. The first choice in a list is the default."
     _add_paper(decompose.add_argument_group("the paper's method", paper).add_argument)
     add = decompose.add_argument_group("results").add_argument
+    add(
+        "--forecast", metavar="STEPS", type=int, help="also continue the signal for so many samples"
+    )
     add("--out", metavar="DIR", type=Path, help="default: NAME_modes, for a file NAME.csv")
     add("--force", action="store_true", help="replace earlier results")
     add("--quiet", action="store_true", help="print errors only")

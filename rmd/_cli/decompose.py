@@ -20,7 +20,10 @@ def decompose_file(options: Namespace) -> None:
     method, settings = _method(options)
     folder = options.out or Path(f"{options.file.stem}_modes")
     reading = {key: getattr(options, key) for key in READ_SETTINGS}
-    outputs.check_free(folder, options.file, force=options.force)
+    if options.forecast is not None and options.forecast < 1:
+        raise ValueError(f"--forecast must be at least 1, got {options.forecast}")
+    names = outputs.NAMES + outputs.FORECAST_NAMES * bool(options.forecast)
+    outputs.check_free(folder, names, options.file, force=options.force)
     with Progress(quiet=options.quiet) as progress:
         progress.show("reading")
         try:
@@ -33,14 +36,15 @@ def decompose_file(options: Namespace) -> None:
         result = _solve(recording, method, settings, options, progress)
         source = {"file": options.file.name, "reading": reading, "notes": recording.notes}
         parts = result.components()
-        outputs.write(result, parts, source, folder, progress)
+        future = result.forecast(options.forecast) if options.forecast else None
+        outputs.write(result, parts, future, source, folder, progress)
     if not options.quiet:
         print(parts)
         if shown_unit(parts)[0] != parts.time_unit:
             print("summary.json and --band are in Hz: one cycle a day is 1.157e-05 Hz.")
         if not len(parts.modes):
             print("Nothing stands out from the noise. --band LO:HI gives the best guess in a band.")
-        print(f"Wrote {', '.join(outputs.NAMES)} to {folder}")
+        print(f"Wrote {', '.join(names)} to {folder}")
 
 
 def _method(options: Namespace) -> tuple[Callable[..., rmd.Decomposition], dict[str, Any]]:

@@ -14,14 +14,15 @@ from rmd._results.summary import FREQUENCY_UNITS, is_trend
 from rmd._results.writing import whole_file
 
 NAMES = ("modes.csv", "components.csv", "summary.json", "modes.png")
+FORECAST_NAMES = ("forecast.csv", "forecast.png")
 ROWS_A_STEP = 50_000
 
 
-def check_free(folder: Path, source: Path, *, force: bool) -> None:
+def check_free(folder: Path, names: tuple[str, ...], source: Path, *, force: bool) -> None:
     """Refuse, before any work, to replace the input or (without `force`) an earlier result."""
     if folder.exists() and not folder.is_dir():
         raise FileExistsError(f"{folder} is a file: give --out a folder")
-    for target in (folder / name for name in NAMES if (folder / name).exists()):
+    for target in (folder / name for name in names if (folder / name).exists()):
         if target.is_dir() or (source.exists() and target.samefile(source)):
             what = "a folder" if target.is_dir() else "the input"
             raise FileExistsError(f"{target} is {what}: choose another --out")
@@ -32,6 +33,7 @@ def check_free(folder: Path, source: Path, *, force: bool) -> None:
 def write(
     result: rmd.Decomposition,
     parts: rmd.Decomposition,
+    future: rmd.Forecast | None,
     source: dict[str, Any],
     folder: Path,
     progress: Progress,
@@ -43,8 +45,8 @@ def write(
             table, parts_table, summary, picture = (
                 stack.enter_context(whole_file(folder / name, overwrite=True)) for name in NAMES
             )
-            _write_table(result, table, progress)
-            _write_table(parts, parts_table, progress)
+            _write_table(result.to_frame(), table, progress)
+            _write_table(parts.to_frame(), parts_table, progress)
             progress.show("drawing")
             facts = source | _summary(result) | {"components": _components(parts)}
             text = json.dumps(facts, indent=2, ensure_ascii=False)
@@ -52,6 +54,13 @@ def write(
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
                 parts.plot().savefig(picture, format="png", dpi=130)
+                if future is not None:
+                    table, picture = (
+                        stack.enter_context(whole_file(folder / name, overwrite=True))
+                        for name in FORECAST_NAMES
+                    )
+                    _write_table(future.to_frame(), table, progress)
+                    future.plot().savefig(picture, format="png", dpi=130)
     except BaseException:
         if new:
             with suppress(OSError):
@@ -59,9 +68,8 @@ def write(
         raise
 
 
-def _write_table(result: rmd.Decomposition, path: Path, progress: Progress) -> None:
+def _write_table(frame: pd.DataFrame, path: Path, progress: Progress) -> None:
     """A channel's name follows `mode_1_`, so no cell can open as a formula."""
-    frame = result.to_frame()
     if frame.columns.nlevels > 1:
         frame.columns = ["_".join(parts) for parts in frame.columns]
     with path.open("w", encoding="utf-8", newline="") as file:
@@ -69,7 +77,7 @@ def _write_table(result: rmd.Decomposition, path: Path, progress: Progress) -> N
         for start in range(0, len(frame), ROWS_A_STEP):
             progress.show(f"writing, {start / len(frame):.0%}")
             rows = frame.iloc[start : start + ROWS_A_STEP]
-            if result.residual.dtype.kind == "c":
+            if frame.dtypes.iloc[0].kind == "c":
                 rows = _real_and_imaginary(rows)
             rows.index = times[start : start + ROWS_A_STEP]
             rows.to_csv(file, header=not start, index_label="time", lineterminator="\n")

@@ -178,3 +178,17 @@ def calendar(recording: Recording) -> list[float]:
     else:
         step = {"day": 1, "year": DAYS_IN_YEAR}.get(unit, 0) / recording.fs
     return [step / days for days in (1, 7, DAYS_IN_YEAR) if 0 < step <= days / 2]
+
+
+def future_times(time: Array, unit: TimeUnit, steps: int) -> Array:
+    """The next times of an even grid. Months stay months, and their ends stay ends."""
+    counts, step = np.arange(1, steps + 1), (time[-1] - time[0]) / (len(time) - 1)
+    if time.dtype.kind != "M":
+        return time[-1] + counts * step
+    months, day = time.astype("datetime64[M]"), np.timedelta64(1, "D")
+    if step < 28 * day or np.ptp(time - months) > 3 * day:
+        whole = (time[-1] - time[0]).astype(float) / (len(time) - 1)
+        return time[-1] + np.round(counts * whole).astype(step.dtype)
+    later = months[-1] + counts * (months[-1] - months[-2])
+    ends = (later + np.timedelta64(1, "M")).astype(time.dtype) - day
+    return np.minimum(later + (time - months)[-12:].max(), ends)

@@ -8,6 +8,8 @@ import numpy as np
 
 from rmd._auto.components import find_components
 from rmd._results import storage, summary
+from rmd._results.continuing import forecast_of
+from rmd._results.forecast import Forecast
 from rmd._results.split import Physical, Split
 
 if TYPE_CHECKING:
@@ -88,6 +90,21 @@ class Decomposition(Split):
             _labels=self._labels,
             _even=parts,
         )
+
+    def forecast(self, steps: int) -> Forecast:
+        """Continue each mode, and the signal as a whole, for so many samples.
+
+        For `decompose` this is SSA's recurrent forecast. A result that cannot be continued raises
+        a ValueError that says why.
+
+        Examples
+        --------
+        >>> import numpy as np, rmd
+        >>> future = rmd.auto(np.sin(2 * np.pi * np.arange(100) / 12)).forecast(3)
+        >>> future.time, future.mean.round(2) + 0
+        (array([100., 101., 102.]), array([0.87, 0.5 , 0.  ]))
+        """
+        return forecast_of(self, steps)
 
     def to_frame(self) -> "pd.DataFrame":
         """The modes and the residual as columns, on the input's index."""

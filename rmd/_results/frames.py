@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from rmd._numerics.checks import Array
 from rmd._results.split import Split
 from rmd._results.summary import noun
 
@@ -10,11 +11,29 @@ from rmd._results.summary import noun
 def to_frame(result: Split) -> pd.DataFrame:
     """Columns mode_1 (or component_1), …, residual; a second level names any channels."""
     labels, n = result._labels, result.residual.shape[-1]
-    columns = pd.Index([*(f"{noun(result)}_{k + 1}" for k in range(len(result.modes))), "residual"])
-    if result.residual.ndim == 2:
-        channels = labels.channels or [f"channel_{c + 1}" for c in range(len(result.residual))]
-        columns = pd.MultiIndex.from_product([columns, channels])
+    columns = _columns(result, [], ["residual"])
     values = np.concatenate([result.modes, result.residual[None]]).reshape(-1, n).T
     if labels.index is None:
         return pd.DataFrame(values, pd.Index(result.time, name="time"), columns, copy=False)
     return pd.DataFrame(values[labels.rows], labels.index, columns)
+
+
+def future_frame(past: Split, rows: Array, time: Array) -> pd.DataFrame:
+    """`rows` are the mean, its bounds and the modes. The index is of the input's kind."""
+    index, own = pd.Index(time, name="time"), past._labels.index
+    if isinstance(index, pd.DatetimeIndex) and isinstance(own, pd.PeriodIndex):
+        index = index.to_period(own.freq)
+    elif isinstance(index, pd.DatetimeIndex) and (zone := getattr(own, "tz", None)):
+        on_the_wall = own.tz_localize(None).max() == past.time[-1]
+        index = index.tz_localize(zone if on_the_wall else "UTC", nonexistent="shift_forward")
+        index = index.tz_convert(zone)
+    columns = _columns(past, ["mean", "low", "high"], [])
+    return pd.DataFrame(rows.reshape(-1, len(time)).T, index, columns)
+
+
+def _columns(result: Split, before: list[str], after: list[str]) -> pd.Index:
+    names = [*before, *(f"{noun(result)}_{k + 1}" for k in range(len(result.modes))), *after]
+    if result.residual.ndim == 1:
+        return pd.Index(names)
+    channels = result._labels.channels or [f"channel_{c + 1}" for c in range(len(result.residual))]
+    return pd.MultiIndex.from_product([names, channels])

@@ -83,6 +83,11 @@ def modes(result: Split, channel: int) -> Figure:
             wave.plot(*_thinned(_time(result), y.real), color=colour)
         else:  # a line would show values that were never there
             wave.plot(_time(result), y.real, ".", color=colour, markersize=2, rasterized=True)
+        if 0 < number < len(rows) - 1 and result._labels.even:
+            reach = 1.96 * _channel(result, channel, result.standard_errors)[shown[number - 1]]
+            _shade(wave, _time(result), y.real - reach, y.real + reach)
+        if start := result.settings.get("start"):
+            wave.axvspan(*_time(result)[[0, start - 1]], color="black", alpha=0.07, lw=0)
         wave.set_title(title, loc="left", pad=2)
         wave.margins(x=0)
         f, amplitudes = own_spectra[number]
@@ -92,8 +97,36 @@ def modes(result: Split, channel: int) -> Figure:
     grid[0, 1].set_title("Amplitude spectrum", loc="left", pad=2)
     figure.supylabel("Amplitude" + (", real part" if np.iscomplexobj(signal) else ""), fontsize=9)
     notes = [f"the {MOST_ROWS} strongest of {len(waves)}"] if len(waves) > MOST_ROWS else []
+    notes += ["with 95% bands"] if len(waves) and result._labels.even else []
+    notes += ["the training span is grey"] if result.settings.get("start") else []
     _heading(figure, result, channel, *notes)
     return figure
+
+
+@styled
+def forecast(past: Split, channel: int, rows: Array, time: Array, level: float) -> Figure:
+    """`rows` are the mean and its bounds."""
+    mean, low, high = _channel(past, channel, rows).real
+    figure, shown = new_figure(10, 3.6), slice(-max(4 * len(time), 60), None)
+    axes = figure.subplots()
+    time = time if time.dtype.kind == "M" else time / summary.shown_unit(past)[1]
+    signal = np.atleast_2d(past.signal)[channel, shown].real
+    axes.plot(*_thinned(_time(past)[shown], signal), color="#444444", label="Input")
+    axes.plot(
+        *_thinned(time, mean), color=PALETTE[0], label="Forecast", marker="." * (len(time) < 30)
+    )
+    _shade(axes, time, low, high, f"{level:.0%} interval")
+    axes.set(xlabel=_time_label(past), ylabel="Real part" if np.iscomplexobj(rows) else "Value")
+    axes.margins(x=0.01)
+    figure.legend(loc="outside lower center", ncols=3)
+    _heading(figure, past, channel, "forecast")
+    return figure
+
+
+def _shade(axes: Axes, time: Array, low: Array, high: Array, label: str = "") -> None:
+    starts = np.arange(0, len(time), max(len(time) // MOST_POINTS, 1))
+    low, high = np.minimum.reduceat(low, starts), np.maximum.reduceat(high, starts)
+    axes.fill_between(time[starts], low, high, color=PALETTE[5], alpha=0.45, lw=0, label=label)
 
 
 @styled

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from rmd._auto.ahead import errors
 from rmd._auto.components import ComponentKind, is_slow
 from rmd._auto.floor import stands_out
 from rmd._input.recording import Labels, Recording, TimeUnit
@@ -14,7 +15,7 @@ from rmd._input.timing import elapsed
 from rmd._numerics import measures
 from rmd._numerics.checks import Array
 from rmd._numerics.prediction import analytic_to_the_ends
-from rmd._numerics.scaling import standardise
+from rmd._numerics.scaling import safe_scale, standardise
 from rmd._paper.eigen import Eigenproblem
 from rmd._paper.grouping import Groups
 from rmd._paper.penalty import Penalty
@@ -137,6 +138,30 @@ class Split:
         if self._even is not None:
             return self._at_own_times(self._even.instantaneous_frequency)
         return measures.instantaneous_frequency(analytic_to_the_ends(self.modes)) * self.fs
+
+    @cached_property
+    def standard_errors(self) -> Array:
+        """How far each sample of each mode may be from the truth, in the shape of `modes`."""
+        since = elapsed(self.time, self.time_unit) if self._even else np.arange(self.time.size)
+        t, rates = since / max(since.max(), 1e-300), self.frequencies / self.fs
+        cycles = self.frequencies * since.max() / (1 if self._even else self.fs)
+        cycles = np.where([kind == "trend" for kind in self.kinds], 0, cycles)
+        window = self.settings.get("window") if self._eigenpairs and not self._physical else None
+        found = np.zeros(self._by_channel.shape)
+        for channel, residual in enumerate(np.atleast_2d(self.residual) if len(rates) else ()):
+            scale = max(safe_scale(self._by_channel[:, channel]), safe_scale(residual))
+            rest = residual / scale
+            noise = (
+                np.nanvar(rest) + 0 * rates if self._even else errors.noise_densities(rest, rates)
+            )
+            for k, mode in enumerate(self._by_channel[:, channel]):
+                variance = errors.variances(mode / scale, rest, t, cycles[k], noise[k], window)
+                found[k, channel] = np.sqrt(variance) * scale
+        gliding = [
+            each in ("modulated", "harmonic") for each in self.settings.get("constraints", ())
+        ]
+        found[np.flatnonzero(gliding)] *= errors.GLIDING
+        return found.reshape(self.modes.shape)
 
     @cached_property
     def weighted_correlations(self) -> Array:

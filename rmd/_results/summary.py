@@ -72,6 +72,8 @@ def _heading(result: Split) -> str:
     channels = f"{shape[0]} channels of " if len(shape) == 2 else ""
     rate = {"s": f" at {result.fs:g} Hz", "sample": ""}.get(unit, f" at {result.fs:.6g} a {unit}")
     rate = rate if result._labels.even else " at uneven times"
+    if start := result.settings.get("start"):
+        rate += f"; the first {start} are the training span"
     return f"{result.method or 'Decomposition'}: {modes} in {channels}{shape[-1]} samples{rate}"
 
 

@@ -118,13 +118,18 @@ class Model:
             model = self._with(tuple(np.add(model.tones, step.clip(-0.25, 0.25)).tolist()))
         return model
 
-    def refitted(self, which: int) -> "Model":
-        """With one term fitted anew to the residual, and the white noise against all of them."""
+    def refitted(self, which: int, home: tuple[float, float] = (0, np.inf)) -> "Model":
+        """With one term fitted anew to the residual, and the white noise against all of them.
+
+        A wave stays within `home`.
+        """
         old, residual, data = self.terms[which], self.solution.residual, self.data
-        shortest = 1 / (2 * np.pi * (WIDEST_HUMP * old.frequency or data.nyquist))
+        low, high = max(home[0], SLOWEST_WAVE), min(home[1], data.top)
+        widest = min(WIDEST_HUMP * old.frequency, max((high - low) / 4, 1)) or data.nyquist
+        shortest = 1 / (2 * np.pi * widest)
 
         def terms_at(p: Array) -> tuple[Wander, ...]:
-            frequency = np.clip(old.frequency + p[2] * old.width, SLOWEST_WAVE, data.top)
+            frequency = np.clip(old.frequency + p[2] * old.width, low, high)
             memory = np.clip(old.log_memory + p[1], np.log(shortest), np.log(2))
             terms = list(self.terms)
             terms[which] = Wander(old.log_variance + p[0], memory, frequency * bool(old.frequency))

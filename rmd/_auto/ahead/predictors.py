@@ -1,0 +1,111 @@
+"""Ways to continue one channel from any point of it, so that each can be tried on the past."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from scipy import fft
+
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
+
+LONGEST_MEMORY = 400  # samples, of an autoregression
+ANALOGUES = 8
+
+
+class Predictor(Protocol):
+    @property
+    def optimism(self) -> float:
+        """The factor by which its squared errors are too small on the samples it was fitted to."""
+
+    def ahead(self, y: Array, origins: Array, steps: int) -> Array:
+        """(origins, steps) What follows `y[:origin]`."""
+
+
+@dataclass(frozen=True)
+class Autoregression:
+    """About a level, or about a straight line if it is fitted to the differences."""
+
+    polynomial: Array
+    variance: float
+    mean: complex
+    differenced: bool
+    optimism: float
+
+    @classmethod
+    def of(cls, y: Array, *, differenced: bool = False) -> "Autoregression":
+        """Burg's method. The orders are averaged by their AICc, since no one of them is sure."""
+        y = np.diff(y) if differenced else y
+        n, mean = len(y), y.mean()
+        forward = backward = y - mean
+        reflections, variances = [], [float(power(forward).mean()) + 1e-300]
+        for _ in range(min(n // 3, LONGEST_MEMORY)):
+            forward, backward = forward[1:], backward[:-1]
+            energy = (np.vdot(forward, forward) + np.vdot(backward, backward)).real
+            if energy <= 1e-20 * n * variances[0]:
+                break
+            k = -2 * np.vdot(backward, forward) / energy
+            forward, backward = forward + k * backward, backward + np.conj(k) * forward
+            reflections.append(k)
+            variances.append(variances[-1] * max(1 - abs(k) ** 2, 1e-16))
+        orders = np.arange(len(variances))
+        cost = n * (np.log(variances) + 2 * (orders + 1) / np.maximum(n - orders - 2, 1))
+        chances = np.exp((cost.min() - cost) / 8)
+        kept = np.cumsum(chances[::-1])[::-1][1:] / chances.sum()  # that the order reaches so far
+        polynomial = np.ones(1, y.dtype)
+        for k in (np.array(reflections) * kept)[kept > 0.01]:
+            polynomial = np.append(polynomial, 0)
+            polynomial = polynomial + k * polynomial[::-1].conj()
+        optimism = (n + kept.sum() + 1) / max(n - kept.sum() - 1, 1)
+        return cls(polynomial, variances[cost.argmin()] * optimism, mean, differenced, optimism)
+
+    def ahead(self, y: Array, origins: Array, steps: int) -> Array:
+        own = np.diff(y, prepend=y[0] - self.mean) if self.differenced else y
+        ahead = recurred(self.polynomial, own - self.mean, origins, steps) + self.mean
+        return y[origins - 1, None] + np.cumsum(ahead, axis=1) if self.differenced else ahead
+
+    def error_variances(self, steps: int) -> Array:
+        response = np.append(1, recurred(self.polynomial, np.ones(1), np.array([1]), steps - 1))
+        response = np.cumsum(response) if self.differenced else response
+        return self.variance * np.cumsum(power(response))
+
+
+@dataclass(frozen=True)
+class Analogues:
+    """Repeat what followed the stretches that are most like the last `span` samples."""
+
+    span: int
+    optimism: float = 1.0
+
+    def ahead(self, y: Array, origins: Array, steps: int) -> Array:
+        return np.array([self._after(y[:origin], steps) for origin in origins])
+
+    def _after(self, y: Array, steps: int) -> Array:
+        n, span = len(y), max(min(self.span, len(y) // 3), 1)
+        recent, size = y[-span:] - y[-span:].mean(), fft.next_fast_len(n + span)
+        products = fft.ifft(fft.fft(y, size) * fft.fft(recent, size).conj()).real[: n - span + 1]
+        sums, squares = (np.cumsum(np.append(0, each)) for each in (y, power(y)))
+        means = (sums[span:] - sums[:-span]) / span
+        energies = squares[span:] - squares[:-span] - span * power(means)
+        misses = (energies - 2 * products + energies[-1])[::-1]  # by lag
+        lags = 1 + np.flatnonzero((misses[1:-1] < misses[:-2]) & (misses[1:-1] <= misses[2:]))
+        if not len(lags):
+            return np.full(steps, y[-1])
+        costs = np.maximum(misses[lags], 1e-12 * energies[-1] + 1e-300) * (1 + lags / n)
+        best = np.argsort(costs)[:ANALOGUES]
+        lags, weights = lags[best, None], (costs[best[0]] / costs[best]) ** 2
+        turns, places = np.divmod(np.arange(steps), lags)
+        shifts = means[-1] - means[::-1][lags]
+        return weights @ (y[n - lags + places] + shifts * np.sqrt(1 + turns)) / weights.sum()
+
+
+def recurred(polynomial: Array, y: Array, origins: Array, steps: int) -> Array:
+    """(origins, steps) `y[:origin]`, continued so that the filter `polynomial` gives zero on it."""
+    from scipy.signal import lfilter  # slow to import
+
+    order, dtype = len(polynomial) - 1, np.result_type(polynomial, y)
+    if not order or not steps:
+        return np.zeros((len(origins), steps), dtype)
+    padded = np.append(np.zeros(order), y)
+    states = [-np.convolve(polynomial[1:], padded[k : k + order])[order - 1 :] for k in origins]
+    return lfilter([1], polynomial, np.zeros((len(origins), steps), dtype), zi=np.array(states))[0]

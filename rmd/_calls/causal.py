@@ -1,0 +1,81 @@
+"""`rmd.causal`: modes that have not seen the future."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from rmd._auto.causal import Row, follow
+from rmd._auto.gaps import typical_level
+from rmd._auto.model import SHORTEST
+from rmd._calls.auto import auto
+from rmd._input.intake import as_recording
+from rmd._numerics import checks
+from rmd._numerics.scaling import safe_scale
+from rmd._results.decomposition import Decomposition
+
+
+def causal(
+    x: Any,
+    fs: float | None = None,
+    *,
+    start: int,
+    bands: Sequence[tuple[float, float]] | None = None,
+    n_modes: int | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> Decomposition:
+    """Split a signal so that each sample's modes, from `start` on, use no later sample.
+
+    `auto` finds the modes in the samples before `start`, which are the training span. Each row
+    then follows its own wave, whose frequency and steadiness are learnt as samples come. No row is
+    added later, and events stay in the residual.
+
+    Parameters
+    ----------
+    x, fs, bands, n_modes
+        As for `auto`.
+    start : int
+        The length of the training span, which is also `settings["start"]`.
+    progress : callable, optional
+        Called with the number of samples done.
+
+    Examples
+    --------
+    >>> import numpy as np, rmd
+    >>> x = np.sin(np.arange(900) / 3) + np.random.default_rng(0).normal(0, 0.5, 900)
+    >>> whole, cut = rmd.causal(x, start=500), rmd.causal(x[:700], start=500)
+    >>> np.array_equal(whole.modes[:, :700], cut.modes)
+    True
+    """
+    recording = as_recording(x, fs, gaps=True)
+    values, time = np.atleast_2d(recording.values), recording._labels.time
+    start = checks.integer("start", start, SHORTEST, max(values.shape[1], SHORTEST))
+    if start > values.shape[1]:
+        raise ValueError(f"x has {values.shape[1]} samples, fewer than start={start}")
+    labels = replace(recording._labels, time=None if time is None else time[:start], index=None)
+    training = replace(recording, values=values[:, :start], _labels=labels)
+    learnt = auto(training, bands=bands, n_modes=n_modes)
+    kept = [k for k, kind in enumerate(learnt.kinds) if kind != "events"]
+    rates = np.abs(learnt.frequencies / learnt.fs).clip(1 / start, 0.499)
+    waves = [k for k in kept if learnt.kinds[k] == "wave" or bands]
+
+    level = typical_level(training.values)
+    scale = safe_scale(training.values - level)
+    parts = (values - level) / scale
+    if np.iscomplexobj(values):
+        parts = np.vstack([parts.real, np.where(np.isnan(parts), np.nan, parts.imag)])
+    rows = [Row(0.0), *(Row(rates[k]) for k in waves)]
+    later = follow(parts, start, rows, progress or (lambda done: None)) * scale
+    if np.iscomplexobj(values):
+        later = later[:, : len(values)] + 1j * later[:, len(values) :]
+
+    modes = np.zeros((len(kept), *values.shape), values.dtype)
+    modes[..., :start] = learnt.modes[kept]
+    modes[[kept.index(k) for k in waves], :, start:] = later[1:]
+    if trends := [k for k in kept if k not in waves]:
+        modes[kept.index(trends[0]), :, start:] = later[0] + level
+    own = {key: [learnt.settings[key][k] for k in kept] for key in ("constraints", "windows")}
+    settings = {**learnt.settings, **own, "n_modes": len(kept), "start": start}
+    significant = learnt.significant[kept]
+    return Decomposition._of(recording, modes, "causal", settings, _significant=significant)
