@@ -29,7 +29,7 @@ def table(x: Array) -> str:
         centred = inputs - centre
         ridge = 1e-2 * x.var() * len(inputs) * np.eye(len(centre))
         weights = np.linalg.solve(centred.T @ centred + ridge, centred.T @ target)
-        later = np.array([rows_at(k)[:, k - LAGS : k].ravel() for k in origins])
+        later = np.array([rows_at(k)[:, k - LAGS : k].ravel() for k in origins.tolist()])
         return (later - centre) @ weights + target.mean()
 
     whole, causal = rows_of(vmd(x)), rows_of(rmd.causal(x, start=start // 3))

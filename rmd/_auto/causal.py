@@ -102,7 +102,9 @@ def _learnt(x: Array, rows: Sequence[Row], homes: Array) -> list[Row]:
 def _first_wanders(frequency: float, n: int) -> list[Wander | None]:
     quickest = WIDEST_HUMP * max(frequency, SLOWEST_WAVE / n) if frequency else 0.05
     widths = np.minimum(np.array([0.2, 8]) / n, quickest)
-    return [Wander(size, -np.log(2 * np.pi * w), frequency) for w in widths for size in (-1.0, 2.0)]
+    return [
+        Wander(size, -np.log(2 * np.pi * w), frequency) for w in widths for size in (-1.0, 2.0, 5.0)
+    ]
 
 
 def _rescaled(term: Wander, samples: float) -> Wander:
