@@ -9,10 +9,10 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 
 from figures.inputs import Scene
-from figures.style import BLUE, GREY, RED, captioned, styled
+from figures.style import BLUE, GREY, RED, captioned, headed, stack, styled
 from rmd import Decomposition
 
-ROW_HEIGHT = 0.85
+ROW_HEIGHT, CAPTION, LEGEND = 0.95, 0.45, 0.35  # inches
 
 
 @dataclass(frozen=True)
@@ -39,8 +39,10 @@ def compare(
     columns = min(count, 2)
     rows = -(-count // columns)
     tallest = max(1, *(len(panel.result.modes) for panel in panels))
-    figure = captioned(6 * columns, rows * (ROW_HEIGHT * tallest + 0.7) + 0.7, scene.caption)
-    places = figure.subfigures(rows, columns, squeeze=False).ravel()
+    heights = [CAPTION, *[ROW_HEIGHT * max(tallest, 3 * with_input) + 0.7] * rows, LEGEND]
+    figure = captioned(6 * columns, sum(heights), scene.caption, stacked=True)
+    grid = figure.add_gridspec(rows + 2, columns, height_ratios=heights)
+    places = [figure.add_subfigure(grid[columns + k]) for k in range(count)]
     letters = [f"({letter}) " if count > 1 else "" for letter in ascii_uppercase]
     if with_input:
         _draw_input(places[0], scene, max_frequency)
@@ -49,17 +51,18 @@ def compare(
     ):
         alpha = panel.result.settings.get("alpha")
         title = letter + panel.label + (f", α = {alpha:g}" if alpha else "")
-        place.suptitle(title, fontweight="bold", parse_math=False)
+        headed(place, title, fontweight="bold")
         _draw_modes(place, scene, panel, seconds, max_frequency)
     if scene.components:
         lines = [Line2D([], [], color=BLUE), Line2D([], [], color=GREY, linewidth=2.5)]
-        figure.legend(lines, ["Mode", "True component"], loc="outside lower center", ncols=2)
+        figure.legend(lines, ["Mode", "True component"], loc="lower center", ncols=2)
     return figure
 
 
 def _draw_input(place: SubFigure, scene: Scene, top: float | None) -> None:
-    place.suptitle("(A) Input", fontweight="bold")
-    wave, spectrum = place.subplots(2, 1)
+    headed(place, "(A) Input", fontweight="bold")
+    margins = {"left": 0.15, "right": 0.96, "top": 0.88, "bottom": 0.13, "hspace": 0.45}
+    wave, spectrum = place.subplots(2, 1, gridspec_kw=margins)
     scene.wave(wave, scene.x, None, color=RED)
     scene.spectrum(spectrum, scene.x - scene.x.mean(), top, color=RED)
     wave.set(xlabel=scene.time_label, ylabel=scene.amplitude_label)
@@ -73,7 +76,7 @@ def _draw_modes(
     if not len(result.modes):
         place.text(0.5, 0.5, "No mode found", ha="center")
         return
-    grid = place.subplots(len(result.modes), 2, sharex="col", squeeze=False, width_ratios=(3, 2))
+    grid = stack(place, len(result.modes), (3, 2), above=0.52, below=0.5)
     for (wave, spectrum), mode in zip(grid, np.argsort(result.frequencies), strict=True):
         y = np.atleast_2d(result.modes[mode])[0].real
         if mode in panel.truths:

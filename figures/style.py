@@ -9,13 +9,13 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 from PIL import Image
 
-from rmd._results.plots import PALETTE, new_figure, styled
+from rmd._results.plots import PALETTE, headed, new_figure, stack, styled
 from rmd._results.spectra import amplitude_spectrum
 from rmd._results.summary import FREQUENCY_UNITS
 from rmd._results.writing import whole_file
 
 # The other figures take these from here, so that only this file knows where the library has them.
-__all__ = ["FREQUENCY_UNITS", "PALETTE", "amplitude_spectrum", "styled"]
+__all__ = ["FREQUENCY_UNITS", "PALETTE", "amplitude_spectrum", "headed", "stack", "styled"]
 
 Array = NDArray[Any]
 
@@ -25,19 +25,20 @@ PRINT_DPI = 300
 SMALL_WIDTH = 1400
 
 
-def captioned(width: float, height: float, caption: str) -> Figure:
+def captioned(width: float, height: float, caption: str, *, stacked: bool = False) -> Figure:
     """An empty figure that says what its data is."""
-    figure = new_figure(width, height)
-    figure.suptitle(textwrap.fill(caption, int(14 * width)), fontsize=9, parse_math=False)
+    figure = new_figure(width, height, stacked=stacked)
+    headed(figure, textwrap.fill(caption, int(14 * width)), fontsize=9)
     return figure
 
 
 def save(figure: Figure, stem: Path) -> Path:
     """Write PNG and PDF at print quality, and return the PNG's path."""
-    for kind in ("png", "pdf"):
+    formats: dict[str, Any] = {"png": {"pil_kwargs": {"compress_level": 2}}, "pdf": {}}
+    for kind, options in formats.items():
         with whole_file(stem.with_suffix(f".{kind}"), overwrite=True) as path:
-            figure.savefig(path, format=kind, dpi=PRINT_DPI)
-        figure.set_layout_engine("none")  # the layout is most of the cost, and is now known
+            figure.savefig(path, format=kind, dpi=PRINT_DPI, **options)
+        figure.set_layout_engine(None)  # the layout is most of the cost, and is now known
     return stem.with_suffix(".png")
 
 

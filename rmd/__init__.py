@@ -3,21 +3,21 @@
 `auto` needs no settings; `decompose` is the paper's method. Both return a `Decomposition`.
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from rmd._calls.auto import auto
-from rmd._calls.batch import batch
-from rmd._calls.blockwise import blockwise
-from rmd._calls.causal import causal
-from rmd._calls.decompose import decompose
-from rmd._calls.stream import Stream
-from rmd._files.reader import read
-from rmd._input.recording import Recording
-from rmd._results.decomposition import Decomposition, load
-from rmd._results.forecast import Forecast
-
 if TYPE_CHECKING:
+    from rmd._calls.auto import auto
+    from rmd._calls.batch import batch
+    from rmd._calls.blockwise import blockwise
+    from rmd._calls.causal import causal
+    from rmd._calls.decompose import decompose
+    from rmd._calls.stream import Stream
     from rmd._calls.transformer import Transformer
+    from rmd._files.reader import read
+    from rmd._input.recording import Recording
+    from rmd._results.decomposition import Decomposition, load
+    from rmd._results.forecast import Forecast
 
 __version__ = "0.1.0"
 __all__ = [
@@ -35,10 +35,30 @@ __all__ = [
     "read",
 ]
 
+# Each name is loaded when it is first used, so that nobody waits for what they do not call.
+_HOMES = {
+    "Decomposition": "_results.decomposition",
+    "Forecast": "_results.forecast",
+    "Recording": "_input.recording",
+    "Stream": "_calls.stream",
+    "Transformer": "_calls.transformer",
+    "auto": "_calls.auto",
+    "batch": "_calls.batch",
+    "blockwise": "_calls.blockwise",
+    "causal": "_calls.causal",
+    "decompose": "_calls.decompose",
+    "load": "_results.decomposition",
+    "read": "_files.reader",
+}
 
-def __getattr__(name: str) -> Any:
-    if name == "Transformer":  # only this name needs scikit-learn
-        from rmd._calls.transformer import Transformer
+if not TYPE_CHECKING:  # or a type checker would pass any misspelt name
 
-        return Transformer
-    raise AttributeError(f"module 'rmd' has no attribute {name!r}")
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'rmd' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"rmd.{_HOMES[name]}"), name)
+        return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,7 +1,7 @@
 """Many signals through one call, on every core."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ def batch(
     *,
     method: Callable[..., Decomposition] = auto,
     workers: int | None = None,
+    progress: Callable[[int], None] | None = None,
     **settings: Any,
 ) -> list[Decomposition]:
     """Decompose each signal by itself, in parallel.
@@ -34,6 +35,9 @@ def batch(
         `rmd.auto` or `rmd.decompose`, which is given `settings`.
     workers : int, optional
         How many processes. By default one a core, unless the work is too little to share.
+        Inside `joblib.parallel_config`, its backend and `n_jobs` are used: a Dask cluster, say.
+    progress : callable, optional
+        Called with the number of signals done.
 
     Returns
     -------
@@ -47,8 +51,6 @@ def batch(
     >>> [result.frequencies.round(1) for result in rmd.batch(signals, fs=100)]
     [array([5.]), array([9.])]
     """
-    from joblib import Parallel, delayed, parallel_config
-
     if workers is not None:
         checks.integer("workers", workers, 1)
     if not callable(method):
@@ -64,12 +66,34 @@ def batch(
     if hasattr(signals, "columns") and hasattr(signals, "items"):
         signals = (column for _, column in signals.items())
     jobs = [(method, number, x, fs, settings) for number, x in enumerate(signals)]
+    results = []
+    for result in _solved(jobs, workers):
+        results.append(result)
+        if progress:
+            progress(len(results))
+    return results
+
+
+def _solved(jobs: Sequence[tuple[Any, ...]], workers: int | None) -> Iterator[Decomposition]:
+    """The results in order, on the caller's backend, or else on local processes."""
+    from joblib import Parallel, delayed, parallel_config
+    from joblib.parallel import LokyBackend, get_active_backend
+
+    def share(some: Sequence[tuple[Any, ...]], count: int) -> Iterable[Decomposition]:
+        as_they_come = "generator" if backend.supports_return_generator else "list"
+        return Parallel(count, return_as=as_they_come)(delayed(_solve)(*job) for job in some)
+
+    backend, asked = get_active_backend()
+    if asked is not None or not isinstance(backend, LokyBackend):
+        yield from share(jobs, workers or asked or -1)
+        return
     start = time.perf_counter()
-    first = [_solve(*job) for job in jobs[:1]]  # a bad setting fails here, before workers start
+    yield from (_solve(*job) for job in jobs[:1])  # a bad setting fails before workers start
     if workers is None and (time.perf_counter() - start) * len(jobs) < WORTH_SHARING:
         workers = 1
     with parallel_config("loky", inner_max_num_threads=1):
-        return first + list(Parallel(workers or -1)(delayed(_solve)(*job) for job in jobs[1:]))
+        rest = share(jobs[1:], workers or -1)
+    yield from rest
 
 
 def _solve(

@@ -1,5 +1,6 @@
 """`rmd.decompose`: the paper's method on any input."""
 
+from collections.abc import Callable
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -31,6 +32,7 @@ def decompose(
     search: Literal["leading", "all"] = "leading",
     remove_mean: bool = True,
     solver: Solver | Literal["auto"] = "auto",
+    progress: Callable[[int], None] | None = None,
 ) -> Decomposition:
     """Split a signal into modes by Algorithm 1 of Wang et al. (2025), arXiv:2510.22895.
 
@@ -64,6 +66,8 @@ def decompose(
         Keep the mean out of the modes, and return it in the residual.
     solver : {'auto', 'dense', 'lanczos', 'matrix_free'}
         All give the same modes. 'auto' takes the quickest for the size.
+    progress : callable, optional
+        Called after each step with the number of modes found so far.
 
     Returns
     -------
@@ -105,6 +109,7 @@ def decompose(
         gain=gain,
         search=search,
         solver=solver,
+        progress=progress or (lambda count: None),
     )
     modes *= scale
     del scaled  # makes room for the residual

@@ -1,7 +1,6 @@
 """Keep each oscillation in the same row from one block to the next."""
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from rmd._numerics.checks import Array
 from rmd._numerics.scaling import safe_scale
@@ -26,6 +25,8 @@ class Tracks:
 
         `before` (by row) and `after` (by mode) are the waves where the two blocks overlap.
         """
+        from scipy.optimize import linear_sum_assignment  # slow to import
+
         size, scale = int(np.prod(before.shape[1:])), max(safe_scale(before), safe_scale(after))
         before, after = (waves.reshape(len(waves), size) / scale for waves in (before, after))
         reach = NEAR * np.abs(frequencies) + self.resolution

@@ -37,14 +37,18 @@ def decompose_file(options: Namespace) -> None:
         source = {"file": options.file.name, "reading": reading, "notes": recording.notes}
         parts = result.components()
         future = result.forecast(options.forecast) if options.forecast else None
+        progress.tell(_report(parts))
         outputs.write(result, parts, future, source, folder, progress)
-    if not options.quiet:
-        print(parts)
-        if shown_unit(parts)[0] != parts.time_unit:
-            print("summary.json and --band are in Hz: one cycle a day is 1.157e-05 Hz.")
-        if not len(parts.modes):
-            print("Nothing stands out from the noise. --band LO:HI gives the best guess in a band.")
-        print(f"Wrote {', '.join(names)} to {folder}")
+        progress.tell(f"Wrote {', '.join(names)} to {folder}")
+
+
+def _report(parts: rmd.Decomposition) -> str:
+    lines = [str(parts)]
+    if shown_unit(parts)[0] != parts.time_unit:
+        lines.append("summary.json and --band are in Hz: one cycle a day is 1.157e-05 Hz.")
+    if not len(parts.modes):
+        lines += ["Nothing stands out from the noise. --band LO:HI gives the best guess in a band."]
+    return "\n".join(lines)
 
 
 def _method(options: Namespace) -> tuple[Callable[..., rmd.Decomposition], dict[str, Any]]:
@@ -85,11 +89,9 @@ def _solve(
             f"{recording.values.size:,} values at once need about {needed / 2**30:.0f} GiB of "
             f"memory, and there are {memory / 2**30:.0f}: give --block"
         )
-    if method is rmd.auto:
-        settings = settings | {
-            "progress": lambda k: progress.show(f"decomposing, {k} parts so far")
-        }
-    return method(recording, **settings)
+    return method(
+        recording, progress=lambda k: progress.show(f"decomposing, {k} parts so far"), **settings
+    )
 
 
 def _memory() -> float:

@@ -1,5 +1,6 @@
 """Progress on standard error, once the work has proved to be long."""
 
+import os
 import sys
 import threading
 import time
@@ -35,6 +36,16 @@ class Progress:
         if not self._quiet:
             self._clear()
             print(f"note: {text}", file=sys.stderr)
+
+    def tell(self, text: str) -> None:
+        """Print a result at once. A reader that has left, as `head` does, stops no work."""
+        if self._quiet:
+            return
+        self._clear()
+        try:
+            print(text, flush=True)
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
     def _report(self) -> None:
         start, live = time.monotonic(), sys.stderr.isatty()

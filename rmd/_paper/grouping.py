@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from typing import Literal
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from rmd._numerics import checks
 from rmd._numerics.checks import Array
@@ -39,7 +38,8 @@ def _euclidean(vectors: Array) -> Array:
     spread = vectors.std(axis=0)
     scaled = np.ascontiguousarray(vectors / np.where(spread > 0, spread, 1)).view(float)
     norms = np.linalg.norm(scaled, axis=1)
-    return np.asarray(1 - cdist(scaled, scaled) / np.add.outer(norms, norms))
+    distances = np.array([np.linalg.norm(scaled - row, axis=1) for row in scaled])
+    return np.asarray(1 - distances / np.add.outer(norms, norms))
 
 
 _MEASURES = {"spectrum": _spectrum, "cosine": _cosine, "pearson": _pearson, "euclidean": _euclidean}

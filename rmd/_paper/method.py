@@ -1,6 +1,6 @@
 """Robust Modal Decomposition: the five steps put together."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -35,6 +35,7 @@ def robust_modes(
     gain: Literal["unit", "shrink"],
     search: Literal["leading", "all"],
     solver: Solver | Literal["auto"],
+    progress: Callable[[int], None],
 ) -> Solution:
     """Algorithm 1 on a (channels, N) signal. `rmd.decompose` explains the settings."""
     window = penalty.window
@@ -42,10 +43,12 @@ def robust_modes(
     if solver == "auto":
         solver = "dense" if search == "all" else choose_solver(window, count)
     problem = Eigenproblem(x, penalty, solver)
+    progress(0)
     exact = count if solver == "dense" else min(2 * n_modes, count)  # a mode is mostly a pair
     while True:
         values, vectors = problem.leading(count, exact)
         groups = group(vectors, n_modes, measures, threshold)
+        progress(len(groups))
         if len(groups) < n_modes and len(values) == count < window:
             count = exact = min(2 * count, window)
         elif any(members[-1] >= exact for members in groups):

@@ -8,7 +8,7 @@ from typing import Any, ParamSpec, TypeVar
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.rcsetup import cycler
 
 from rmd._auto.floor import floor_of
@@ -37,6 +37,7 @@ STYLE: Any = {
 }
 MOST_POINTS = 6000
 MOST_ROWS = 16
+LEFT, RIGHT, HEADROOM, ROW_GAP, COLUMN_GAP = 0.9, 0.2, 0.08, 0.34, 0.62  # inches
 
 Curve = tuple[Array, Array, str, str, str]  # frequencies, decibels, label, colour and style
 P = ParamSpec("P")
@@ -51,8 +52,37 @@ class _ShownFigure(Figure):
         return buffer.getvalue()
 
 
-def new_figure(width: float, height: float) -> Figure:
-    return _ShownFigure(figsize=(width, height), layout="constrained")
+def new_figure(width: float, height: float, *, stacked: bool = False) -> Figure:
+    return _ShownFigure(figsize=(width, height), layout=None if stacked else "constrained")
+
+
+def stack(
+    place: Figure | SubFigure, rows: int, widths: tuple[float, float], above: float, below: float
+) -> Array:
+    """Rows of a wave beside its spectrum, with margins in inches.
+
+    Fixed margins draw in half the time of a layout engine, which measures every label twice.
+    """
+    width, height = place.bbox.width / place.dpi, place.bbox.height / place.dpi
+    row = (height - above - below + ROW_GAP) / rows - ROW_GAP
+    margins = {
+        "left": LEFT / width,
+        "right": 1 - RIGHT / width,
+        "top": 1 - above / height,
+        "bottom": below / height,
+        "hspace": ROW_GAP / row,
+        "wspace": 2 * COLUMN_GAP / (width - LEFT - RIGHT - COLUMN_GAP),
+    }
+    return place.subplots(
+        rows, 2, sharex="col", squeeze=False, width_ratios=widths, gridspec_kw=margins
+    )
+
+
+def headed(place: Figure | SubFigure, text: str, **style: Any) -> None:
+    """Users' text as a heading, the same way below the top at any height."""
+    fixed = place.figure.get_layout_engine() is None
+    y = 1 - HEADROOM * place.dpi / place.bbox.height if fixed else None
+    place.suptitle(text, y=y, parse_math=False, **style)
 
 
 def styled(draw: Callable[P, R]) -> Callable[P, R]:
@@ -74,8 +104,8 @@ def modes(result: Split, channel: int) -> Figure:
         *((_title(result, k), waves[k]) for k in shown),
         ("Residual", residual),
     ]
-    figure = new_figure(11, 1.15 * len(rows) + 0.8)
-    grid = figure.subplots(len(rows), 2, sharex="col", width_ratios=(5, 2))
+    figure = new_figure(11, 1.2 * len(rows) + 0.8, stacked=True)
+    grid = stack(figure, len(rows), (5, 2), above=0.6, below=0.5)
     size, own_spectra = summary.shown_unit(result)[1], spectra(result, channel, shown)
     for number, ((wave, spectrum), (title, y)) in enumerate(zip(grid, rows, strict=True)):
         colour = PALETTE[0] if 0 < number < len(rows) - 1 else "#444444"
@@ -95,7 +125,8 @@ def modes(result: Split, channel: int) -> Figure:
     _frequency_axis(grid[-1, 1], result)
     grid[-1, 0].set_xlabel(_time_label(result))
     grid[0, 1].set_title("Amplitude spectrum", loc="left", pad=2)
-    figure.supylabel("Amplitude" + (", real part" if np.iscomplexobj(signal) else ""), fontsize=9)
+    label = "Amplitude" + (", real part" if np.iscomplexobj(signal) else "")
+    figure.supylabel(label, x=0.005, fontsize=9)
     notes = [f"the {MOST_ROWS} strongest of {len(waves)}"] if len(waves) > MOST_ROWS else []
     notes += ["with 95% bands"] if len(waves) and result._labels.even else []
     notes += ["the training span is grey"] if result.settings.get("start") else []
@@ -234,7 +265,7 @@ def _heading(figure: Figure, result: Split, channel: int, *notes: str) -> None:
     names, count = result._labels.channels, len(np.atleast_2d(result.residual))
     parts = [names[channel][:80]] if names else []
     parts += [f"channel {channel + 1} of {count}"] if count > 1 else []
-    figure.suptitle(", ".join([*parts, result.method or "modes", *notes]), parse_math=False)
+    headed(figure, ", ".join([*parts, result.method or "modes", *notes]))
 
 
 def _title(result: Split, mode: int) -> str:

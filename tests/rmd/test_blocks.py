@@ -1,5 +1,9 @@
+import os
+import threading
 import tracemalloc
+from dataclasses import replace
 
+import joblib
 import numpy as np
 import pytest
 from hypothesis import given
@@ -90,6 +94,50 @@ def test_a_batch_equals_its_calls(workers):
     signals = [NOISY[k : 500 + 2 * k] for k in range(6)]
     for x, result in zip(signals, rmd.batch(signals, FS, workers=workers, **PAPER), strict=True):
         assert_close(result.modes, rmd.decompose(x, FS, n_modes=2, window=40).modes)
+
+
+def signed(x, fs):
+    where = {"process": os.getpid(), "thread": threading.get_ident()}
+    return replace(rmd.decompose(x, fs, n_modes=2, window=40), settings=where)
+
+
+def test_a_batch_follows_the_callers_backend():
+    with joblib.parallel_config("threading", n_jobs=2):
+        places = [each.settings for each in rmd.batch([NOISY] * 4, method=signed)]
+    assert {place["process"] for place in places} == {os.getpid()}
+    assert threading.get_ident() not in {place["thread"] for place in places}
+
+
+@pytest.mark.slow
+def test_a_batch_goes_to_a_dask_cluster():
+    distributed = pytest.importorskip("distributed")
+    signals, done = NOISY.reshape(8, -1), []
+    on_loopback = {"host": "127.0.0.1", "dashboard_address": None}
+    on_loopback["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}
+    with distributed.Client(n_workers=2, threads_per_worker=1, **on_loopback) as client:
+        with joblib.parallel_config("dask"):
+            results = rmd.batch(signals, FS, progress=done.append, **PAPER)
+        tasks = client.run(lambda dask_worker: dask_worker.state.executed_count)
+    assert sum(tasks.values()) > 0
+    assert done == list(range(1, 9))
+    for x, result in zip(signals, results, strict=True):
+        assert_close(result.modes, rmd.decompose(x, FS, n_modes=2, window=40).modes)
+
+
+@pytest.mark.parametrize(
+    ("call", "last"),
+    [
+        (lambda **given: rmd.auto(NOISY, **given), 3),
+        (lambda **given: rmd.decompose(NOISY, n_modes=2, **given), 2),
+        (lambda **given: rmd.causal(NOISY[:700], start=500, **given), 700),
+        (lambda **given: rmd.blockwise(NOISY, block=500, **PAPER, **given), 2000),
+        (lambda **given: rmd.batch([NOISY] * 3, **PAPER, **given), 3),
+    ],
+)
+def test_long_calls_tell_their_progress(call, last):
+    told = []
+    call(progress=told.append)
+    assert told[-1] == last
 
 
 def test_a_batch_names_the_bad_signal():

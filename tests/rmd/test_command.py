@@ -83,13 +83,22 @@ def test_nothing_is_replaced_unasked():
 
 
 @pytest.mark.parametrize(("error", "code"), [(OSError("disk full"), 1), (KeyboardInterrupt(), 130)])
-def test_a_failure_leaves_nothing_behind(monkeypatch, error, code):
+def test_a_failure_leaves_nothing_behind_but_the_table(monkeypatch, capsys, error, code):
     def fail(self):
         raise error
 
     monkeypatch.setattr(rmd.Decomposition, "plot", fail)
     assert run() == code
     assert not OUT.exists()
+    assert "3 components" in capsys.readouterr().out  # it comes before the drawing
+
+
+def test_the_files_are_written_though_nobody_reads_the_table():
+    command = [sys.executable, "-m", "rmd", "decompose", "signal.csv"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert process.returncode == 0
+    assert (OUT / "modes.png").exists()
 
 
 @pytest.mark.parametrize(

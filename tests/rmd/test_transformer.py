@@ -49,7 +49,7 @@ def test_scikit_learns_own_checks():
     check_estimator(rmd.Transformer(2))
 
 
-def test_importing_rmd_loads_no_scikit_learn():
-    subprocess.run(
-        [sys.executable, "-c", "import rmd, sys; assert 'sklearn' not in sys.modules"], check=True
-    )
+def test_importing_rmd_loads_nothing_heavy():
+    heavy = {"sklearn", "pandas", "matplotlib", "scipy.optimize", "scipy.signal", "scipy.sparse"}
+    code = f"from rmd import decompose, Stream; import sys; assert not {heavy} & set(sys.modules)"
+    subprocess.run([sys.executable, "-c", code], check=True)

@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
 
 from rmd._auto.model import parameter_price
 from rmd._auto.spectrum import SLOWEST_WAVE, WIDEST_HUMP
@@ -142,6 +141,8 @@ class Model:
                 for y, process in zip(residual, processes, strict=True)
             ]
             return _misfit(processes, np.array(noise)) + self._price(terms[which])
+
+        from scipy.optimize import minimize  # slow to import, and few signals need it
 
         free = np.eye(4)[[True, True, bool(old.frequency), len(self.terms) > 1]]
         simplex = np.vstack([np.zeros(len(free)), np.eye(len(free))])
