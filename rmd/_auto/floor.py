@@ -12,10 +12,13 @@ from rmd._auto.model import Model, cheapest, has_noise_floor
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import Transform, power
 from rmd._numerics.measures import centre_and_width
+from rmd._numerics.scaling import safe_scale
 
 FALSE_ALARM = 0.01
 PEAK = 20.0  # over the median of its octave; noise passes this in one bin of 400
 FLOOR_ERROR = 0.15  # the floor is itself an estimate, which matters to a wide band
+STRETCH = 2**15  # samples
+FEWEST_CYCLES = 30  # in a stretch, for it to show the floor around a mode
 
 
 def floor_of(x: Array) -> Model:
@@ -31,27 +34,56 @@ def floor_of(x: Array) -> Model:
     return replace(model, residual=whole.residual)
 
 
-def stands_out(modes: Array, signal: Array) -> Array:
+def stands_out(modes: Array, signal: Array, bands: Array) -> Array:
     """Whether the signal, in each mode's band, holds a line or more energy than noise would.
 
-    The limits allow for the method's having picked the best place in the whole spectrum.
+    `bands` has each mode's centre and width. In a long signal most modes are settled by the
+    stretch in which they are loudest, and only the others need all of it.
+    """
+    n = signal.shape[-1]
+    verdicts, waiting = np.zeros(len(modes), bool), np.ones(len(modes), bool)
+    if n >= 8 * STRETCH and len(modes):
+        loudest = _loudest_starts(modes, safe_scale(signal))
+        quick = np.abs(bands[:, 0]) * STRETCH > FEWEST_CYCLES
+        for k in np.flatnonzero(quick):
+            if waiting[k]:
+                at = slice(loudest[k], loudest[k] + STRETCH)
+                sure, raised = _tests(modes[..., at], signal[:, at], None, n)
+                verdicts |= sure & quick
+                waiting &= ~verdicts & ~(quick & ~raised & (loudest == loudest[k]))
+    if waiting.any():
+        verdicts[waiting] = _tests(modes, signal, bands, n)[0][waiting]
+    return verdicts
+
+
+def _loudest_starts(modes: Array, scale: float) -> Array:
+    n = modes.shape[-1]
+    starts = np.linspace(0, n - STRETCH, -(-n // STRETCH)).astype(int)
+    energies = [power(modes[..., at : at + STRETCH] / scale).sum(axis=(1, 2)) for at in starts]
+    return starts[np.argmax(energies, axis=0)]
+
+
+def _tests(modes: Array, signal: Array, bands: Array | None, places: int) -> Array:
+    """For each mode, whether it stands out, and whether its band is above the floor at all.
+
+    The limits allow for the method's having picked the best of so many `places`.
     """
     x, scale = prepare(signal)
-    if not has_noise_floor(x):
-        return np.zeros(len(modes), bool)
+    if not len(modes) or not has_noise_floor(x):
+        return np.zeros((2, len(modes)), bool)
     rotation = decorrelate(x)
     model, n = floor_of(rotation.apply(x)), x.shape[-1]
     rest = model.residual - rotation.forward @ modes.sum(axis=0) / scale
     transform, verdicts = Transform.covering(2 * n, x), []
-    for mode in modes:
+    for k, mode in enumerate(modes):
         # With no credit for other modes' lines.
         white = replace(model, residual=rest + rotation.forward @ mode / scale).whitened()
         strength = power(transform.forward(white)).sum(axis=0) / (n * model.weighting.known.mean())
-        centre, width = centre_and_width(mode)
+        centre, width = centre_and_width(mode) if bands is None else bands[k]
         distance = np.abs(transform.frequencies - centre) * n
         inside = strength[distance <= width * n / 2 + 1]
-        count = len(white) * len(inside) * n / transform.size
-        band = inside.mean() / len(white) - gammainccinv(count, FALSE_ALARM / n) / count
-        line = strength[distance <= 2].max() - gammainccinv(len(white), FALSE_ALARM / n / 2)
-        verdicts.append(mode.any() and (band > FLOOR_ERROR or line > 0))
-    return np.array(verdicts, bool)
+        count, level = len(white) * len(inside) * n / transform.size, inside.mean() / len(white)
+        band = level - gammainccinv(count, FALSE_ALARM / places) / count
+        line = strength[distance <= 2].max() - gammainccinv(len(white), FALSE_ALARM / places / 2)
+        verdicts.append((mode.any() and (band > FLOOR_ERROR or line > 0), level > 1 + FLOOR_ERROR))
+    return np.array(verdicts, bool).T

@@ -130,7 +130,7 @@ def _evaluate(coefficients: Array, hop: int) -> Array:
     return (np.array([coefficients[k : k + count] for k in range(4)]).T @ _basis(hop)).ravel()
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=128)
 def _candidates(size: int, orders: tuple[int, ...], supplest: int) -> _Candidates:
     """For each order, the α from that of a polynomial, or of `STIFFEST`, down to e^`supplest`."""
     blocks = []

@@ -21,6 +21,7 @@ HUMP_PRICE = 3.0  # for a height, a width and an order; the place is extra
 ORDER_PRICE = 0.5  # for each order above a plain resonance's
 TREND_PRICE = 5.0  # for the hump at zero
 CELLS = 96  # into which a periodogram is summed for a fit
+AROUND = np.sinh(np.linspace(-3.6, 3.6, 25))  # the edges of the cells at a hump, in its widths
 
 
 class Corner(NamedTuple):
@@ -101,8 +102,7 @@ class Spectrum:
 
     def cells(self, f: Array, n: int) -> Array:
         """The first bin of each cell. They are narrow near zero, and near each hump."""
-        around = np.sinh(np.linspace(-3.6, 3.6, 25))
-        edges = [_even_edges(n), *(hump.frequency + hump.width * around for hump in self.humps)]
+        edges = [_even_edges(n), *(hump.frequency + hump.width * AROUND for hump in self.humps)]
         starts = np.zeros(len(f) + 1, bool)
         starts[f.searchsorted(np.concatenate(edges))] = starts[0] = True
         return np.flatnonzero(starts[:-1])

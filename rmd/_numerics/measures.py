@@ -7,12 +7,16 @@ from rmd._numerics.checks import Array
 from rmd._numerics.fourier import Transform, power
 from rmd._numerics.scaling import safe_scale
 
+LONG = 2**18  # samples, past which a spectrum is taken in single precision, in half the time
+
 
 def spectrum(x: Array) -> tuple[Array, Array]:
     """Rising frequencies, and the periodogram of (channels, N) summed over channels, unscaled."""
     transform = Transform.covering(2 * x.shape[-1], x)
-    scale = safe_scale(x)
-    density = np.asarray(sum(power(transform.forward(channel / scale)) for channel in x))
+    single = np.float32 if transform.real else np.complex64
+    scale, kind = safe_scale(x), single if x.shape[-1] > LONG else x.dtype
+    rows = ((channel / scale).astype(kind, copy=False) for channel in x)
+    density = np.asarray(sum(power(transform.forward(row)) for row in rows), float)
     if transform.real:
         return transform.frequencies, density
     return fft.fftshift(transform.frequencies), fft.fftshift(density)
@@ -59,6 +63,10 @@ def energy_shares(modes: Array, signal: Array) -> Array:
     """Each mode's energy over that of the signal about its mean, where the signal is known."""
     scale = safe_scale(signal)
     known = ~np.isnan(signal)
+    if known.all():
+        values = signal / scale
+        total = values.var(axis=1).sum() or power(values).mean(axis=1).sum() or 1.0
+        return np.array([(mode / scale).var(axis=1).sum() for mode in modes]) / total
     values = np.where(known, signal / scale, 0)
     mean = values.sum(axis=1, keepdims=True) / np.maximum(known.sum(axis=1, keepdims=True), 1)
     total = power((values - mean)[known]).sum() or power(values).sum() or 1.0

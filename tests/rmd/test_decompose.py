@@ -9,6 +9,7 @@ from hypothesis.extra.numpy import arrays
 
 import rmd
 from benchmarks import textbook
+from rmd._auto import floor
 from tests.signals import FS, NOISY, TONES, assert_close, noise, phasor, sdr, sine
 
 SOLVERS = ("dense", "lanczos", "matrix_free")
@@ -110,6 +111,27 @@ def test_modes_come_by_falling_eigenvalue():
     assert result.frequencies == pytest.approx([19, 2, 5], abs=0.05)
     assert sdr(TONES[2], result.modes[0]) > 20
     assert result.significant.all()
+
+
+def test_a_long_signals_modes_are_judged_as_on_all_of_it(monkeypatch):
+    n = 2**18 + 4000
+    t, f = np.arange(n), np.fft.rfftfreq(n)
+
+    def band(x, centre):
+        return np.fft.irfft(np.fft.rfft(x) * (abs(f - centre) < 0.003), n)
+
+    burst, slow = np.sin(0.9 * t) * (abs(t - 200_000) < 3000), np.sin(2 * np.pi * 20 * t / n)
+    x = noise(0, n) + burst + slow + 0.65 * band(noise(1, n), 0.3)
+    modes = np.array([burst, slow, band(x, 0.3), band(x, 0.4)])  # the third is too faint for a part
+    result = rmd.Decomposition(modes, x - modes.sum(axis=0))
+    assert result.significant.tolist() == [True, True, True, False]
+    assert result.frequencies[:2] == pytest.approx([0.9 / 2 / np.pi, 20 / n], rel=1e-3)
+
+    lengths, floor_of = [], floor.floor_of
+    monkeypatch.setattr(floor, "floor_of", lambda x: lengths.append(x.size) or floor_of(x))
+    plain = rmd.Decomposition(modes[[0, 3]], x - modes[[0, 3]].sum(axis=0))
+    assert plain.significant.tolist() == [True, False]
+    assert max(lengths) < n / 8
 
 
 def test_a_mode_of_noise_is_not_significant():
