@@ -10,6 +10,7 @@ RECORDINGS ?= $(wildcard ../shared/recordings)
 PUBLISHED ?= $(wildcard ../shared/published.csv)
 # DOCS=docs also rewrites the tables and pictures in the docs. ARGS goes to the command as it is.
 WITH_RADAR = $(if $(RADAR),--radar $(RADAR))
+WITH_RECORDINGS = $(if $(RECORDINGS),--recordings $(RECORDINGS))
 WITH_DOCS = $(if $(DOCS),--docs $(DOCS))
 
 .PHONY: run test test-slow lint ui figures study targets bench
@@ -43,12 +44,12 @@ study: $(READY)
 
 targets: $(READY) $(if $(PUBLISHED),.venv-peers/ready)
 	$(BIN)/python run.py targets $(WITH_RADAR) $(if $(SERIES),--series $(SERIES)) \
-		$(if $(RECORDINGS),--recordings $(RECORDINGS)) \
+		$(WITH_RECORDINGS) \
 		$(if $(PUBLISHED),--published $(PUBLISHED) --peers .venv-peers/bin/python) \
 		$(WITH_DOCS) $(ARGS)
 
 bench: $(READY) .venv-peers/ready
-	$(BIN)/python -m benchmarks --peers .venv-peers/bin/python $(WITH_DOCS) $(ARGS)
+	$(BIN)/python -m benchmarks --peers .venv-peers/bin/python $(WITH_RECORDINGS) $(WITH_DOCS) $(ARGS)
 
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=...")'

@@ -30,8 +30,8 @@ def textbook(x: Any, window: int) -> Any:
     return import_module("benchmarks.textbook").decompose(x, MODES, window, ALPHA)[0]
 
 
-def vmd(package: str, x: Any, _window: int) -> Any:
-    return np.asarray(import_module(package).VMD(x, VMD_ALPHA, 0.0, MODES, 0, 1, 1e-7)[0])
+def vmd(package: str, x: Any, _window: int, alpha: float = VMD_ALPHA, modes: int = MODES) -> Any:
+    return np.asarray(import_module(package).VMD(x, alpha, 0.0, modes, 0, 1, 1e-7)[0])
 
 
 def pyemd(x: Any, _window: int) -> Any:
@@ -63,4 +63,11 @@ PEERS: dict[str, Contender] = {
         for solver in ("scipy_sparse", "sklearn_randomized")
     },
     "pyts": pyts,
+}
+# Nobody knows the best settings for a recording, so VMD has the ones that most users take.
+ON_RECORDINGS: dict[str, Contender] = {
+    "rmd.auto": auto,
+    "vmdpy": partial(vmd, "vmdpy", alpha=2000.0, modes=6),
+    "fast-vmdpy": partial(vmd, "fast_vmdpy", alpha=2000.0, modes=6),
+    "PyEMD": pyemd,
 }

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from scipy.signal import oaconvolve
 
 import baselines
 import rmd
-from benchmarks import contenders, files, framework
+from benchmarks import contenders, files, framework, recordings, waits
 from benchmarks.worker import WINDOW, seconds, signal
 from experiments.scoring.tables import Reading
 from experiments.signals import am
@@ -28,10 +29,10 @@ def ratio(top: Callable[[], Any], bottom: Callable[[], Any], repeats: int = 7) -
 
 def against_peers(results: pd.DataFrame) -> Iterator[Line]:
     for n, kind, words, least in (
-        (2_000, "peer", "", 5),
+        (2_000, "peer", "", 10),
         (2_000, "SSA", "ssa|pyts", 12),
         (2_000, "VMD", "vmd", 12),
-        (20_000, "peer", "", 60),
+        (20_000, "peer", "", 100),
     ):
         times = results["seconds"].xs(n, level="n")
         rivals = times[times.index.isin(contenders.PEERS) & times.index.str.contains(words)]
@@ -73,6 +74,32 @@ def of_auto() -> Iterator[Line]:
         yield _at_most(f"`auto`, N = 2,000, {name}", "the time of vmdpy", factor, 1)
     factor = ratio(over(longer, rmd.auto), over(tones, rmd.auto), 3)
     yield _at_most("`auto`, N = 20,000", "the time at 2,000", factor, 15)
+
+
+def on_recordings(results: pd.DataFrame, folder: Path) -> Iterator[Line]:
+    times, case = results["seconds"].unstack(), "`auto`, real recordings (median)"
+    for peer in times.columns.intersection(["vmdpy", "fast-vmdpy"]):
+        yield _at_most(case, f"the time of {peer}", (times["rmd.auto"] / times[peer]).median(), 1)
+    factors = [
+        seconds(partial(rmd.auto, recordings.lengthened(x))) / seconds(partial(rmd.auto, x))
+        for x in recordings.filled(folder, times.index).values()
+        if 1000 <= len(x) <= 4000
+    ]
+    case = f"`auto`, {len(factors)} recordings made ten times as long"
+    yield _at_most(f"{case} (median)", "the time", float(np.median(factors)), 15)
+    yield _at_most("The same at worst", "the time", max(factors), 15)
+
+
+def of_waits() -> Iterator[Line]:
+    solve = partial(rmd.decompose, signal(2 * 10**6), window=WINDOW, alpha=contenders.ALPHA)
+    factor = ratio(lambda: str(solve()), solve, 5)
+    yield _at_most("N = 2,000,000, and then `print`", "the time without", factor, 2)
+    what = "the time of importing `scipy.linalg` and `scipy.fft`"
+    yield _at_most("`import rmd`", what, waits.import_over_scipy("import rmd"), 1.3)
+    factor = waits.import_over_scipy("from rmd import auto")
+    yield ["`from rmd import auto`, which loads the method", "", f"{factor:.3g} × the same"]
+    for case, (table, end) in waits.commands().items():
+        yield [case, "the table first", f"the table after {table:.1f} s of {end:.1f} s"]
 
 
 def of_ahead() -> Iterator[Line]:

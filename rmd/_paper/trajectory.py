@@ -12,7 +12,7 @@ from rmd._numerics.fourier import CHUNK_SAMPLES, Transform, frames, power
 
 SLOWEST_PEAK = 1e-3  # cycles a sample; below it Algorithm 1 takes a third of the signal
 PERIODS_IN_WINDOW = 1.2
-DIRECT_PRODUCTS = 5_000_000
+DIRECT_PRODUCTS = 1_500_000
 
 
 def choose_window(x: Array, n_modes: int) -> int:
