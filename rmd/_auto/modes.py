@@ -6,11 +6,12 @@ import numpy as np
 
 from rmd._auto.bursts import gated
 from rmd._auto.events import find_events
-from rmd._auto.joining import joined, united
+from rmd._auto.joining import LEFTOVER, joined, united
 from rmd._auto.model import Model
 from rmd._auto.pieces import SIGNIFICANT_GAIN, Piece, pieces_of, share_of
-from rmd._auto.slow import with_slow_wave
-from rmd._auto.spectrum import Hump, low_pass
+from rmd._auto.slow import MOST_CYCLES, with_slow_wave
+from rmd._auto.spectrum import SLOWEST_WAVE, Hump, low_pass
+from rmd._auto.tones import SLOWEST_TONE
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
@@ -26,6 +27,7 @@ def read_modes(model: Model) -> list[Piece]:
     modes = joined([_measured(piece, model) for piece in pieces_of(model)], model.n)
     modes = with_slow_wave(model, modes, left())
     modes = _with_smooth_floor(model, modes, left())
+    modes = _with_whole_trend(modes, model.n)
     least = ROUNDING * sum(mode.energy for mode in modes)
     modes = [mode for mode in modes if mode.kind != "trend" or mode.energy > least]
     return [*modes, *_events(model, left())]
@@ -48,6 +50,24 @@ def _with_smooth_floor(model: Model, modes: list[Piece], left: Array) -> list[Pi
     trends = [mode for mode in modes if mode.kind == "trend"]
     trends.append(Piece("trend", wave, 0.0, 0.0, gain=np.log(slow / quick)))
     return [united(trends), *(mode for mode in modes if mode not in trends)]
+
+
+def _with_whole_trend(modes: list[Piece], n: int) -> list[Piece]:
+    """A clean curve is often stated as slow waves that die before they have turned."""
+    trends = [mode for mode in modes if mode.kind == "trend"]
+    faint = LEFTOVER * sum(mode.energy for mode in trends)
+
+    def is_bend(mode: Piece) -> bool:
+        cycles, lived = abs(mode.frequency) * n, abs(mode.frequency) * mode.duration
+        if mode.energy < faint:
+            return cycles < MOST_CYCLES and lived < SLOWEST_WAVE
+        return cycles < SLOWEST_TONE or (cycles < SLOWEST_WAVE and lived < 1)
+
+    bends = [mode for mode in modes if mode not in trends and is_bend(mode)]
+    if not bends:
+        return modes
+    whole = replace(united(trends + bends), kind="trend", rate=0.0)
+    return [whole, *(mode for mode in modes if mode not in trends + bends)]
 
 
 def _events(model: Model, left: Array) -> list[Piece]:

@@ -73,6 +73,12 @@ class Piece:
     def intermittent(self) -> bool:
         return bool(len(self.loudness) * (self.loudness @ self.loudness) > BURSTY * self.energy**2)
 
+    @property
+    def duration(self) -> float:
+        """The samples that a steady wave of this energy and peakedness would last."""
+        steady = 1.5 if np.isrealobj(self.wave) else 1.0
+        return float(steady * self.energy**2 / (self.loudness @ self.loudness + 1e-300))
+
 
 def pieces_of(model: Model) -> list[Piece]:
     """The parts, and the Wiener estimates of the humps that are waves or the trend."""

@@ -33,9 +33,68 @@ def test_random_waves_come_near_a_wiener_filter_that_knows_them(kind, lead):
 
 def test_less_noise_gives_a_better_sweep():
     t = np.arange(1024)
-    sweep = np.cos(2 * np.pi * np.cumsum(0.25 + 0.125 * np.cos(2 * np.pi * 1.2 * t / 1024)))
-    scores = [best(sweep, rmd.auto(sweep + size * noise(0, 1024))) for size in (0.3, 0.1, 0.01)]
+    wave = np.cos(2 * np.pi * np.cumsum(0.25 + 0.125 * np.cos(2 * np.pi * 1.2 * t / 1024)))
+    scores = [best(wave, rmd.auto(wave + size * noise(0, 1024))) for size in (0.3, 0.1, 0.01)]
     assert 20 < scores[0] < scores[1] < scores[2]
+
+
+def sweep(low, high):
+    return np.sin(2 * np.pi * (low * T + (high - low) * T**2 / 20))
+
+
+@pytest.mark.parametrize(
+    ("waves", "size", "least"),
+    [
+        pytest.param([sweep(10, 60) * (abs(T - 5) < 1.5)], 0.7, 15, id="a call's ends are found"),
+        pytest.param([sweep(10, 30), sweep(16, 36)], 0.1, 40, id="sweeps are fitted in turn"),
+        pytest.param([sweep(10, 30), sweep(50, 70) / 2, sine(40)], 0.05, 40, id="no term is idle"),
+        pytest.param(
+            [sweep(15, 40) * (abs(T - 2.5) < 1.5), sweep(14, 38) * (abs(T - 6.2) < 1.5)],
+            0.3,
+            15,
+            id="a silence parts two calls",
+        ),
+    ],
+)
+def test_each_gliding_wave_gets_one_mode(waves, size, least):
+    result = rmd.auto(sum(waves) + size * noise())
+    assert len(result.modes) == len(waves)
+    assert min(best(wave, result) for wave in waves) > least
+
+
+def test_a_line_within_a_random_wave_is_a_mode_of_its_own():
+    band = signal.butter(2, (18, 22), "band", fs=FS, output="sos")
+    wave = signal.sosfilt(band, noise(5, 6000))[-2000:]
+    waves = wave / wave.std(), sine(20.3)
+    result = rmd.auto(sum(waves) + 0.3 * noise())
+    assert min(best(each, result) for each in waves) > 10
+
+
+def test_a_few_clicks_are_events():
+    clicks = signal.lfilter([3], [1, -0.6, 0.6], 1.0 * np.isin(np.arange(2000), [300, 820, 1500]))
+    result = rmd.auto(sine(3) + clicks + 0.2 * noise())
+    assert result.kinds == ("wave", "events")
+    assert sdr(clicks, result.modes[1]) > 6
+
+
+def test_noise_that_channels_share_is_cancelled():
+    waves = np.outer([1, 0, -1, 0.5], sine(7)), np.outer([0, 30, 30, 30], sine(31))
+    result = rmd.auto(sum(waves) + 3 * noise() + 0.3 * noise(9, (4, 2000)), FS)
+    assert result.frequencies == pytest.approx([7, 31], abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("curve", "size"), [((T - 4) ** 2, 0), (np.exp(T / 3), 0), (np.exp(-((T - 5) ** 2) / 4), 0.01)]
+)
+def test_a_clean_curve_is_one_trend(curve, size):
+    result = rmd.auto(curve + size * noise())
+    assert result.kinds == ("trend",)
+    assert sdr(curve, result.modes[0]) > 35
+
+
+def test_a_clean_decay_is_not_left_to_the_noise_floor():
+    decay = np.exp(-np.arange(1000) / 200)
+    assert best(decay, rmd.auto(decay + decay.std() * np.sin(np.arange(1000)))) > 35
 
 
 def test_a_quick_vibrato_is_one_mode():
@@ -80,8 +139,8 @@ def test_a_tone_is_read_from_the_quiet_spells():
 
 def test_a_long_signal_has_its_sweep_found():
     t = np.arange(60_000)
-    sweep = np.cos(2 * np.pi * (0.1 * t + 0.05 * t**2 / len(t)))
-    assert best(sweep, rmd.auto(sweep + noise(0, len(t)))) > 25
+    wave = np.cos(2 * np.pi * (0.1 * t + 0.05 * t**2 / len(t)))
+    assert best(wave, rmd.auto(wave + noise(0, len(t)))) > 25
 
 
 @pytest.mark.slow
