@@ -1,6 +1,13 @@
 """Run the paper's experiments, for example: python run.py experiment=snr_minus15"""
 
-from experiments.commands.main import main
+import atexit
+import gc
 
 if __name__ == "__main__":
+    # Imports and plots make many objects that stay. Searching them all, often, finds nothing.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+    from experiments.commands.main import main
+
     main()

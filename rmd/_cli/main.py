@@ -1,5 +1,7 @@
 """The entry point: choose the command, and turn each error into one line and an exit code."""
 
+import atexit
+import gc
 import os
 import signal
 import subprocess
@@ -9,10 +11,14 @@ from pathlib import Path
 
 from rmd._cli.arguments import parse
 
+YOUNG_OBJECTS = 100_000
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit code."""
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        arguments = sys.argv[1:]
+        _collect_seldom()
     if list(arguments[:1]) == ["run"]:
         return _run_experiments(arguments[1:])
     options = parse(arguments)
@@ -36,6 +42,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     finally:
         signal.signal(signal.SIGTERM, before)
     return 0
+
+
+def _collect_seldom() -> None:
+    """Imports and plots make many objects that stay. Searching them all, often, finds nothing."""
+    gc.set_threshold(YOUNG_OBJECTS)
+    atexit.register(gc.freeze)
 
 
 def _fail(reason: object, code: int) -> int:
