@@ -16,7 +16,8 @@ from rmd._auto.uneven.search import cheapest
 from rmd._numerics.checks import Array
 
 GROWTH = 1.5  # of the past, between two fits
-MEMORY = 3000  # samples that a fit looks back at the least, and the most between two fits
+MEMORY = 3000  # samples that a fit looks back at the least
+SELDOM = 3  # memories between two fits at the most, since fits are most of the cost
 VAGUE = 1e6  # the variance of an unknown state, over that of the noise
 
 
@@ -34,7 +35,7 @@ def follow(x: Array, start: int, rows: Sequence[Row], progress: Callable[[int], 
     homes = _homes([row.frequency for row in rows])
     modes, now = np.zeros((len(rows), len(x), n - start)), start
     while now < n:
-        first, stop = max(now - memory, 0), min(int(GROWTH * now), now + memory)
+        first, stop = max(now - memory, 0), min(int(GROWTH * now), now + SELDOM * memory)
         rows = _learnt(x[:, first:now], rows, homes)
         for channel, y in enumerate(x[:, first:stop]):
             filtered = _filtered(y, rows, now - first)

@@ -1,20 +1,18 @@
 """CSV, TSV and other delimited text. A sample gives the layout, and pandas parses the body."""
 
 import re
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from io import BytesIO
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
+from rmd._files.body import Body, parse, stamped_columns
 from rmd._files.cells import decimal_mark, is_value
 from rmd._files.decoding import clean_text
 from rmd._files.dialects import as_table
-from rmd._files.layout import SAMPLE_ROWS, Layout, find_layout
+from rmd._files.layout import SAMPLE_ROWS, find_layout
 from rmd._files.lines import SPACE, delimiter_of, is_blank, is_comment, split
 from rmd._files.table import Options, Table
 from rmd._input.timing import check_size
@@ -73,10 +71,14 @@ class Lines:
             if opens(self.data, at)
         ]
 
-    def only(self, kept: Array) -> bytes:
+    def body(self, kept: Array, source: Path | None) -> Body:
+        """The `kept` lines. `source` is a file that holds this very text."""
+        first = int(kept.argmax())
+        if source and kept[first:].all() and b'"' not in self.data[: self.starts[first]]:
+            return Body(self.data, source, first)
         edges = self.starts[np.flatnonzero(np.diff(kept, prepend=False, append=False))]
         view = memoryview(self.data)
-        return b"".join(view[start:stop] for start, stop in edges.reshape(-1, 2).tolist())
+        return Body(b"".join(view[start:stop] for start, stop in edges.reshape(-1, 2).tolist()))
 
 
 def read_text(path: Path, options: Options) -> Table:
@@ -85,7 +87,10 @@ def read_text(path: Path, options: Options) -> Table:
             f"it is larger than {MAX_BYTES >> 30} GiB, the limit for text: save it as .npy"
         )
     notes: list[str] = []
-    lines = Lines(as_table(clean_text(path.read_bytes(), options.encoding, notes)))
+    raw = path.read_bytes()
+    lines = Lines(as_table(clean_text(raw, options.encoding, notes)))
+    source = path if lines.data is raw and path.is_file() else None
+    del raw
     head = lines.head()
     sample = [lines[k] for k in head]
     delimiter = delimiter_of(sample, options.decimal)
@@ -111,12 +116,20 @@ def read_text(path: Path, options: Options) -> Table:
     )
     numbers = np.flatnonzero(kept)
     check_size(len(numbers) * len(layout.dated))
-    frame = _parse(lines, kept, delimiter, decimal, layout)
+    frame = parse(
+        lines.body(kept, source),
+        lambda: ((k + 1, lines[k]) for k in numbers.tolist()),
+        delimiter,
+        decimal,
+        layout.dated,
+        [] if options.date_format else stamped_columns(body, layout.dated),
+    )
     if len(frame) != len(numbers):
         notes.append("some quotes run over several lines, which are read as one row")
     # Dates stay in pandas' own strings, since a million Python objects are slow to make.
     cells = [
-        frame[k].array if dated else frame[k].to_numpy() for k, dated in enumerate(layout.dated)
+        frame[k].array if dated and frame[k].dtype.kind != "M" else frame[k].to_numpy()
+        for k, dated in enumerate(layout.dated)
     ]
     return layout.table(cells, numbers, decimal, notes)
 
@@ -135,40 +148,3 @@ def _rows(sample: Sequence[str], delimiter: str | None) -> list[list[str]]:
                 if len(cells := re.split(gap, line.strip("#%/ "))) == width:
                     rows[k] = cells
     return rows
-
-
-def _parse(
-    lines: Lines, kept: Array, delimiter: str | None, decimal: str, layout: Layout
-) -> pd.DataFrame:
-    width, body = len(layout.dated), lines.only(kept)
-
-    def parse(columns: range | None) -> pd.DataFrame:
-        with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
-            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
-            return pd.read_csv(
-                BytesIO(body),
-                sep=r"\s+" if delimiter == SPACE else delimiter or "\x1f",
-                header=None,
-                names=range(width),
-                usecols=columns,
-                index_col=False,
-                decimal=decimal,
-                dtype={k: str for k in range(width) if layout.dated[k]},
-                skipinitialspace=True,
-                skip_blank_lines=False,
-                low_memory=decimal == ".",  # else a column could mix parsed numbers with their text
-            )
-
-    try:
-        try:
-            return parse(None)
-        except (pd.errors.ParserError, pd.errors.ParserWarning):
-            for k in np.flatnonzero(kept).tolist():
-                long = delimiter == SPACE or lines[k].count(delimiter or "\x1f") >= width
-                if long and any(split(lines[k], delimiter)[width:]):
-                    raise ValueError(
-                        f"row {k + 1} has more cells than the {width} of the other rows"
-                    ) from None
-            return parse(range(width))  # the cells beyond were empty
-    except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
-        raise ValueError(f"its rows do not form a table: {str(error).strip()}") from None

@@ -301,3 +301,15 @@ def test_any_bytes_give_a_recording_or_a_clear_error(tmp_path_factory, content, 
         assert 0 < recording.fs < np.inf
         assert recording.values.shape[-1] == len(recording.time)
         assert not np.isinf(recording.values).any()
+
+
+@pytest.mark.parametrize("late", ["{}", " {}", "{}Z", "{}+00:00"])
+@pytest.mark.parametrize("ending", ["\n", "\r\n"])
+def test_stamps_that_change_their_form_past_the_sample_are_the_same_dates(tmp_path, late, ending):
+    dates, x = pd.date_range("2020", periods=3000, freq="s"), np.sin(np.arange(3000.0)).round(4)
+    rows = [f"{value},{date}" for date, value in zip(dates[:-1], x, strict=False)]
+    rows = ["A logger", "", "x,time", *rows, f" {x[-1]},{late.format(dates[-1])}", ""]
+    (tmp_path / "log.csv").write_bytes(ending.join(rows).encode())
+    recording = rmd.read(tmp_path / "log.csv")
+    assert np.array_equal(recording.values, x)
+    assert np.array_equal(recording.time, dates.to_numpy())
