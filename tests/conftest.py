@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 from threadpoolctl import threadpool_limits
 
+import rmd
 from experiments.tracking.store import quieten_mlflow
 
 SHARED = Path(__file__).parents[2] / "shared"
@@ -25,6 +26,16 @@ os.environ.pop("MLFLOW_TRACKING_URI", None)  # tests must never write to someone
 def one_thread():
     with threadpool_limits(1):
         yield
+
+
+@pytest.fixture
+def read(tmp_path):
+    def write_and_read(content, **options):
+        path = tmp_path / "signal.csv"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return rmd.read(path, **options)
+
+    return write_and_read
 
 
 @pytest.fixture

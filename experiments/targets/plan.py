@@ -1,5 +1,6 @@
 """What is run to measure `rmd.auto`."""
 
+from collections.abc import Callable, Iterable
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -101,30 +102,24 @@ def rivals(shop: Workshop, size: Size) -> pd.DataFrame:
 
 
 def random_pairs(shop: Workshop, size: Size) -> pd.DataFrame:
-    call = {"_target_": "experiments.targets.random_waves.trial"}
-    tasks = [
-        Task(call | {"kind": kind, "seeds": seeds}, {"kind": kind})
-        for kind, seeds in product(random_waves.KINDS, batches(size.draws))
-    ]
-    return shop.run("random waves", tasks)
+    return shop.run("random waves", _draws(random_waves.trial, "kind", random_waves.KINDS, size))
 
 
 def uneven_times(shop: Workshop, size: Size) -> pd.DataFrame:
-    call = {"_target_": "experiments.targets.uneven.trial"}
-    tasks = [
-        Task(call | {"schedule": schedule, "seeds": seeds}, {"schedule": schedule})
-        for schedule, seeds in product(uneven.SCHEDULES, batches(size.draws))
-    ]
-    return shop.run("uneven times", tasks)
+    return shop.run("uneven times", _draws(uneven.trial, "schedule", uneven.SCHEDULES, size))
 
 
 def errors_and_causal(shop: Workshop, size: Size) -> pd.DataFrame:
-    call = {"_target_": "experiments.targets.ahead.trial"}
-    tasks = [
-        Task(call | {"kind": kind, "seeds": seeds}, {"kind": kind})
-        for kind, seeds in product(ahead.KINDS, batches(size.draws))
+    return shop.run("errors and causal modes", _draws(ahead.trial, "kind", ahead.KINDS, size))
+
+
+def _draws(trial: Callable[..., Any], key: str, cases: Iterable[str], size: Size) -> list[Task]:
+    """Batches of seeds for each case, which `trial` takes as its argument `key`."""
+    call = {"_target_": f"{trial.__module__}.{trial.__name__}"}
+    return [
+        Task(call | {key: case, "seeds": seeds}, {key: case})
+        for case, seeds in product(cases, batches(size.draws))
     ]
-    return shop.run("errors and causal modes", tasks)
 
 
 def denoising(shop: Workshop, size: Size, table: Path, peers: Path) -> pd.DataFrame:

@@ -16,6 +16,7 @@ from rmd._input.placing import exact_grid
 from rmd._input.recording import Labels, Recording
 from rmd._input.timing import calendar, elapsed
 from rmd._numerics import checks
+from rmd._numerics.checks import Array
 from rmd._numerics.measures import centre_and_width
 from rmd._results.decomposition import Decomposition
 
@@ -80,8 +81,7 @@ def _of_even(
     unit_bands = bands and [(low / recording.fs, high / recording.fs) for low, high in bands]
     found = find_modes(scaled, unit_bands, calendar(recording), progress)
     if not bands:
-        found = sorted(found, key=lambda mode: -mode.energy)[:n_modes]
-        found.sort(key=lambda mode: (mode.kind != "trend", centre_and_width(mode.wave)[0]))
+        found = [found[k] for k in _strongest(found, [mode.wave for mode in found], n_modes)]
     return _result(recording, found, scale, bands, n_modes)
 
 
@@ -108,10 +108,7 @@ def _of_any_times(
     scaled, scale = prepare(recording.values[..., order])
     unit_bands = bands and [(low * span, high * span) for low, high in bands]
     found, waves = uneven.find_modes(t / span, scaled[:, np.argsort(order)], unit_bands, progress)
-    kept = list(range(len(found)))
-    if not bands:
-        kept = sorted(kept, key=lambda k: -found[k].energy)[:n_modes]
-        kept.sort(key=lambda k: (found[k].kind != "trend", centre_and_width(waves[k])[0]))
+    kept = list(range(len(found))) if bands else _strongest(found, list(waves), n_modes)
     found = [replace(found[k], width=found[k].width / n) for k in kept]
     result = _result(recording, found, scale, bands, n_modes)
     modes = (waves[kept] * scale).reshape(len(kept), *result.residual.shape[:-1], waves.shape[-1])
@@ -120,6 +117,12 @@ def _of_any_times(
         modes, rest, rate, "auto", result.settings, _significant=result.significant
     )
     return replace(result, _even=even)
+
+
+def _strongest(found: list[Piece], waves: list[Array], count: int | None) -> list[int]:
+    """Which modes to keep: the trend first, then by the rising frequency of their even `waves`."""
+    kept = sorted(range(len(found)), key=lambda k: -found[k].energy)[:count]
+    return sorted(kept, key=lambda k: (found[k].kind != "trend", centre_and_width(waves[k])[0]))
 
 
 def _checked(

@@ -12,8 +12,9 @@ from rmd._auto.model import SHORTEST
 from rmd._calls.auto import auto
 from rmd._input.intake import as_recording
 from rmd._numerics import checks
+from rmd._numerics.parts import as_real, restored
 from rmd._numerics.scaling import safe_scale
-from rmd._results.decomposition import Decomposition
+from rmd._results.decomposition import PER_MODE, Decomposition
 
 
 def causal(
@@ -62,20 +63,16 @@ def causal(
 
     level = typical_level(training.values)
     scale = safe_scale(training.values - level)
-    parts = (values - level) / scale
-    if np.iscomplexobj(values):
-        parts = np.vstack([parts.real, np.where(np.isnan(parts), np.nan, parts.imag)])
+    parts = as_real((values - level) / scale)
     rows = [Row(0.0), *(Row(rates[k]) for k in waves)]
-    later = follow(parts, start, rows, progress or (lambda done: None)) * scale
-    if np.iscomplexobj(values):
-        later = later[:, : len(values)] + 1j * later[:, len(values) :]
+    later = restored(follow(parts, start, rows, progress or (lambda done: None)) * scale, values)
 
     modes = np.zeros((len(kept), *values.shape), values.dtype)
     modes[..., :start] = learnt.modes[kept]
     modes[[kept.index(k) for k in waves], :, start:] = later[1:]
     if trends := [k for k in kept if k not in waves]:
         modes[kept.index(trends[0]), :, start:] = later[0] + level
-    own = {key: [learnt.settings[key][k] for k in kept] for key in ("constraints", "windows")}
+    own = {key: [learnt.settings[key][k] for k in kept] for key in PER_MODE}
     settings = {**learnt.settings, **own, "n_modes": len(kept), "start": start}
     significant = learnt.significant[kept]
     return Decomposition._of(recording, modes, "causal", settings, _significant=significant)

@@ -9,7 +9,7 @@ import pandas as pd
 from pandas.tseries.api import guess_datetime_format
 
 from rmd._files.table import Table
-from rmd._input.timing import DAY, UnevenTimesError, even_grid
+from rmd._input.timing import DAY, is_even
 from rmd._numerics.checks import Array
 
 SAMPLE = 1000  # dates, on which a format is tried first
@@ -53,7 +53,7 @@ def parse_dates(text: pd.Series, date_format: str | None, table: Table) -> Array
             f"{text[row]!r} in {table.row_name(row)} is not a date: "
             "correct it, or give --date-format"
         )
-    even = [dates for dates in whole if _is_even(dates)] if len(whole) > 1 else whole
+    even = [dates for dates in whole if is_even(dates, "s")] if len(whole) > 1 else whole
     if not even:  # uneven times still run one way
         even = [
             dates for dates in whole if len(set(np.sign(np.diff(dates).astype(float))) - {0}) < 2
@@ -97,10 +97,3 @@ def _parse(text: pd.Series, date_format: str, *, dayfirst: bool = False) -> Arra
                 years - dates.dt.year == shift, dates + pd.DateOffset(years=int(shift))
             )
     return dates.to_numpy()
-
-
-def _is_even(dates: Array) -> bool:
-    try:
-        return len(even_grid(dates, "s", str).time) < 2 * len(dates)
-    except UnevenTimesError:
-        return False

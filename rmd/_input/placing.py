@@ -8,7 +8,7 @@ import numpy as np
 
 from rmd._input import clocks
 from rmd._input.recording import Labels, Recording, TimeUnit
-from rmd._input.timing import Grid, UnevenTimesError, as_numbers, even_grid, filled
+from rmd._input.timing import Grid, UnevenTimesError, as_numbers, even_grid, filled, is_even
 from rmd._numerics.checks import Array
 
 TIES = 0.2  # the share of uneven times that may repeat; more look like several series in one
@@ -94,17 +94,10 @@ def _scattered(
     one_way = (steps >= 0).all() or (steps <= 0).all()
     # A stopwatch that runs backwards was restarted, while dates may come in any order.
     absolute = times.dtype.kind == "M" or distinct[0] > 5 * np.ptp(distinct)
-    if not (one_way or absolute) or (len(distinct) < len(times) and _is_even(distinct, unit)):
+    if not (one_way or absolute) or (len(distinct) < len(times) and is_even(distinct, unit)):
         raise fault
     order = np.argsort(times, kind="stable")
     recording = uneven(values[..., order], times[order], unit)
     notes.append("the times fit no even grid, and are used as they are")
     labels = replace(recording._labels, rows=np.argsort(order))
     return replace(recording, _labels=labels, notes=tuple(notes))
-
-
-def _is_even(times: Array, unit: TimeUnit) -> bool:
-    try:
-        return len(even_grid(times, unit, str).time) < 2 * len(times)
-    except UnevenTimesError:
-        return False

@@ -21,6 +21,9 @@ class Labels:
     rows: Array | None = None  # the sample that each entry of `index` stands for
     even: bool = True  # otherwise `time` alone says where each sample lies
 
+    def times(self, n: int, fs: float) -> Array:
+        return np.arange(n) / fs if self.time is None else self.time
+
 
 @dataclass(frozen=True, eq=False)
 class Recording:
@@ -49,9 +52,7 @@ class Recording:
     @property
     def time(self) -> Array:
         """(N,) Its times or dates, or else sample numbers over `fs`."""
-        if self._labels.time is not None:
-            return self._labels.time
-        return np.arange(self.values.shape[-1]) / self.fs
+        return self._labels.times(self.values.shape[-1], self.fs)
 
     @property
     def evenly_spaced(self) -> bool:

@@ -75,6 +75,14 @@ def even_grid(times: Array, unit: TimeUnit, row_name: Callable[[int], str]) -> G
     return Grid(fs, unit, places, time, jitter)
 
 
+def is_even(times: Array, unit: TimeUnit) -> bool:
+    """Whether the times fit a grid, and fill over half of it."""
+    try:
+        return len(even_grid(times, unit, str).time) < 2 * len(times)
+    except UnevenTimesError:
+        return False
+
+
 def direction_of(numbers: Array) -> int:
     """1 for times that mostly rise, and −1 for those that are newest first."""
     return 1 if np.sum(numbers[1:] > numbers[:-1]) >= np.sum(numbers[1:] < numbers[:-1]) else -1

@@ -35,11 +35,12 @@ def _pearson(vectors: Array) -> Array:
 
 def _euclidean(vectors: Array) -> Array:
     """The paper's normalised distance d, as the similarity 1 − d / (‖a‖ + ‖b‖) in [0, 1]."""
+    from scipy.spatial.distance import cdist  # slow to import
+
     spread = vectors.std(axis=0)
     scaled = np.ascontiguousarray(vectors / np.where(spread > 0, spread, 1)).view(float)
     norms = np.linalg.norm(scaled, axis=1)
-    distances = np.array([np.linalg.norm(scaled - row, axis=1) for row in scaled])
-    return np.asarray(1 - distances / np.add.outer(norms, norms))
+    return np.asarray(1 - cdist(scaled, scaled) / np.add.outer(norms, norms))
 
 
 _MEASURES = {"spectrum": _spectrum, "cosine": _cosine, "pearson": _pearson, "euclidean": _euclidean}

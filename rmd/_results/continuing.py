@@ -3,7 +3,7 @@
 import numpy as np
 
 from rmd._auto.ahead.forecast import Ahead, forecast
-from rmd._auto.ahead.predictors import recurred
+from rmd._auto.ahead.predictors import impulse_response, recurred
 from rmd._auto.model import SHORTEST
 from rmd._input.timing import MAX_VALUES, future_times
 from rmd._numerics import checks
@@ -58,6 +58,5 @@ def _by_recurrence(polynomial: Array, modes: Array, residual: Array, steps: int)
     end = np.array([len(residual)])
     with np.errstate(over="ignore", invalid="ignore"):
         ahead = np.array([recurred(polynomial, mode, end, steps)[0] for mode in modes])
-        response = np.append(1, recurred(polynomial, np.ones(1), np.array([1]), steps - 1))
-        variance = residual.var() * np.cumsum(power(response))
+        variance = residual.var() * np.cumsum(power(impulse_response(polynomial, steps)))
         return Ahead(ahead.sum(axis=0) + residual.mean(), ahead, variance)

@@ -76,9 +76,7 @@ class Split:
     @property
     def time(self) -> Array:
         """(N,) The input's times or dates, or else sample numbers over `fs`."""
-        if self._labels.time is not None:
-            return self._labels.time
-        return np.arange(self.residual.shape[-1]) / self.fs
+        return self._labels.times(self.residual.shape[-1], self.fs)
 
     @property
     def time_unit(self) -> TimeUnit:

@@ -15,16 +15,6 @@ CLEAN = "\n".join(["time (s),débit", *ROWS]) + "\n"
 DAYS = pd.date_range("2021-01-03", periods=60)
 
 
-@pytest.fixture
-def read(tmp_path):
-    def write_and_read(content, **options):
-        path = tmp_path / "signal.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return rmd.read(path, **options)
-
-    return write_and_read
-
-
 def table(header, times):
     return "\n".join([header, *(f"{t},{v}" for t, v in zip(times, VALUES, strict=True))])
 

@@ -24,16 +24,6 @@ DAYS = pd.date_range("2020-11-01", periods=N)
 MONTHS = pd.date_range("1995-01-01", periods=N, freq="MS")
 
 
-@pytest.fixture
-def read(tmp_path):
-    def write_and_read(content, **options):
-        path = tmp_path / "signal.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return rmd.read(path, **options)
-
-    return write_and_read
-
-
 def rows(header, firsts=None, gap=",", values=VALUES):
     lines = map(str, values) if firsts is None else map(f"{{}}{gap}{{}}".format, firsts, values)
     return "\n".join([header, *lines]).lstrip("\n") + "\n"

@@ -65,7 +65,7 @@ class Autoregression:
         return y[origins - 1, None] + np.cumsum(ahead, axis=1) if self.differenced else ahead
 
     def error_variances(self, steps: int) -> Array:
-        response = np.append(1, recurred(self.polynomial, np.ones(1), np.array([1]), steps - 1))
+        response = impulse_response(self.polynomial, steps)
         response = np.cumsum(response) if self.differenced else response
         return self.variance * np.cumsum(power(response))
 
@@ -97,6 +97,11 @@ class Analogues:
         turns, places = np.divmod(np.arange(steps), lags)
         shifts = means[-1] - means[::-1][lags]
         return weights @ (y[n - lags + places] + shifts * np.sqrt(1 + turns)) / weights.sum()
+
+
+def impulse_response(polynomial: Array, steps: int) -> Array:
+    """How one error carries on through the recurrence."""
+    return np.append(1, recurred(polynomial, np.ones(1), np.array([1]), steps - 1))
 
 
 def recurred(polynomial: Array, y: Array, origins: Array, steps: int) -> Array:

@@ -12,6 +12,7 @@ from rmd._auto.pieces import Kind, Piece
 from rmd._auto.uneven.model import Model, Samples
 from rmd._auto.uneven.search import cheapest, search, with_a_tone, without_term, without_tone
 from rmd._numerics.checks import Array
+from rmd._numerics.parts import as_real, restored
 
 REACH = 10  # times half the usual rate, up to which frequencies are looked for
 MOST_CYCLES = 2**18  # that the search goes to, unless half the usual rate is higher
@@ -58,7 +59,7 @@ def find_modes(
 ) -> Found:
     """`x` is as for the even method. Its times `t` run from 0 to 1, in any order."""
     order, channels = np.argsort(t, kind="stable"), len(x)
-    parts = np.vstack([x.real, np.where(np.isnan(x), np.nan, x.imag)]) if np.iscomplexobj(x) else x
+    parts = as_real(x)
     terms = []
     if has_noise_floor(x):
         nyquist, known = 0.5 / np.median(np.diff(np.unique(t))), ~np.isnan(parts[:, order])
@@ -75,8 +76,7 @@ def find_modes(
         ]
 
     def waves(term: _Term, times: Array) -> Array:
-        rows = term.at(times)
-        return rows[:channels] + 1j * rows[channels:] if np.iscomplexobj(x) else rows
+        return restored(term.at(times), x)
 
     quickest = max((term.frequency + 3 * term.width for term in terms), default=0)
     grid = np.linspace(0, 1, max(int(SAMPLES_A_CYCLE * quickest), 512))
