@@ -51,7 +51,7 @@ targets: $(READY) $(if $(PUBLISHED),.venv-peers/ready)
 bench: $(READY) .venv-peers/ready
 	$(BIN)/python -m benchmarks --peers .venv-peers/bin/python $(WITH_RECORDINGS) $(WITH_DOCS) $(ARGS)
 
-$(READY): pyproject.toml constraints.txt
+$(READY): pyproject.toml constraints.txt $(wildcard rmd/_kernels/*.pxi)
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=...")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[dev]'

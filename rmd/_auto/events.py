@@ -74,22 +74,24 @@ def _sparsity(plane: Plane, white: Array, known: Array) -> float:
     channels, shares = len(white), np.full(len(LEVELS), 1 / len(LEVELS))
     misfits = channels * (STRENGTHS[:, None] / LEVELS + np.log(LEVELS))
     likelihoods = np.exp(misfits.min(axis=1, keepdims=True) - misfits) + 1e-200
-    scaled = strength
+    # Where each cell stands in the table, and how far in all the cells have been scaled down.
+    scaled, places, lowered = strength, (np.log(strength) - LOG_STRENGTHS[0]) / LOG_STEP, 0.0
     for axis in (1, 0, 1, None):
-        rows = (
-            np.rint((np.log(scaled) - LOG_STRENGTHS[0]) / LOG_STEP)
-            .clip(0, len(STRENGTHS) - 1)
-            .astype(int)
-        )
-        counts = np.bincount(rows.ravel(), minlength=len(STRENGTHS))
+        rows = (places.clip(0, len(STRENGTHS) - 1) + 0.5).astype(np.intp)
+        counts = np.bincount(rows.ravel(), minlength=len(STRENGTHS)) / rows.size
         for _ in range(10):
-            shares *= (counts / (likelihoods @ shares)) @ likelihoods / counts.sum()
+            shares *= (counts / likelihoods.dot(shares)).dot(likelihoods)
         if axis is not None:
             precisions = likelihoods @ (shares / LEVELS) / (likelihoods @ shares)
-            scaled = scaled / (scaled * precisions[rows]).mean(axis=axis, keepdims=True)
+            level = (scaled * precisions.take(rows)).mean(axis=axis, keepdims=True)
+            scaled = scaled / level
+            places -= np.log(level) / LOG_STEP
+            lowered += np.log(level).sum() * scaled.shape[axis]
     table = np.log(likelihoods @ shares) - misfits.min(axis=1)
-    mixed = np.interp(np.log(scaled), LOG_STRENGTHS, table) + channels * np.log(scaled / strength)
-    return float((mixed + channels * strength).sum()) / REDUNDANCY
+    places = places.clip(0, len(table) - 1)
+    rows = places.astype(np.intp)
+    mixed = table.take(rows).sum() + np.vdot(np.diff(table, append=0).take(rows), places - rows)
+    return float(mixed + channels * (strength.sum() - lowered)) / REDUNDANCY
 
 
 def _quiet_level(strength: Array, channels: int) -> Array:

@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy import linalg, ndimage
+from scipy.linalg import lapack
 
 from rmd._numerics.checks import Array
 from rmd._numerics.scaling import safe_scale, standardise
@@ -20,25 +21,26 @@ class Bridge:
     def __init__(self, known: Array, whitening: Array) -> None:
         reach, size = len(whitening) - 1, known.shape[-1]
         kernel = np.convolve(whitening, whitening[::-1].conj())
-        self.channel, self.at = np.nonzero(~known)
+        self.at = np.flatnonzero(~known)  # like every index here, into all channels in a row
         # Row i of the precision matrix, as the samples that it reaches and their weights.
-        reached = self.at[:, None] - np.arange(-reach, reach + 1)
-        self.reached = np.minimum(np.maximum(reached, -1 - reached), 2 * size - 1 - reached)
-        self.kernel = kernel * ((self.reached == reached) | np.isrealobj(kernel))
-        rank = np.cumsum(~known).reshape(known.shape) - 1
-        unknown = ~known[self.channel[:, None], self.reached]
-        below = np.arange(len(self.at))[:, None] - rank[self.channel[:, None], self.reached]
-        row, tap = np.nonzero(unknown & (below >= 0))
-        bands = np.zeros((reach + 1, len(self.at)), kernel.dtype)
-        np.add.at(bands, (below[row, tap], row - below[row, tap]), self.kernel[row, tap])
-        bands[0] += 1e-12 * kernel[reach].real
-        self.factor = linalg.cholesky_banded(bands, lower=True, check_finite=False)
+        times = self.at[:, None] % size
+        reached = times - np.arange(-reach, reach + 1)
+        mirrored = np.minimum(np.maximum(reached, -1 - reached), 2 * size - 1 - reached)
+        self.reached = mirrored + (self.at[:, None] - times)
+        self.kernel = kernel * ((mirrored == reached) | np.isrealobj(kernel))
+        row, tap = np.nonzero(~known.take(self.reached) & (self.reached <= self.at[:, None]))
+        column = self.at.searchsorted(self.reached[row, tap])
+        bands = np.zeros((len(self.at), reach + 1), kernel.dtype)
+        np.add.at(bands.ravel(), column * reach + row, self.kernel[row, tap])
+        bands[:, 0] += 1e-12 * kernel[reach].real
+        self.factor = linalg.cholesky_banded(bands.T, lower=True, check_finite=False)
 
     def fill(self, x: Array) -> None:
         """Fill `x`, which has zeros where it is unknown."""
-        pull = (x[self.channel[:, None], self.reached] * self.kernel).sum(axis=1)
-        solved = linalg.cho_solve_banded((self.factor, True), pull, check_finite=False)
-        x[self.channel, self.at] = -solved
+        if len(self.at):
+            solve = lapack.zpbtrs if np.iscomplexobj(x) else lapack.dpbtrs
+            pull = np.vecdot(self.kernel.conj(), x.take(self.reached))
+            x.put(self.at, -solve(self.factor, pull, lower=1)[0])
 
 
 def whitening_filter(covariances: Array) -> Array:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rmd._kernels import compiled
 from rmd._numerics.checks import Array
 
 
@@ -9,20 +10,27 @@ def posterior(log_likelihood: Array, prior: Array, switch: float) -> tuple[Array
     """Each of the (steps, states)' probabilities given all steps, and the log evidence."""
     top = log_likelihood.max(axis=1, keepdims=True)
     likelihood = np.exp(log_likelihood - top) + 1e-100
-    moves = likelihood[:, :, None] * ((1 - switch) * np.eye(len(prior)) + switch * prior)
-    ahead, behind = _predictions(prior, moves), _predictions(prior, moves[::-1])[::-1]
+    ahead = predictions(likelihood, prior, switch)
+    behind = predictions(likelihood[::-1], prior, switch)[::-1]
     evidence = np.log(np.vecdot(ahead, likelihood)).sum() + top.sum()
     return _normalised(ahead * likelihood * behind / prior), float(evidence)
 
 
-def _predictions(start: Array, moves: Array) -> Array:
+@compiled
+def predictions(likelihood: Array, prior: Array, switch: float) -> Array:
+    """The states' probabilities at each step, given the steps before it."""
+    move = (1 - switch) * np.eye(len(prior)) + switch * prior
+    return _forward(prior, likelihood[:, :, None] * move)
+
+
+def _forward(start: Array, moves: Array) -> Array:
     """The forward algorithm, on pairs of steps and pairs of pairs, so that NumPy does the loop."""
     if len(moves) == 1:
         return start[None]
     pairs = moves[:-1:2] @ moves[1::2]
     pairs /= pairs.sum(axis=(1, 2), keepdims=True)
     result = np.empty(moves.shape[:2])
-    result[::2] = _predictions(start, np.concatenate([pairs, moves[2 * len(pairs) :]]))
+    result[::2] = _forward(start, np.concatenate([pairs, moves[2 * len(pairs) :]]))
     result[1::2] = _normalised((result[:-1:2, None] @ moves[:-1:2])[:, 0])
     return result
 

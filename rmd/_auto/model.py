@@ -1,11 +1,13 @@
 """A signal as parts plus something random, and the one cost by which every change is judged."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rmd._auto import whittle
 from rmd._auto.spectrum import Corner, Hump, Spectrum
@@ -87,45 +89,54 @@ class Model:
         return self.weighting.transform(self.residual)
 
     @cached_property
-    def periodogram(self) -> Periodogram:
-        weighting = self.weighting
-        level = power(weighting.levelled(self.coefficients)) / weighting.colours
-        count = len(level) * weighting.coverage / (1 + self.real)
-        sums = (level.mean(axis=0) / weighting.coverage + self.quietest) * count
-        start, stop, freedom, *_ = self._table
-        # Each part has taken its freedom from the bins around it.
-        taken = np.outer([1, -1], freedom / 2 / (stop - start))
-        steps = np.bincount(np.append(start, stop), taken.ravel(), len(sums) + 1)
-        counts = count - np.cumsum(steps[:-1])
-        return Periodogram(
-            self.frequencies, sums, np.maximum(counts, count / 4), self.n, self.quietest
-        )
+    def levelled(self) -> Array:
+        return self.weighting.levelled(self.coefficients)
 
     @cached_property
+    def periodogram(self) -> Periodogram:
+        weighting = self.weighting
+        level = power(self.levelled) / weighting.colours
+        count = len(level) * weighting.coverage / (1 + self.real)
+        sums = level.sum(axis=0) / (1 + self.real) + self.quietest * count
+        counts = np.full(len(sums), count)
+        for part, (start, stop) in zip(self.parts, self._parts_bins, strict=True):
+            counts[start:stop] -= part.freedom / 2 / (stop - start)  # what its fit has taken
+        np.maximum(counts, count / 4, out=counts)
+        return Periodogram(self.frequencies, sums, counts, self.n, self.quietest)
+
+    @property
     def density(self) -> Array:
-        return self.spectrum.sampled(self.frequencies, self.n)
+        return self._sampled[0]
+
+    @cached_property
+    def _sampled(self) -> tuple[Array, Array]:
+        """The density, and the running sum of its logarithm."""
+        density, logs = self.spectrum.sampled(self.frequencies, self.n)
+        return density, np.concatenate([[0.0], logs.cumsum()])
 
     @cached_property
     def cost(self) -> float:
         """Minus the log of the marginal likelihood, in nats, by Laplace's approximation."""
-        data, log_density = self.periodogram, np.log(self.density)
-        cost = self.spectrum.price(self.n) + (data.sums / self.density).sum()
-        cost += len(self.residual) * self.weighting.coverage / (1 + self.real) * log_density.sum()
+        density, sums = self._sampled
+        cost = self.spectrum.price(self.n) + float((self.periodogram.sums / density).sum())
+        cost += len(self.residual) * self.weighting.coverage / (1 + self.real) * sums[-1]
         # In louder noise than it was fitted under, a part need not be stated so finely.
-        start, stop, freedom, price, log_noise = self._table
-        sums = np.append(0, np.cumsum(log_density))
-        louder = (sums[stop] - sums[start]) / (stop - start) - log_noise
-        return float(cost + np.maximum(price - freedom / 2 * louder, price / 2).sum())
+        for part, (start, stop) in zip(self.parts, self._parts_bins, strict=True):
+            louder = (sums.item(stop) - sums.item(start)) / (stop - start) - part.log_noise
+            cost += max(part.price - part.freedom / 2 * louder, part.price / 2)
+        return float(cost)
 
     @cached_property
-    def _table(self) -> tuple[Array, ...]:
-        rows = [(p.low, p.high, p.freedom, p.price, p.log_noise) for p in self.parts]
-        low, high, *rest = np.reshape(rows, (-1, 5)).T
-        return *self._bins(low, high), *rest
+    def _parts_bins(self) -> list[tuple[int, int]]:
+        starts, stops = self._bins([p.low for p in self.parts], [p.high for p in self.parts])
+        return list(zip(starts.tolist(), stops.tolist(), strict=True))
 
-    def _bins(self, low: Array | float, high: Array | float) -> tuple[Any, Any]:
+    def _bins(self, low: ArrayLike, high: ArrayLike) -> tuple[Any, Any]:
         f, reach = self.frequencies, REACH / self.n
-        return f[:-1].searchsorted(low - reach), 1 + f[1:].searchsorted(high + reach)
+        return (
+            f[:-1].searchsorted(np.subtract(low, reach)),
+            1 + f[1:].searchsorted(np.add(high, reach)),
+        )
 
     def find(self, kind: type[P]) -> list[P]:
         return [part for part in self.parts if isinstance(part, kind)]
@@ -134,7 +145,8 @@ class Model:
         return slice(*self._bins(low, high))
 
     def log_noise(self, low: float, high: float) -> float:
-        return float(np.log(self.density[self.band(low, high)]).mean())
+        (start, stop), sums = self._bins(low, high), self._sampled[1]
+        return float((sums[stop] - sums[start]) / (stop - start))
 
     def whitened(self, density: Array | None = None) -> Array:
         """(channels, N) The residual, with noise of this density made white and of size 1."""
@@ -164,15 +176,20 @@ class Model:
         for part in new:
             residual -= part.wave
         parts = (*(part for part in self.parts if part not in old), *new)
-        model = replace(self, residual=residual, parts=parts)
-        model.__dict__["density"] = self.density
+        model = Model(residual, self.weighting, self.spectrum, self.quietest, parts)
+        model.__dict__["_sampled"] = self._sampled
         return model
 
     def under(self, spectrum: Spectrum) -> "Model":
         if spectrum == self.spectrum:
             return self
-        model = replace(self, spectrum=spectrum)
-        for name in {"coefficients", "periodogram", "_table"} & self.__dict__.keys():
+        model = Model(self.residual, self.weighting, spectrum, self.quietest, self.parts)
+        for name in {
+            "coefficients",
+            "levelled",
+            "periodogram",
+            "_parts_bins",
+        } & self.__dict__.keys():
             model.__dict__[name] = self.__dict__[name]
         return model
 
@@ -239,4 +256,4 @@ def has_noise_floor(x: Array) -> bool:
 
 def parameter_price(gain: float, count: float) -> float:
     """The nats that `count` real numbers take, stated as finely as a fit of this gain needs."""
-    return float(count / 2 * (1 + np.log(max(2 * gain / count, 1.0))))
+    return float(count / 2 * (1 + math.log(max(2 * gain / count, 1.0))))

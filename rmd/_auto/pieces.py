@@ -54,6 +54,8 @@ class Piece:
     def share_near(self, other: "Piece", reach: float) -> float:
         """The share of this piece's energy that lies within `reach` of the other's frequency."""
         distance, weights = np.abs(np.subtract(self.rate, other.rate)), self.loudness
+        if not distance.ndim:
+            return float(distance < reach and self.energy > 0)
         if isinstance(self.term, Wave) and isinstance(other.term, Wave):
             first, then = sorted((self.term.span, other.term.span), key=lambda span: span.start)
             seam, late = (first.stop + then.start) // 2, then.stop - first.stop

@@ -1,6 +1,7 @@
 """The time–frequency plane of a whitened signal, and the way back from it."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import fft
@@ -32,17 +33,12 @@ class Plane:
         size = self.padding * self.window
         return fft.rfftfreq(size) if self.real else fft.fftshift(fft.fftfreq(size))
 
-    @property
-    def _taper(self) -> Array:
-        taper = np.sin(np.pi * (np.arange(self.window, dtype=np.float32) + 0.5) / self.window) ** 2
-        return taper / np.linalg.norm(taper)
-
     def forward(self, x: Array) -> Array:
         """(..., frames, frequencies)"""
         n, size = x.shape[-1], self.padding * self.window
         padded = np.zeros((*x.shape[:-1], n + 2 * self.window), "f" if self.real else "F")
         padded[..., self.window // 2 : self.window // 2 + n] = x
-        pieces = frames(padded, 0, n // self.hop + 2, self.window, self.hop) * self._taper
+        pieces = frames(padded, 0, n // self.hop + 2, self.window, self.hop) * _taper(self.window)
         return fft.rfft(pieces, size) if self.real else fft.fftshift(fft.fft(pieces, size), -1)
 
     def strength(self, x: Array) -> Array:
@@ -51,7 +47,7 @@ class Plane:
 
     def inverse(self, cells: Array, n: int) -> Array:
         pieces = fft.irfft(cells) if self.real else fft.ifft(fft.ifftshift(cells, -1))
-        tapers = np.broadcast_to(self._taper, pieces.shape[-2:])
+        tapers = np.broadcast_to(_taper(self.window), pieces.shape[-2:])
         inside = slice(self.window // 2, self.window // 2 + n)
         return self._added(pieces * tapers)[..., inside] / self._added(tapers**2)[inside]
 
@@ -61,3 +57,9 @@ class Plane:
         for k in range(OVERLAP):
             total[..., k : k + count, :] += pieces[..., k * self.hop : (k + 1) * self.hop]
         return total.reshape(*rest, -1)
+
+
+@lru_cache(maxsize=32)
+def _taper(window: int) -> Array:
+    taper = np.sin(np.pi * (np.arange(window) + 0.5) / window) ** 2
+    return (taper / np.linalg.norm(taper)).astype(np.float32)

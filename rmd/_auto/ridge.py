@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmd._auto.plane import LONG, Plane
+from rmd._kernels import compiled
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
@@ -17,7 +18,7 @@ ALIVE = 2.0  # a ridge ends where it is no higher than this, over the noise
 DEEPEST = 2e-2  # or than this, of its own peak
 EXPONENTIAL = -np.log(np.arange(0.5, 64) / 64)  # the quantiles of a cell of noise
 SLOPES = np.arange(-4, 5)  # bins a frame
-TURN_PRICE = 0.6  # for a change of that slope by one
+TURN_PRICES = (0.6 * np.abs(SLOPES - SLOPES[:, None]) ** 1.5).astype(np.float32)
 LOST = 5.0  # a path this far below its best will not recover
 
 
@@ -91,21 +92,23 @@ def _through_peak(
 ) -> Ridge:
     frame, column = np.unravel_index((strength * among).argmax(), strength.shape)
     least = max(ALIVE, DEEPEST * strength[frame, column])
-    reward = np.log((strength + least / 4) / (least * 1.25))
-    (before, early), (after, late) = (_follow(reward[frame::way], int(column)) for way in (-1, 1))
+    reward = np.log((strength + least / 4) / (least * 1.25), dtype=np.float32)
+    (before, early), (after, late) = (
+        best_path(reward[frame::way], int(column), TURN_PRICES, LOST) for way in (-1, 1)
+    )
     path = np.array([*before[::-1], *after[1:]])
     times = (frame - len(before) + 1 + np.arange(len(path))) * (window // 4)
     span = slice(max(times[0] - window // 3, 0), min(times[-1] + window // 3, n))
     return Ridge(np.interp(np.arange(n), times, f[path]), span, int(window), early + late)
 
 
-def _follow(reward: Array, column: int) -> tuple[list[int], float]:
+@compiled
+def best_path(reward: Array, column: int, turns: Array, lost: float) -> tuple[list[int], float]:
     """Viterbi's algorithm over bin and slope, from the first frame until the ridge dies.
 
     Turns have a price, so that ridges cross and do not bounce.
     """
     width = reward.shape[1]
-    turns = (TURN_PRICE * np.abs(SLOPES - SLOPES[:, None]) ** 1.5).astype(reward.dtype)
     source = (np.arange(width) - SLOPES[:, None]).clip(0, width - 1)
     source += width * np.arange(len(SLOPES))[:, None]
     totals = [np.full(source.shape, -np.inf, reward.dtype)]
@@ -115,7 +118,7 @@ def _follow(reward: Array, column: int) -> tuple[list[int], float]:
         totals.append((totals[-1] - turns[:, :, None]).max(axis=1).ravel()[source] + row)
         if (top := totals[-1].max()) > best:
             best, last = top, frame
-        elif top < best - LOST:
+        elif top < best - lost:
             break
     slope, column = divmod(int(totals[last].argmax()), width)
     path = [column]

@@ -6,12 +6,13 @@ Marx's P-spline). Every matrix is banded, so the work is linear in the length.
 
 from collections.abc import Mapping
 from functools import lru_cache
-from math import comb, lgamma
+from math import comb, lgamma, log, log1p
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dpbsv
 
+from rmd._kernels import compiled
 from rmd._numerics.checks import Array
 
 ALPHA_PRICE = 1.5  # nats, to name α
@@ -28,12 +29,13 @@ class Curve(NamedTuple):
     freedom: float
 
 
-class _Candidates(NamedTuple):
-    order: Array
-    alpha: Array
-    bands: Array  # of αDᵀD
-    log_volume: Array  # the log of its pseudo-determinant
-    stiffness: Array  # its eigenvalues, roughly
+class _Penalty(NamedTuple):
+    """DᵀD for one order of differences, and the α to try."""
+
+    alphas: Array
+    bands: Array
+    log_volumes: Array  # the logs of the pseudo-determinants of αDᵀD
+    spectrum: Array  # its eigenvalues, roughly
 
 
 def smooth(
@@ -46,40 +48,61 @@ def smooth(
     """
     n = len(moments)
     hop = int(min(max(n / (KNOTS * freedom + SPARE_KNOTS), closest, 2), n / 2))
-    gram, pull = _normal_equations(moments, precision, hop)
-    size, scale = len(pull), 2 * gram[0].mean() + 1e-300
+    gram, pull = spline_equations(moments, precision, _basis(hop))
+    size, scale = len(pull), 2 * gram[0].sum() / len(pull) + 1e-300
     gram, pull = gram / scale, pull / scale
     gram[0] += 1e-9
     # The cleaner the data, the less of a penalty it may want.
-    swing = scale * np.mean(np.diff(pull / (gram[0] + 0.05), 2) ** 2)
-    tried = _candidates(size, tuple(orders), -2 - min(int(np.log1p(swing)), 14))
-    # Every candidate is one block of a single banded system.
-    bands = tried.bands.copy("F")
-    bands[:4] += np.tile(gram, len(tried.order))
-    factor, curves, _ = dpbsv(bands, np.tile(pull, len(tried.order)), lower=1, overwrite_ab=1)
-    curves = curves.reshape(-1, size)
-    log_det = 2 * np.log(np.abs(factor[0]) + 1e-300).reshape(-1, size).sum(axis=1)
-    price = np.maximum(log_det - tried.log_volume, 0) / 2 + ALPHA_PRICE
-    for order, free in orders.items():
-        alike = tried.order == order
-        differences = np.diff(curves[alike], order)
-        price[alike] += scale / 2 * tried.alpha[alike] * np.vecdot(differences, differences) + free
+    swings = np.diff(pull / (gram[0] + 0.05), 2)
+    supplest = -2 - min(int(log1p(scale * (swings @ swings) / len(swings))), 14)
+    curves, prices, freedoms = [], [], []
+    for order in (each for each in orders if each < size - 1):
+        alphas, bands, log_volumes, spectrum = _penalty(size, order, supplest)
+        fits, log_det = penalised_fits(gram, pull, bands, alphas)
+        price = np.maximum(log_det - log_volumes, 0) / 2 + (ALPHA_PRICE + orders[order])
+        curves.append(fits)
+        prices.append(price + penalty_prices(fits, alphas, spectrum, order, scale))
+        freedoms += [(order, alphas, log_det, k) for k in range(len(alphas))]
+    fits, price = np.concatenate(curves), np.concatenate(prices)
+    best = int((scale * misfits(gram, pull, fits) + price).argmin())
+    return Curve(_evaluate(fits[best], hop)[:n], price[best], _freedom(size, *freedoms[best]))
+
+
+def _freedom(size: int, order: int, alphas: Array, log_det: Array, k: int) -> float:
+    """The trace of the hat matrix is what the determinant does not gain with α."""
+    a, b = max(k - 1, 0), min(k + 1, len(alphas) - 1)
+    return max(size - (log_det[a] - log_det[b]) / log(alphas[a] / alphas[b]), order)
+
+
+@compiled
+def penalised_fits(gram: Array, pull: Array, penalty: Array, alphas: Array) -> tuple[Array, Array]:
+    """For each α, the coefficients of the curve and the log of its system's determinant."""
+    # Every α is one block of a single banded system.
+    bands = (alphas[:, None, None] * penalty.T).reshape(-1, len(penalty)).T
+    bands[:4] += np.tile(gram, len(alphas))
+    factor, curves, _ = dpbsv(bands, np.tile(pull, len(alphas)), lower=1, overwrite_ab=1)
+    logs = 2 * np.log(np.abs(factor[0]) + 1e-300)
+    return curves.reshape(len(alphas), -1), logs.reshape(len(alphas), -1).sum(axis=1)
+
+
+@compiled
+def penalty_prices(
+    curves: Array, alphas: Array, spectrum: Array, order: int, scale: float
+) -> Array:
+    """The penalty on each curve, in nats."""
+    differences, stiffness = np.diff(curves, order), np.outer(alphas, spectrum)
     # A steep penalty lets slow terms be absurdly large. None need be allowed more than the curve.
-    rough_freedom = tried.order + (1 / (1 + tried.stiffness)).sum(axis=1)
-    allowed = 1 + scale * size * curves.var(axis=1) / rough_freedom
-    saving = np.log1p(1 / (allowed[:, None] * tried.stiffness)).sum(axis=1) - rough_freedom
-    price -= np.maximum(saving, 0) / 2
-    # Measured from one of the fits, since the sums themselves would cancel to nothing.
+    freedom = order + (1 / (1 + stiffness)).sum(axis=1)
+    allowed = 1 + scale * len(spectrum) * curves.var(axis=1) / freedom
+    saving = np.log1p(1 / (allowed[:, None] * stiffness)).sum(axis=1) - freedom
+    return (scale * alphas * np.vecdot(differences, differences) - np.maximum(saving, 0)) / 2
+
+
+@compiled
+def misfits(gram: Array, pull: Array, curves: Array) -> Array:
+    """Measured from the last curve, since the sums themselves would cancel to nothing."""
     apart = curves - curves[-1]
-    misfit = np.vecdot(apart, _times(gram, apart) / 2 + _times(gram, curves[-1]) - pull)
-    best = int(np.argmin(scale * misfit + price))
-    # The trace of the hat matrix is what the determinant does not gain with α.
-    pair = np.flatnonzero(tried.order == tried.order[best])
-    a, b = max(best - 1, pair[0]), min(best + 1, pair[-1])
-    gained = (log_det[a] - log_det[b]) / np.log(tried.alpha[a] / tried.alpha[b])
-    return Curve(
-        _evaluate(curves[best], hop)[:n], price[best], max(size - gained, tried.order[best])
-    )
+    return np.vecdot(apart, _times(gram, apart) / 2 + _times(gram, curves[-1]) - pull)
 
 
 def blur(moments: Array, precision: Array, hop: int) -> Array:
@@ -108,9 +131,11 @@ def _projected(x: Array, hop: int) -> Array:
     return result
 
 
-def _normal_equations(moments: Array, precision: Array, hop: int) -> tuple[Array, Array]:
+@compiled
+def spline_equations(moments: Array, precision: Array, basis: Array) -> tuple[Array, Array]:
     """BᵀWB as its lower bands, and BᵀWy."""
-    basis, frames = _basis(hop), _framed(precision, hop)
+    hop = basis.shape[1]
+    frames = _framed(precision, hop)
     gram = np.zeros((4, frames.shape[1] + 3))
     for k in range(4):
         gram[: 4 - k, k : k + frames.shape[1]] += (basis[k:] * basis[k]) @ frames
@@ -130,35 +155,21 @@ def _evaluate(coefficients: Array, hop: int) -> Array:
     return (np.array([coefficients[k : k + count] for k in range(4)]).T @ _basis(hop)).ravel()
 
 
-@lru_cache(maxsize=128)
-def _candidates(size: int, orders: tuple[int, ...], supplest: int) -> _Candidates:
-    """For each order, the α from that of a polynomial, or of `STIFFEST`, down to e^`supplest`."""
-    blocks = []
-    for order in (each for each in orders if each < size - 1):
-        stencil = np.array([(-1) ** k * comb(order, k) for k in range(order + 1)])
-        bands = np.zeros((max(*orders, 3) + 1, size))
-        for k, weight in enumerate(stencil):
-            bands[: order + 1 - k, k : k + size - order] += weight * stencil[k:, None]
-        log_volume = sum(
-            lgamma(size + k + 1)
-            - lgamma(size - k)
-            - np.log((2 * k + 1) * comb(2 * k, k) ** 2)
-            - 2 * lgamma(k + 1)
-            for k in range(order)
-        )
-        ranks = np.arange(size) + (order + 1) / 2
-        values = np.where(ranks < size - order / 2, 2 * np.sin(np.pi * ranks / size / 2), np.inf)
-        top = 3 + 2 * order * np.log(min(size, STIFFEST) / np.pi)
-        logs = np.arange(top, supplest, -1.2 - order / 2)
-        alpha = np.exp(logs)
-        blocks.append(
-            (
-                np.full(len(logs), order),
-                alpha,
-                (alpha[:, None, None] * bands.T).reshape(-1, len(bands)),
-                log_volume + (size - order) * logs,
-                np.outer(alpha, values ** (2 * order)),
-            )
-        )
-    joined = _Candidates(*map(np.concatenate, zip(*blocks, strict=True)))
-    return joined._replace(bands=joined.bands.T)
+@lru_cache(maxsize=256)
+def _penalty(size: int, order: int, supplest: int) -> _Penalty:
+    """The α run from that of a polynomial, or of `STIFFEST`, down to e^`supplest`."""
+    stencil = np.array([(-1) ** k * comb(order, k) for k in range(order + 1)], float)
+    bands = np.zeros((max(order, 3) + 1, size))
+    for k, weight in enumerate(stencil):
+        bands[: order + 1 - k, k : k + size - order] += weight * stencil[k:, None]
+    log_volume = sum(
+        lgamma(size + k + 1)
+        - lgamma(size - k)
+        - log((2 * k + 1) * comb(2 * k, k) ** 2)
+        - 2 * lgamma(k + 1)
+        for k in range(order)
+    )
+    ranks = np.arange(size) + (order + 1) / 2
+    values = np.where(ranks < size - order / 2, 2 * np.sin(np.pi * ranks / size / 2), np.inf)
+    logs = np.arange(3 + 2 * order * log(min(size, STIFFEST) / np.pi), supplest, -1.2 - order / 2)
+    return _Penalty(np.exp(logs), bands, log_volume + (size - order) * logs, values ** (2 * order))

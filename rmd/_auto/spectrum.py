@@ -7,11 +7,12 @@ and has the response of the paper's penalty, taken about a centre.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from rmd._kernels import compiled
 from rmd._numerics.checks import Array
 
 SLOWEST_WAVE = 2.5  # cycles in the whole signal
@@ -63,10 +64,11 @@ class Hump(NamedTuple):
         return self.frequency - self.width, self.frequency + self.width
 
     def touches(self, low: float, high: float) -> bool:
-        return low - 2 * self.width <= self.frequency <= high + 2 * self.width
+        reach = 2.000001 * self.width  # the widest hump reaches zero, however it is rounded
+        return low - reach <= self.frequency <= high + reach
 
     def density(self, f: Array, real: bool) -> Array:
-        return hump_shapes(np.array([self]), f, real)[0][0]
+        return hump_density(np.array([self], float), f, real)
 
     def price(self, n: int) -> float:
         places = math.log(n / SLOWEST_WAVE) / 2 / math.exp(self.log_spread)
@@ -88,24 +90,28 @@ class Spectrum:
     corners: tuple[Corner, ...] = ()
     humps: tuple[Hump, ...] = ()
 
+    @cached_property
+    def corner_rows(self) -> Array:
+        return np.array(self.corners, float).reshape(-1, 3)
+
+    @cached_property
+    def hump_rows(self) -> Array:
+        return np.array(self.humps, float).reshape(-1, 5)
+
     def floor(self, f: Array) -> Array:
-        corners = np.reshape(self.corners, (-1, 3))
-        return floor_shape(self.level, self.slope, corners, log_axis(f))[0] + self.quietest
+        return floor_density(self.level, self.slope, self.corner_rows, f) + self.quietest
 
     def density(self, f: Array) -> Array:
-        return self.floor(f) + hump_shapes(np.array(self.humps), f, self.real)[0].sum(axis=0)
+        return self.floor(f) + hump_density(self.hump_rows, f, self.real)
 
     def sampled(self, f: Array, n: int) -> Array:
-        """The density at every bin of a periodogram, from its values at a few."""
-        coarse = f[np.append(self.cells(f, n), -1)]
-        return np.exp(np.interp(f, coarse, np.log(self.density(coarse))))
+        """The density at every bin of a periodogram, from its values at a few; and its log."""
+        knots = np.concatenate([self.cells(f, n), [len(f) - 1]])
+        return log_linear(knots, self.density(f[knots]))
 
     def cells(self, f: Array, n: int) -> Array:
         """The first bin of each cell. They are narrow near zero, and near each hump."""
-        edges = [_even_edges(n), *(hump.frequency + hump.width * AROUND for hump in self.humps)]
-        starts = np.zeros(len(f) + 1, bool)
-        starts[f.searchsorted(np.concatenate(edges))] = starts[0] = True
-        return np.flatnonzero(starts[:-1])
+        return cell_starts(f, _even_edges(n), self.hump_rows, AROUND)
 
     def price(self, n: int) -> float:
         return CORNER_PRICE * len(self.corners) + sum(hump.price(n) for hump in self.humps)
@@ -137,6 +143,33 @@ def low_pass(f: Array, corner: float) -> Array:
 def log_axis(f: Array) -> Array:
     """Against this axis white, pink, red and differenced noise are straight lines."""
     return np.log(2 * np.abs(np.sin(np.pi * f)) + 1e-12)
+
+
+@compiled
+def cell_starts(f: Array, edges: Array, humps: Array, around: Array) -> Array:
+    """The bins that follow these `edges`, and those that follow `around` in each hump's widths."""
+    _, log_centre, log_spread, _, side = humps.T[:, :, None]
+    near = side * np.exp(log_centre) + np.exp(log_centre + log_spread) * around
+    starts = np.zeros(len(f) + 1, bool)
+    starts[f.searchsorted(np.append(edges, near))] = starts[0] = True
+    return np.flatnonzero(starts[:-1])
+
+
+@compiled
+def log_linear(knots: Array, values: Array) -> Array:
+    """A curve over the bins, and its logarithm, which is straight between the knots."""
+    logs = np.interp(np.arange(knots[-1] + 1), knots, np.log(values))
+    return np.array([np.exp(logs), logs])
+
+
+@compiled
+def floor_density(level: float, slope: float, corners: Array, f: Array) -> Array:
+    return floor_shape(level, slope, corners, log_axis(f))[0]
+
+
+@compiled
+def hump_density(humps: Array, f: Array, real: bool) -> Array:
+    return hump_shapes(humps, f, real)[0].sum(axis=0)
 
 
 def floor_shape(level: float, slope: float, corners: Array, axis: Array) -> tuple[Array, Array]:

@@ -1,14 +1,19 @@
 """Steady or decaying tones, by maximum likelihood: humps of no width."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy import fft
+from scipy.linalg.lapack import dgesv
 
 from rmd._auto.model import HOPELESS, Model, Part, cheapest, parameter_price
+from rmd._kernels import compiled
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import Transform, power
+from rmd._numerics.measures import median
 
 MAX_TONES = 100
 SLOWEST_TONE = 1.25  # cycles in the whole signal; anything slower is a trend
@@ -118,7 +123,7 @@ def _lines(model: Model) -> tuple[Array, Array, Array]:
     cycle = transform.size / model.n
     offsets = np.round(cycle * np.arange(-NEIGHBOURHOOD, NEIGHBOURHOOD + 1)).astype(int)
     around = strength.take(np.abs(peaks[:, None] + offsets), mode="clip")
-    local = np.median(around, axis=1) / (len(white) - 0.3)
+    local = median(around) / (len(white) - 0.3)
     return f[peaks], strength[peaks], strength[peaks] / np.maximum(local, 0.3)
 
 
@@ -127,58 +132,87 @@ def _fit(
 ) -> list[Tone]:
     """Refine the `old` tones, and new ones from `start`, together. Empty if two of them merge."""
     n, real = model.n, model.real
-    frequencies = np.array([*(part.frequency for part in old), *start])
-    poles = 2j * np.pi * frequencies - np.pad([part.decay for part in old], (0, len(start)))
-    y, precision = model.around(frequencies.mean())
-    y = y + sum(part.wave for part in old)
-    count, ramp = len(poles), np.linspace(-0.5, 0.5, n)
-    rows = np.empty((4 * count, n), y.dtype)  # cosine and sine, then both times the ramp
+    frequencies = [*(part.frequency for part in old), *start]
+    decays = [part.decay for part in old] + [0.0] * len(start)
+    poles, count = 2j * np.pi * np.array(frequencies) - decays, len(frequencies)
+    y, precision = model.around(sum(frequencies) / count)
+    for part in old:
+        y += part.wave
     # Which frequencies, and which decays, may move. One that starts as expected is held there.
-    free = np.append(~np.isin(frequencies, expected), poles.real != 0)
+    free = np.array([f not in expected for f in frequencies] + [d != 0 for d in decays])
+    loose = 2 if count == 1 else count  # a beat is no decay
+    longest = np.array([2.0] * count + [4.0] * count)
     for attempt in range(MAX_STEPS):
-        for k, pole in enumerate(poles):
-            wave = _phasor(pole, n) * np.exp(-max(pole.real, 0) * n)
-            rows[2 * k], rows[2 * k + 1] = (wave.real, -wave.imag) if real else (wave, 1j * wave)
-        np.multiply(rows[: 2 * count], ramp, out=rows[2 * count :])
-        weighted = rows.conj() * precision[:, None]
-        gram, moments = (weighted @ rows.T).real, (weighted @ y[:, :, None]).real
-        sizes, curvature, pull = _normal_equations(gram, moments)
-        tempted = pull**2 > 2 * RELEASE_PRICE * curvature.diagonal()
-        free |= tempted & ((np.arange(2 * count) < count) | (count == 1))  # a beat is no decay
+        gram, moments = tone_products(poles, y, precision)
+        sizes, curvature, pull = tone_equations(gram, moments)
+        free[:loose] |= (pull**2 > 2 * RELEASE_PRICE * curvature.diagonal())[:loose]
         step = np.zeros(2 * count)
-        step[free] = np.linalg.solve(curvature[np.ix_(free, free)], pull[free])
+        if free.any():
+            step[free] = dgesv(curvature[free][:, free], pull[free])[2]
         if step @ pull < 0.02 or attempt == MAX_STEPS - 1:
             break
-        poles = poles + (1j * step[:count].clip(-2, 2) + step[count:].clip(-4, 4)) / n
-        poles.real = poles.real.clip(-FASTEST_DECAY / n, FASTEST_DECAY / n)
-    fitted = np.angle(np.exp(1j * poles.imag)) / (2 * np.pi)
-    frequencies = np.where(free[:count], np.abs(fitted) if real else fitted, frequencies)
-    if np.diff(np.sort([0, *frequencies])).min() * n < CLOSEST:
+        step = np.minimum(np.maximum(step, -longest), longest) / n
+        poles.imag += step[:count]
+        poles.real = np.minimum(
+            np.maximum(poles.real + step[count:], -FASTEST_DECAY / n), FASTEST_DECAY / n
+        )
+    moved = free.tolist()
+    for k, pole in enumerate(poles.tolist()):
+        fitted = math.remainder(pole.imag / (2 * np.pi), 1)
+        frequencies[k] = (abs(fitted) if real else fitted) if moved[k] else frequencies[k]
+    if min(b - a for a, b in pairwise(sorted([0, *frequencies]))) * n < CLOSEST:
         return []
     parts = []
     for k, frequency in enumerate(frequencies):
         own = slice(2 * k, 2 * k + 2)
-        gain = np.einsum("ci,cij,cj", sizes[:, own], gram[:, own, own], sizes[:, own]) / 2
-        price = parameter_price(gain, 2 * len(y)) + free[count + k] * RELEASE_PRICE
-        price += _place_price(frequency, gain, model, expected) if free[k] else SEASON_PRICE
-        freedom = 2 * len(y) + free[k::count].sum()
-        wave, decay = sizes[:, own] @ rows[own], -poles[k].real
+        gain = float(np.vdot(sizes[:, own], gram[:, own, own] @ sizes[:, own, None])) / 2
+        price = parameter_price(gain, 2 * len(y)) + moved[count + k] * RELEASE_PRICE
+        price += _place_price(frequency, gain, model, expected) if moved[k] else SEASON_PRICE
+        freedom = 2 * len(y) + moved[k] + moved[count + k]
+        wave = tone_wave(poles[k], sizes[:, own], n, real)
         noise = model.log_noise(frequency, frequency)
-        parts.append(Tone(wave, frequency, frequency, price, freedom, noise, decay))
+        parts.append(Tone(wave, frequency, frequency, price, freedom, noise, -poles[k].real))
     return parts
 
 
 def _place_price(frequency: float, gain: float, model: Model, expected: Sequence[float]) -> float:
     """The nats that name a frequency as finely as a tone of this gain needs."""
-    n, sharpness = model.n, np.sqrt(1 + gain)
-    if np.any(np.abs(np.subtract(expected, frequency)) * n < min(2 / sharpness, 0.5)):
-        return np.log(len(expected) + 8) + SEARCH_PRICE
+    n, sharpness = model.n, math.sqrt(1 + gain)
+    near = min(2 / sharpness, 0.5) / n
+    if any(abs(each - frequency) < near for each in expected):
+        return math.log(len(expected) + 8) + SEARCH_PRICE
     # Half of all tones lie evenly on a linear axis, and half on a logarithmic one.
-    chance = (1 + model.real) / 2 / n + 1 / (2 * abs(frequency) * n * np.log(n))
-    return np.log(sharpness / chance) + SEARCH_PRICE
+    chance = (1 + model.real) / 2 / n + 1 / (2 * abs(frequency) * n * math.log(n))
+    return math.log(sharpness / chance) + SEARCH_PRICE
 
 
-def _normal_equations(gram: Array, moments: Array) -> tuple[Array, Array, Array]:
+def _phases(pole: complex, n: int, real: bool) -> Array:
+    """(2, N) A tone as a cosine and as a sine, of a size of at most 1."""
+    wave = _phasor(pole, n) * np.exp(-max(pole.real, 0) * n)
+    return np.array([wave.real, -wave.imag] if real else [wave, 1j * wave])
+
+
+@compiled
+def tone_wave(pole: complex, sizes: Array, n: int, real: bool) -> Array:
+    """(channels, N) A tone, from the `sizes` of its two phases in each channel."""
+    return sizes @ _phases(pole, n, real)
+
+
+@compiled
+def tone_products(poles: Array, y: Array, precision: Array) -> tuple[Array, Array]:
+    """Each channel's products of the rows with themselves, and with `y`.
+
+    The rows are each tone's two phases, and then all those times a ramp.
+    """
+    n = y.shape[-1]
+    rows = np.concatenate([_phases(pole, n, np.isrealobj(y)) for pole in poles])
+    rows = np.concatenate([rows, rows * np.linspace(-0.5, 0.5, n)])
+    weighted = rows.conj() * precision[:, None]
+    return (weighted @ rows.T).real, (weighted @ y[:, :, None]).real
+
+
+@compiled
+def tone_equations(gram: Array, moments: Array) -> tuple[Array, Array, Array]:
     """Each channel's amplitudes, and Gauss–Newton's system for the frequencies and the decays."""
     half = gram.shape[1] // 2
     basis, cross = gram[:, :half, :half], gram[:, half:, :half]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rmd._auto.model import Model, Part, cheapest, parameter_price
+from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
 LINE_PRICE = 3.0  # nats
@@ -29,13 +30,15 @@ def add_trend(model: Model) -> Model:
         line, steps = (old[0].line, old[0].steps) if old else (False, ())
         if len(steps) > MAX_STEPS:
             return start
+        shapes = _Shapes(model)
         if old:  # under the floor as it is now, lest a new step only mend the old fit
-            model = cheapest(model, [with_trend(model, line, steps).refitted(0, 0)])
+            model = cheapest(model, [shapes.fit(line, steps).refitted(0, 0)])
+            shapes.bare = shapes.bare.under(model.spectrum)
         options = [] if line else [(True, steps)]
         if line + len(steps) > 1:
             options += [(line, steps[:k] + steps[k + 1 :]) for k in range(len(steps))]
         options += [(line, (*steps, step)) for step in _likely_steps(model) - set(steps)]
-        best = cheapest(model, (with_trend(model, *each).refitted(0, 0) for each in options))
+        best = cheapest(model, (shapes.fit(*each).refitted(0, 0) for each in options))
         if best is model:
             break
         model = best.reweighted()
@@ -43,23 +46,43 @@ def add_trend(model: Model) -> Model:
 
 
 def with_trend(model: Model, line: bool, steps: tuple[int, ...]) -> Model:
-    """With this trend in place of any other, by generalised least squares in each channel."""
-    model, weighting, at = model.swap(model.find(Trend), []), model.weighting, np.arange(model.n)
-    shapes = np.array([at / model.n] * line + [at >= step for step in steps], model.residual.dtype)
-    shapes -= shapes.mean(axis=1, keepdims=True)
-    root = np.sqrt(model.density * weighting.colours)
-    each = np.broadcast_to(shapes[:, None], (len(shapes), *model.residual.shape))
-    rows = np.stack([weighting.levelled(weighting.transform(row)) / root for row in each], axis=1)
-    y = weighting.levelled(model.coefficients) / root
-    gram = rows.conj() @ rows.mT
-    gram += (1e-12 * np.abs(gram).max() + 1e-300) * np.eye(len(shapes))
-    sizes = np.linalg.solve(gram, rows.conj() @ y[:, :, None])[..., 0]
-    gains = (power(sizes) * np.diagonal(gram, 0, 1, 2).real).sum(axis=0) / (1 + model.real)
-    price = sum(parameter_price(gain, len(y) * (2 - model.real)) for gain in gains)
-    price += line * LINE_PRICE + len(steps) * (STEP_PRICE + np.log(model.n))
-    freedom = line * len(y) * (2 - model.real)
-    new = Trend(sizes @ shapes, 0, 0, price, freedom, model.log_noise(0, 0), line, steps)
-    return model.swap([], [new])
+    """With this trend in place of any other."""
+    return _Shapes(model).fit(line, steps)
+
+
+class _Shapes:
+    """Fits trends by generalised least squares in each channel, and transforms each shape once."""
+
+    def __init__(self, model: Model) -> None:
+        self.bare = model.swap(model.find(Trend), [])
+        self.seen: dict[int | None, tuple[Array, Array]] = {}
+
+    def shape(self, step: int | None) -> tuple[Array, Array]:
+        """A step, or else the line: in time, and as levelled coefficients."""
+        if step not in self.seen:
+            at, weighting = np.arange(self.bare.n), self.bare.weighting
+            shape = np.array(at / len(at) if step is None else at >= step, self.bare.residual.dtype)
+            shape -= shape.mean()
+            each = np.broadcast_to(shape, self.bare.residual.shape)
+            self.seen[step] = shape, weighting.levelled(weighting.transform(each))
+        return self.seen[step]
+
+    def fit(self, line: bool, steps: tuple[int, ...]) -> Model:
+        model, chosen = self.bare, [self.shape(step) for step in [*[None] * line, *steps]]
+        shapes = np.array([shape for shape, _ in chosen])
+        root = np.sqrt(model.density * model.weighting.colours)
+        rows, y = np.stack([row / root for _, row in chosen], axis=1), model.levelled / root
+        gram = rows.conj() @ rows.mT
+        gram += (1e-12 * np.abs(gram).max() + 1e-300) * np.eye(len(shapes))
+        sizes = np.linalg.solve(gram, rows.conj() @ y[:, :, None])[..., 0]
+        gains = (power(sizes) * np.diagonal(gram, 0, 1, 2).real).sum(axis=0) / (1 + model.real)
+        price = sum(parameter_price(gain, len(y) * (2 - model.real)) for gain in gains)
+        price += line * LINE_PRICE + len(steps) * (STEP_PRICE + np.log(model.n))
+        freedom = line * len(y) * (2 - model.real)
+        new = Trend(sizes @ shapes, 0, 0, price, freedom, model.log_noise(0, 0), line, steps)
+        trial = model.swap([], [new])
+        trial.__dict__["levelled"] = (y - (sizes[:, None] @ rows)[:, 0]) * root  # it is linear
+        return trial
 
 
 def _likely_steps(model: Model) -> set[int]:

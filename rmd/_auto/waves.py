@@ -21,6 +21,7 @@ HARMONIC_PRICE = 4.0  # nats, to name a multiple
 WAVE_PRICE = 4.0  # sets the rate of false waves in noise
 EDGE_PRICE = 3.0  # for a start or an end inside the signal
 SILENT = 0.2  # of a wave's peak amplitude
+CARRIED = 0.6  # the share of a wave's square that is one tone, if it has a steady carrier
 STEADY = 1.6  # mean |z|⁴ over mean |z|² squared: 1 for a tone, 2 for noise, which has no phase
 
 
@@ -95,9 +96,12 @@ def traced(wave: Array, width: float) -> Iterator[Sketch]:
         yield Sketch(span, phase, np.abs(z), detail, detail)
     # Under an amplitude that changes sign, the carrier shows only in the square.
     rate = np.angle(np.vdot(z[:-1], z[1:]))
-    square = fft.fft((z * np.exp(-1j * rate * at)) ** 2, 16 * fft.next_fast_len(len(z)))
+    turned, size = (z * np.exp(-1j * rate * at)) ** 2, fft.next_fast_len(len(z))
+    if np.abs(fft.fft(turned, 2 * size)).max() < 0.7 * CARRIED * power(z).sum():
+        return  # nor can a finer grid show a peak that is high enough
+    square = fft.fft(turned, 16 * size)
     peak = np.abs(square).argmax()
-    if abs(square[peak]) > 0.6 * power(z).sum():
+    if abs(square[peak]) > CARRIED * power(z).sum():
         phase = (rate + np.pi * fft.fftfreq(len(square))[peak]) * at + np.angle(square[peak]) / 2
         yield Sketch(span, phase, (z * np.exp(-1j * phase)).real, detail, 2)
 
@@ -173,7 +177,7 @@ def fit_wave(model: Model, sketch: Sketch, held: Array | float = 0.0) -> Wave | 
     gate = guide.amplitude if guide else np.ones(n)
     for _ in range(2):
         carrier = np.exp(1j * phase)
-        mix = _mix(y, precision, np.array([seen(k * amplitude * carrier) for k in (1, 1j)]))
+        mix = _mix(y, precision, amplitude * carrier)
         moments, weights = regress(seen(mix * gate * carrier), y)
         each = parameter_price(np.abs(moments.sum()) ** 2 / (2 * weights.sum() + 1e-300), 1)
         size = smooth(moments, weights, detail, finest, {1: each, 2: 1.7 * each, 5: 3.5 * each})
@@ -192,7 +196,7 @@ def fit_wave(model: Model, sketch: Sketch, held: Array | float = 0.0) -> Wave | 
     sketch = sketch._replace(phase=phase, amplitude=amplitude, detail=detail, unrest=unrest)
     energy = (amplitude / (np.abs(amplitude).max() + 1e-300)) ** 2 + 1e-100
     rate = sketch.rate(model.n, model.real)[span]
-    low, high = np.quantile(rate, [0.02, 0.98], weights=energy, method="inverted_cdf")
+    low, high = _range_of(rate, energy)
     cycles = (energy @ np.abs(rate)) * energy.sum() / (energy @ energy)
     if not cycles > FEWEST_CYCLES or (
         model.real and energy @ (np.gradient(phase) < 0) > 0.02 * energy.sum()
@@ -222,8 +226,7 @@ def _respanned(sketch: Sketch, y: Array, precision: Array) -> Sketch:
         amplitude[inside],
     )
     y, precision, wave = y[:, start:stop], precision[:, start:stop], amplitude * np.exp(1j * phase)
-    rows = np.array([wave, 1j * wave])
-    wave = _mix(y, precision, rows.real if np.isrealobj(y) else rows, False) * wave
+    wave = _mix(y, precision, wave, False) * wave
     wave = wave.real if np.isrealobj(y) else wave
     gains = (precision * ((y * wave.conj()).real - power(wave) / 2)).sum(axis=0)
     total = np.append(0, np.cumsum(gains - 1 / sketch.resolution))
@@ -240,13 +243,21 @@ def _respanned(sketch: Sketch, y: Array, precision: Array) -> Sketch:
     ).cut(slice(first, last))
 
 
+def _range_of(rate: Array, energy: Array) -> Array:
+    """The rates between which all but 2% of the energy lies, on either side."""
+    order = rate.argsort(kind="stable")  # which is quick on the long runs of a smooth curve
+    below = energy[order].cumsum()
+    return rate[order[below.searchsorted([0.02 * below[-1], 0.98 * below[-1]])]]
+
+
 def _principal(rows: Array) -> Array:
     """The combination of the channels that has the most energy."""
     return np.linalg.eigh(rows @ rows.conj().T)[1][:, -1].conj() @ rows
 
 
-def _mix(y: Array, precision: Array, rows: Array, unit: bool = True) -> Array:
+def _mix(y: Array, precision: Array, wave: Array, unit: bool = True) -> Array:
     """(channels, 1) Each channel's gain and lag, of length 1 together, from a wave's two phases."""
+    rows = np.array([wave.real, -wave.imag] if np.isrealobj(y) else [wave, 1j * wave])
     weighted = precision[:, None] * rows.conj()
     gram = (weighted @ rows.T).real
     gram += (1e-9 * gram.max() + 1e-300) * np.eye(2)

@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
-from scipy import fft
+from scipy import fft, fftpack  # the same cosine transform, with less to pay for each call
 
 from rmd._auto.gaps import ORDER, Bridge, whitening_filter
 from rmd._auto.level import noise_weights
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
+from rmd._numerics.measures import median
 
 # In halvings of the noise. With more, a stretch that was interpolated would decide every fit.
 QUIETEST_SPELL = 3
@@ -36,7 +38,7 @@ class Weighting:
         walk, flat = np.array([1, -1], x.dtype), np.ones((len(x), 1))
         return cls(known, np.isrealobj(x), walk, flat, flat)
 
-    @property
+    @cached_property
     def n(self) -> int:
         return int(self.known.shape[-1])
 
@@ -72,7 +74,7 @@ class Weighting:
 
     def forward(self, x: Array) -> Array:
         """The transform of a signal that is zero beyond its ends."""
-        return self._forward(np.pad(x, ((0, 0), self._margins)))
+        return self._forward(self._padded(x))
 
     def inverse(self, coefficients: Array) -> Array:
         return self._backward(coefficients)[:, self.inside]
@@ -82,8 +84,8 @@ class Weighting:
         if self.weights is None:
             return coefficients
         white = self._backward(coefficients / self.outline)
-        weights = np.pad(self.weights, self._margins, "edge") ** exponent
-        return self._forward(white * weights) * self.outline
+        white *= self._root_weights if exponent == 0.5 else self._root_weights ** (2 * exponent)
+        return self._forward(white) * self.outline
 
     def renewed(self, x: Array, density: Array, quietest: float, left: Array) -> "Weighting":
         """The weighting for the residual `x`, whose spectrum is about `density`."""
@@ -98,23 +100,32 @@ class Weighting:
         colours = outline / outline.mean(axis=0) if len(x) > 1 else self.colours
         white = plain.inverse(coefficients / np.sqrt(density * colours))
         weights = noise_weights(white, self.known, left, self.depth)
-        return replace(plain, colours=colours, weights=weights, outline=np.sqrt(outline))
+        renewed = replace(plain, colours=colours, weights=weights, outline=np.sqrt(outline))
+        renewed.__dict__["_bridge"] = plain._bridge
+        return renewed
 
     def _forward(self, whole: Array) -> Array:
         if self.real:
-            return fft.dct(whole, norm="ortho")[:, 1:]
+            return fftpack.dct(whole, norm="ortho", overwrite_x=True)[:, 1:]
         return np.delete(fft.fftshift(fft.fft(whole, norm="ortho"), -1), self.size // 2, -1)
 
     def _backward(self, coefficients: Array) -> Array:
         at, mean = 0 if self.real else self.size // 2, np.zeros((len(coefficients), 1))
         whole = np.concatenate([coefficients[:, :at], mean, coefficients[:, at:]], axis=1)
         if self.real:
-            return fft.idct(whole, norm="ortho", overwrite_x=True)
+            return fftpack.idct(whole, norm="ortho", overwrite_x=True)
         return fft.ifft(fft.ifftshift(whole, -1), norm="ortho")
 
+    def _padded(self, x: Array) -> Array:
+        whole = np.zeros((len(x), self.size), x.dtype)
+        whole[:, self.inside] = x
+        return whole
+
     @cached_property
-    def _margins(self) -> tuple[int, int]:
-        return self.inside.start, self.size - self.inside.stop
+    def _root_weights(self) -> Array:
+        """Held at their last values beyond the ends."""
+        assert self.weights is not None
+        return np.sqrt(self.weights).take(np.arange(self.size) - self.inside.start, mode="clip")
 
     @cached_property
     def _shares(self) -> Array:
@@ -122,14 +133,15 @@ class Weighting:
 
     @cached_property
     def _bridge(self) -> Bridge:
-        return Bridge(np.pad(self.known, ((0, 0), self._margins)), self.whitening)
+        return Bridge(self._padded(self.known), self.whitening)
 
 
 def _outline(level: Array, frequencies: Array) -> Array:
     """Each channel's periodogram in broad strokes: its medians over octaves."""
     order = np.argsort(frequencies, kind="stable")
-    edges = np.geomspace(8, 8 + len(order), int(np.log2(1 + len(order) / 8)) + 2).astype(int)
-    bands = np.split(order, edges[1:-1] - 8)
-    levels = np.log([np.median(level[:, band], axis=1) for band in bands]).T
-    centres = np.log([frequencies[band].mean() for band in bands])
+    count = int(np.log2(1 + len(order) / 8)) + 1
+    edges = [int(8 * (1 + len(order) / 8) ** (k / count)) - 8 for k in range(count)]
+    bands = [order[start:stop] for start, stop in pairwise([*edges, len(order)])]
+    levels = np.log([median(level[:, band]) for band in bands]).T
+    centres = np.log([frequencies[band].sum() / len(band) for band in bands])
     return np.exp([np.interp(np.log(frequencies), centres, row) for row in levels])

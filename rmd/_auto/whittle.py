@@ -1,5 +1,8 @@
 """Fit a spectrum to a periodogram by Whittle's likelihood, and see which term it lacks."""
 
+import math
+from collections.abc import Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +17,11 @@ from rmd._auto.spectrum import (
     Hump,
     Spectrum,
     floor_shape,
+    hump_density,
     hump_shapes,
     log_axis,
 )
+from rmd._kernels import compiled
 from rmd._numerics.checks import Array
 
 QUICKEST_TREND = 4.0  # cycles in the whole signal, at the half-power point
@@ -40,31 +45,60 @@ class Periodogram(NamedTuple):
     def mean(self, band: slice | Array) -> float:
         return float(self.sums[band].sum() / self.counts[band].sum())
 
-    def in_cells(self, spectrum: Spectrum) -> tuple[Array, Array, Array]:
-        """Each cell's frequency, mean power and count."""
-        f, starts = self.frequencies, spectrum.cells(self.frequencies, self.n)
-        counts = np.add.reduceat(self.counts, starts)
-        centres = (f[starts] + f[np.append(starts[1:], 0) - 1]) / 2
-        return centres, np.add.reduceat(self.sums, starts) / counts, counts
+    def in_cells(self, spectrum: Spectrum) -> Array:
+        """Each cell's frequency, mean power and count, as three rows."""
+        f = self.frequencies
+        return in_cells(f, self.sums, self.counts, spectrum.cells(f, self.n))
+
+
+@compiled
+def in_cells(f: Array, sums: Array, counts: Array, starts: Array) -> Array:
+    counts = np.add.reduceat(counts, starts)
+    centres = (f[starts] + f[np.append(starts[1:], 0) - 1]) / 2
+    return np.array([centres, np.add.reduceat(sums, starts) / counts, counts])
 
 
 def fit(start: Spectrum, data: Periodogram, slowest: float, fastest: float) -> Spectrum:
-    """The nearest maximum, by damped Fisher scoring. Humps outside the band stay as they are."""
-    f, power, counts = data.in_cells(start)
-    axis, corners = log_axis(f), np.array(start.corners, float).reshape(-1, 3)
-    every = np.array(start.humps, float).reshape(-1, 5)
-    moving = np.array([hump.touches(slowest, fastest) for hump in start.humps], bool)
-    humps, held = every[moving], hump_shapes(every[~moving], f, start.real)[0].sum(axis=0)
-    split = 2 + 2 * len(corners)
+    """The nearest maximum of the likelihood. Humps outside the band stay as they are."""
+    cells, real, rows = data.in_cells(start), start.real, start.hump_rows
+    moving = [k for k, hump in enumerate(start.humps) if hump.touches(slowest, fastest)]
+    staying = [k for k in range(len(rows)) if k not in moving]
+    held = data.quietest + hump_density(rows.take(staying, 0), cells[0], real)
+    limits = _limits(start, [start.humps[k] for k in moving], data)
+    best = descend(
+        cells, held, start.corner_rows, rows.take(moving, 0), real, limits, MAX_STEPS, SETTLED
+    )
+    level, slope, *rest = best.tolist()
+    values, humps = iter(rest), list(start.humps)
+    corners = tuple(Corner(next(values), next(values), each.side) for each in start.corners)
+    for k in moving:
+        humps[k] = Hump._make([*islice(values, 4), humps[k].side])
+    return Spectrum(real, level, slope, data.quietest, corners, tuple(humps))
 
-    def unpack(p: Array) -> None:
-        corners[:, :2], humps[:, :4] = p[2:split].reshape(-1, 2), p[split:].reshape(-1, 4)
+
+@compiled
+def descend(
+    cells: Array,
+    held: Array,
+    corners: Array,
+    humps: Array,
+    real: bool,
+    limits: Array,
+    steps: int,
+    settled: float,
+) -> Array:
+    """Damped Fisher scoring of the floor, its `corners` and the `humps`, on top of what is `held`.
+
+    The rows of `limits` are the parameters' starts, their two bounds, and their prices.
+    """
+    (f, power, counts), (p, low, high, prices) = cells, limits
+    axis, split, corners, humps = log_axis(f), 2 + 2 * len(corners), corners.copy(), humps.copy()
 
     def evaluate(p: Array) -> tuple[float, Array, Array]:
-        unpack(p)
+        corners[:, :2], humps[:, :4] = p[2:split].reshape(-1, 2), p[split:].reshape(-1, 4)
         floor, by_floor = floor_shape(p[0], p[1], corners, axis)
-        each, by_hump = hump_shapes(humps, f, start.real)
-        total = data.quietest + floor + held + each.sum(axis=0)
+        each, by_hump = hump_shapes(humps, f, real)
+        total = held + floor + each.sum(axis=0)
         ratio = power / total
         return (
             counts @ (np.log(total) + ratio) + prices @ p,
@@ -72,12 +106,9 @@ def fit(start: Spectrum, data: Periodogram, slowest: float, fastest: float) -> S
             np.vstack([by_floor * floor, by_hump]) / total,
         )
 
-    low, high = _bounds(corners, humps, data.n, data.quietest)
-    p = np.concatenate([[start.level, start.slope], corners[:, :2].ravel(), humps[:, :4].ravel()])
-    prices = np.append(np.zeros(split), np.outer(humps[:, 4] != 0, [0, 0, -1, ORDER_PRICE]))
     p, damping = p.clip(low, high), 0.003
     cost, ratio, jacobian = evaluate(p)
-    for _ in range(MAX_STEPS):
+    for _ in range(steps):
         pull = jacobian @ (counts * (ratio - 1)) - prices
         free = ((p > low) | (pull > 0)) & ((p < high) | (pull < 0)) & (low < high)
         # The secant in place of Fisher's constant: it crosses many decades in one step.
@@ -86,17 +117,14 @@ def fit(start: Spectrum, data: Periodogram, slowest: float, fastest: float) -> S
         curvature = (rows * (counts * secant)) @ rows.T
         curvature.flat[:: len(p) + 1] += damping * curvature.diagonal() + 0.05
         step = dposv(curvature, pull * free)[1]
-        if step @ pull < SETTLED:
+        if step @ pull < settled:
             break
         trial = np.minimum(np.maximum(p + step, low), high)
         new_cost, new_ratio, new_jacobian = evaluate(trial)
         damping = damping / 5 if new_cost < cost else max(8 * damping, 0.03)
         if new_cost < cost:
             p, cost, ratio, jacobian = trial, new_cost, new_ratio, new_jacobian
-    unpack(p)
-    every[moving] = humps
-    terms = tuple(map(Corner._make, corners.tolist())), tuple(map(Hump._make, every.tolist()))
-    return Spectrum(start.real, p[0], p[1], data.quietest, *terms)
+    return p
 
 
 def first_guess(data: Periodogram, real: bool) -> Spectrum:
@@ -135,8 +163,7 @@ def next_corners(spectrum: Spectrum, data: Periodogram) -> list[Corner]:
     """The corners that a regression on the log periodogram likes best."""
     f, power, counts = data.in_cells(spectrum)
     axis, total, root = log_axis(f), spectrum.density(f), np.sqrt(counts)
-    corners = np.reshape(spectrum.corners, (-1, 3))
-    floor, known = floor_shape(spectrum.level, spectrum.slope, corners, axis)
+    floor, known = floor_shape(spectrum.level, spectrum.slope, spectrum.corner_rows, axis)
     error = (np.log(power / total) + 0.5 / counts) * root
     places = np.sort(axis)[:: max(len(axis) // 32, 1)][1:]
     found = []
@@ -178,15 +205,23 @@ def trend_hump(data: Periodogram) -> Hump:
     return Hump(np.log(height), np.log(1 / data.n), 0, 3, 0)
 
 
-def _bounds(corners: Array, humps: Array, n: int, quietest: float) -> Array:
-    boxes = [(np.log(quietest) - 10, 80.0), (-STEEPEST_DRIFT, STEEPEST_DRIFT)]
-    slowest, widest = np.log(SLOWEST_WAVE / n), np.log(WIDEST_HUMP)
-    for side in corners[:, 2]:
-        boxes += [(slowest + np.log(2 * np.pi), np.log(2)), (-200, 200 if side > 0 else 0)]
-    for _, log_centre, _, _, side in humps:
+def _limits(start: Spectrum, humps: Sequence[Hump], data: Periodogram) -> Array:
+    """(4, parameters) Where each starts, its two bounds, and its price."""
+    log, n = math.log, data.n
+    slowest, widest = log(SLOWEST_WAVE / n), log(WIDEST_HUMP)
+    rows = [start.level, log(data.quietest) - 10, 80, 0]
+    rows += start.slope, -STEEPEST_DRIFT, STEEPEST_DRIFT, 0
+    for place, slope, side in start.corners:
+        rows += place, slowest + log(2 * math.pi), log(2), 0
+        rows += slope, -200, 200 if side > 0 else 0, 0
+    for log_height, log_centre, log_spread, order, side in humps:
+        rows += log_height, -80, 80, 0
         if side:
-            narrowest = min(np.log(NARROWEST_HUMP / n) - log_centre, widest)
-            boxes += [(-80, 80), (slowest, np.log(0.5)), (narrowest, widest), (1, 6)]
+            rows += log_centre, slowest, log(0.5), 0
+            rows += log_spread, min(log(NARROWEST_HUMP / n) - log_centre, widest), widest, -1
+            rows += order, 1, 6, ORDER_PRICE
         else:
-            boxes += [(-80, 80), (np.log(0.1 / n), np.log(QUICKEST_TREND / n)), (0, 0), (2, 4)]
-    return np.array(boxes).T
+            rows += log_centre, log(0.1 / n), log(QUICKEST_TREND / n), 0
+            rows += log_spread, 0, 0, 0
+            rows += order, 2, 4, 0
+    return np.array(rows).reshape(-1, 4).T.copy()

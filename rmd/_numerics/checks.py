@@ -40,7 +40,8 @@ def positive(name: str, value: Any) -> float:
 
 def choice(name: str, value: Any, options: Collection[Any]) -> None:
     """Check that `value` is one of `options`."""
-    if not any(np.ndim(value) == 0 and value == option for option in options):
+    single = isinstance(value, str | int) or np.ndim(value) == 0
+    if not (single and value in list(options)):
         raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, got {value!r}")
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 from scipy import fft
 
 from rmd._numerics.checks import Array
@@ -35,6 +36,11 @@ class Transform:
         return fft.rfftfreq(self.size) if self.real else fft.fftfreq(self.size)
 
 
+def chunk_samples(total: int) -> int:
+    """Fewer at a time for a short signal, for which fresh memory would be most of the cost."""
+    return min(max(total // 3, CHUNK_SAMPLES // 8), CHUNK_SAMPLES)
+
+
 def power(z: Array) -> Array:
     """Squared magnitude."""
     return z.real**2 + z.imag**2 if np.iscomplexobj(z) else z**2
@@ -47,7 +53,9 @@ def frames(x: Array, start: int, count: int, size: int, hop: int) -> Array:
     if piece.shape[-1] < length:
         padding = np.zeros((*x.shape[:-1], length - piece.shape[-1]), x.dtype)
         piece = np.concatenate([piece, padding], axis=-1)
-    return np.lib.stride_tricks.sliding_window_view(piece, size, axis=-1)[..., ::hop, :]
+    *outer, step = piece.strides
+    shape = (*piece.shape[:-1], count, size)
+    return as_strided(piece, shape, (*outer, hop * step, step), writeable=False)
 
 
 def scattered_transform(t: Array, y: Array, top: float, finer: int = 4) -> tuple[Array, Array]:

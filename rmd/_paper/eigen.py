@@ -4,6 +4,7 @@ With M = UᵀU, every solver works on the Hermitian matrix U⁻ᵀ G U⁻¹.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -58,7 +59,7 @@ class Eigenproblem:
                 break
             wanted = min(2 * wanted, window)
         vectors = np.ascontiguousarray(self._penalty.solve_factor(vectors.T).T)
-        for tie in np.flatnonzero(np.diff(edges) > 1):
+        for tie in (edges[1:] - edges[:-1] > 1).nonzero()[0]:
             span = slice(edges[tie], edges[tie + 1])
             vectors[span] = _smoothest_first(vectors[span])
         kept = count if keep_null else min(count, rank)
@@ -86,22 +87,14 @@ def _dense(x: Array, penalty: Penalty) -> _Solve:
 
 def _iterative(x: Array, penalty: Penalty, solver: Solver) -> _Solve:
     product = (gram_product if solver == "matrix_free" else _stored_product)(x, penalty.window)
-    (divide,) = linalg.get_blas_funcs(("tbsv",), (x,))
-    factor, order = penalty.factor.astype(x.dtype), penalty.order
-
-    def whitened(v: Array) -> Array:
-        v = product(divide(order, factor, v, overwrite_x=True))
-        return np.asarray(divide(order, factor, v, trans=1, overwrite_x=True))
-
-    return lambda count, exact: lanczos.leading_pairs(
-        whitened, penalty.window, count, exact, x.dtype
-    )
+    factor = penalty.factor.astype(x.dtype)
+    return lambda count, exact: lanczos.leading_pairs(product, factor, count, exact)
 
 
 def _stored_product(x: Array, window: int) -> Callable[[Array], Array]:
     lower = gram_upper(x, window).conj().T
     (multiply,) = linalg.get_blas_funcs(("hemv" if np.iscomplexobj(x) else "symv",), (x,))
-    return lambda v: multiply(1.0, lower, v, lower=1)
+    return partial(multiply, 1.0, lower, lower=1)
 
 
 def _tie_edges(values: Array) -> Array:

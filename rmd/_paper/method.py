@@ -55,6 +55,7 @@ def robust_modes(
             exact = count
         else:
             break
+    del problem  # so that G's memory serves again
 
     modes = np.zeros(0, x.dtype)
     if groups:

@@ -1,14 +1,15 @@
 """Step 5: project the trajectory matrix on each group, Z = X v wᴴ, and average anti-diagonals."""
 
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 from rmd._numerics.checks import Array
-from rmd._numerics.fourier import CHUNK_SAMPLES, Transform, frames
+from rmd._numerics.fourier import CHUNK_SAMPLES, Transform, chunk_samples, frames
 from rmd._numerics.measures import appearances
 
-SHORT = 2500  # samples; below this, filtering the middle apart from the ends saves nothing
+SHORT = 1200  # samples; below this, filtering the middle apart from the ends saves nothing
 
 
 def reconstruct(x: Array, analysis: Array, synthesis: Array, sizes: Sequence[int]) -> Array:
@@ -40,12 +41,12 @@ class _Projector:
         self.transform = Transform.covering(length, analysis)
         self.analysis = self.transform.forward(analysis[:, ::-1])
         self.synthesis = self.transform.forward(synthesis.conj())
-        self.starts = np.cumsum([0, *sizes[:-1]])
+        self.groups = list(pairwise(accumulate(sizes, initial=0)))
 
     def average(self, x: Array) -> Array:
         """The modes of a whole signal: a correlation gives Xv, a convolution sums Z's diagonals."""
         n, window, transform = x.shape[-1], self.window, self.transform
-        modes = np.empty((len(self.starts), *x.shape), x.dtype)
+        modes = np.empty((len(self.groups), *x.shape), x.dtype)
         step = max(1, CHUNK_SAMPLES // self.analysis.size)
         for channels in (slice(first, first + step) for first in range(0, len(x), step)):
             scores = transform.inverse(self.analysis[:, None] * transform.forward(x[channels]))
@@ -60,16 +61,16 @@ class _Projector:
         return self.transform.inverse(responses)[:, : 2 * self.window - 1] / self.window
 
     def _by_group(self, spectra: Array) -> Array:
-        return np.array([group.sum(axis=0) for group in np.split(spectra, self.starts[1:])])
+        return np.array([spectra[first:last].sum(axis=0) for first, last in self.groups])
 
 
 def _filter(x: Array, taps: Array, out: Array) -> None:
     """Write the valid part of each convolution to `out`, by overlap-save in bounded memory."""
     length, overlap = out.shape[-1], taps.shape[1] - 1
-    transform = Transform.covering(min(x.shape[-1], 1 << (8 * overlap).bit_length()), x)
+    transform = Transform.covering(min(x.shape[-1], 1 << (4 * overlap).bit_length()), x)
     responses = transform.forward(taps)
     hop = transform.size - overlap
-    span = hop * max(1, CHUNK_SAMPLES // (transform.size * len(x)))
+    span = hop * max(1, chunk_samples(x.size) // (transform.size * len(x)))
     for start in range(0, length, span):
         stop = min(start + span, length)
         spectra = transform.forward(frames(x, start, -((start - stop) // hop), transform.size, hop))

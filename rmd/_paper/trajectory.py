@@ -7,8 +7,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from rmd._kernels import compiled_for_real
 from rmd._numerics.checks import Array
-from rmd._numerics.fourier import CHUNK_SAMPLES, Transform, frames, power
+from rmd._numerics.fourier import Transform, chunk_samples, frames, power
 
 SLOWEST_PEAK = 1e-3  # cycles a sample; below it Algorithm 1 takes a third of the signal
 PERIODS_IN_WINDOW = 1.2
@@ -25,16 +26,19 @@ def choose_window(x: Array, n_modes: int) -> int:
 
 
 def gram_upper(x: Array, window: int) -> Array:
-    """G, valid on and above its diagonal only.
+    """G, valid on and above its diagonal only."""
+    head, tail = x[:, : window - 1], x[:, x.shape[-1] - window + 1 :]
+    return down_the_diagonals(_first_row(x, window), head.copy(), tail.copy())
 
-    One step down a diagonal drops a product from the signal's head and adds one from its tail.
-    """
-    rows = x.shape[-1] - window + 1
-    head, tail = x[:, : window - 1], x[:, rows:]
+
+@compiled_for_real
+def down_the_diagonals(first: Array, head: Array, tail: Array) -> Array:
+    """Each step down from G's `first` row drops a product of the head, and adds one of the tail."""
+    window = len(first)
     # With rows one entry longer than G's, each diagonal of G is a column.
-    skewed = np.zeros((window, window + 1), x.dtype)
+    skewed = np.zeros((window, window + 1), first.dtype)
     gram = skewed.reshape(-1)[: window * window].reshape(window, window)
-    gram[0] = _first_row(x, window)
+    gram[0] = first
     gram[1:, 1:] = np.concatenate([tail, -head]).conj().T @ np.concatenate([tail, head])
     np.cumsum(skewed, axis=0, out=skewed)
     return gram
@@ -78,11 +82,11 @@ def _first_row(x: Array, window: int) -> Array:
     transform = Transform.covering(min(x.shape[-1], max(8 * window, 2048)), x)
     hop = transform.size - window + 1
     blocks = -(-rows // hop)
-    step = max(1, CHUNK_SAMPLES // transform.size)
+    step = max(1, chunk_samples(2 * x.size) // transform.size)
     cross: Array = np.zeros(1)
     for first in range(0, blocks, step):
         count = min(step, blocks - first)
         short = transform.forward(frames(x[:, :rows], first * hop, count, hop, hop))
         long = transform.forward(frames(x, first * hop, count, transform.size, hop))
-        cross = cross + (short.conj() * long).sum(axis=(0, 1))
+        cross = cross + np.multiply(short.conj(), long, out=long).sum(axis=(0, 1))
     return transform.inverse(cross)[:window]

@@ -11,7 +11,7 @@ from rmd._auto.gaps import Bridge
 from rmd._auto.markov import posterior
 from rmd._auto.plane import Plane
 from rmd._auto.smoothing import smooth
-from rmd._auto.spectrum import floor_shape, hump_shapes, log_axis
+from rmd._auto.spectrum import WIDEST_HUMP, Hump, floor_shape, hump_shapes, log_axis
 from tests.signals import T, assert_close, noise, sdr, sine
 
 
@@ -74,3 +74,8 @@ def test_the_spectrums_derivatives_match_differences(real):
     at = np.array([0.3, -1, -0.5, -3])
     for row, step in zip(floor(at)[1], 1e-7 * np.eye(4), strict=True):
         assert_close(row, np.log(floor(at + step)[0] / floor(at)[0]) / 1e-7, 1e-4)
+
+
+def test_rounding_does_not_decide_whether_the_widest_hump_moves_with_the_floor():
+    humps = [Hump(0, centre, np.log(WIDEST_HUMP), 1, 1) for centre in np.linspace(-7, -1, 100)]
+    assert all(hump.touches(0, 0) for hump in humps)
