@@ -18,6 +18,7 @@ FALSE_ALARM = 0.01
 PEAK = 20.0  # over the median of its octave; noise passes this in one bin of 400
 FLOOR_ERROR = 0.15  # the floor is itself an estimate, which matters to a wide band
 STRETCH = 2**15  # samples
+LOUD = 0.7  # of a mode's energy in its loudest stretch
 FEWEST_CYCLES = 30  # in a stretch, for it to show the floor around a mode
 
 
@@ -34,41 +35,48 @@ def floor_of(x: Array) -> Model:
     return replace(model, residual=whole.residual)
 
 
-def stands_out(modes: Array, signal: Array, bands: Array) -> Array:
+def stands_out(modes: Array, residual: Array, bands: Array) -> Array:
     """Whether the signal, in each mode's band, holds a line or more energy than noise would.
 
-    `bands` has each mode's centre and width. In a long signal most modes are settled by the
-    stretch in which they are loudest, and only the others need all of it.
+    `bands` has each mode's centre and width. In a long signal most modes are settled by a stretch
+    in which they are loud, and only the others need all of it.
     """
-    n = signal.shape[-1]
+    n = residual.shape[-1]
     verdicts, waiting = np.zeros(len(modes), bool), np.ones(len(modes), bool)
     if n >= 8 * STRETCH and len(modes):
-        loudest = _loudest_starts(modes, safe_scale(signal))
-        quick = np.abs(bands[:, 0]) * STRETCH > FEWEST_CYCLES
-        for k in np.flatnonzero(quick):
-            if waiting[k]:
-                at = slice(loudest[k], loudest[k] + STRETCH)
-                sure, raised = _tests(modes[..., at], signal[:, at], None, n)
-                verdicts |= sure & quick
-                waiting &= ~verdicts & ~(quick & ~raised & (loudest == loudest[k]))
+        starts = np.linspace(0, n - STRETCH, -(-n // STRETCH)).astype(int)
+        loudness = _loudness(modes, starts)
+        untried = np.abs(bands[:, 0]) * STRETCH > FEWEST_CYCLES
+        quick = untried.copy()
+        while untried.any():
+            loud = (loudness >= LOUD) & untried
+            best = (loud * (1 + loudness)).sum(axis=1).argmax()
+            at = slice(starts[best], starts[best] + STRETCH)
+            sure, raised = _tests(modes[..., at], residual[:, at], None, n)
+            verdicts |= sure & quick
+            waiting &= ~verdicts & ~(loud[best] & ~raised)
+            untried &= waiting & ~loud[best]
     if waiting.any():
-        verdicts[waiting] = _tests(modes, signal, bands, n)[0][waiting]
+        verdicts[waiting] = _tests(modes, residual, bands, n)[0][waiting]
     return verdicts
 
 
-def _loudest_starts(modes: Array, scale: float) -> Array:
-    n = modes.shape[-1]
-    starts = np.linspace(0, n - STRETCH, -(-n // STRETCH)).astype(int)
-    energies = [power(modes[..., at : at + STRETCH] / scale).sum(axis=(1, 2)) for at in starts]
-    return starts[np.argmax(energies, axis=0)]
+def _loudness(modes: Array, starts: Array) -> Array:
+    """(stretches, modes) Each mode's energy, over that in its loudest stretch."""
+    stretches = [modes[..., at : at + STRETCH] for at in starts]
+    with np.errstate(over="ignore", invalid="ignore"):
+        energies = np.array([np.vecdot(each, each).real.sum(axis=1) for each in stretches])
+    if not 1e-200 < energies.max() < 1e200 and modes.any():
+        return _loudness(modes / safe_scale(modes), starts)
+    return (energies + 1e-300) / (energies.max(axis=0) + 1e-300)
 
 
-def _tests(modes: Array, signal: Array, bands: Array | None, places: int) -> Array:
+def _tests(modes: Array, residual: Array, bands: Array | None, places: int) -> Array:
     """For each mode, whether it stands out, and whether its band is above the floor at all.
 
     The limits allow for the method's having picked the best of so many `places`.
     """
-    x, scale = prepare(signal)
+    x, scale = prepare(modes.sum(axis=0) + residual)
     if not len(modes) or not has_noise_floor(x):
         return np.zeros((2, len(modes)), bool)
     rotation = decorrelate(x)

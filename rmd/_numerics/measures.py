@@ -1,25 +1,29 @@
 """Measures of modes of shape (modes, channels, N). Frequencies are in cycles a sample."""
 
 import numpy as np
-from scipy import fft
 
 from rmd._numerics.checks import Array
-from rmd._numerics.fourier import Transform, power
+from rmd._numerics.fourier import CHUNK_SAMPLES, Transform, power
 from rmd._numerics.scaling import safe_scale
+from rmd._numerics.zoom import Band, zoomed
 
-LONG = 2**18  # samples, past which a spectrum is taken in single precision, in half the time
+LONG = 2**18  # samples, past which a spectrum is zoomed, or else taken in single precision
 
 
-def spectrum(x: Array) -> tuple[Array, Array]:
-    """Rising frequencies, and the periodogram of (channels, N) summed over channels, unscaled."""
-    transform = Transform.covering(2 * x.shape[-1], x)
+def spectrum(x: Array) -> Band:
+    """The periodogram of (channels, N), summed over the channels and unscaled."""
+    transform, long = Transform.covering(2 * x.shape[-1], x), x.shape[-1] > LONG
+    if long and (band := zoomed(x, transform)):
+        return band
     single = np.float32 if transform.real else np.complex64
-    scale, kind = safe_scale(x), single if x.shape[-1] > LONG else x.dtype
+    scale, kind = safe_scale(x), single if long else x.dtype
     rows = ((channel / scale).astype(kind, copy=False) for channel in x)
     density = np.asarray(sum(power(transform.forward(row)) for row in rows), float)
     if transform.real:
-        return transform.frequencies, density
-    return fft.fftshift(transform.frequencies), fft.fftshift(density)
+        return Band(transform.frequencies, density)
+    # The axis is a circle: cut it opposite the peak.
+    bins = density.argmax() + np.arange(len(density)) - len(density) // 2
+    return Band(bins / len(density), density.take(bins, mode="wrap"))
 
 
 def centre_and_width(mode: Array) -> tuple[float, float]:
@@ -28,15 +32,12 @@ def centre_and_width(mode: Array) -> tuple[float, float]:
     The centre is the mean frequency under the squared periodogram: the frequency of a tone, the
     carrier of a modulated wave and the middle of a sweep, all but deaf to a noisy tail.
     """
-    frequencies, density = spectrum(mode)
+    frequencies, density, below, above = spectrum(mode)
     if not density.any():
         return 0.0, 0.0
-    if np.iscomplexobj(mode):  # the axis is a circle: cut it opposite the peak
-        peak = density.argmax()
-        density = np.roll(density, len(density) // 2 - peak)
-        frequencies = frequencies - frequencies[len(density) // 2] + frequencies[peak]
-    centre = float(np.average(frequencies, weights=(density / density.max()) ** 2))
-    low, high = np.interp([0.1, 0.9], np.cumsum(density) / density.sum(), frequencies)
+    weights, running = (density / density.max()) ** 2, density.cumsum()
+    centre, total = float(frequencies @ weights / weights.sum()), below + running[-1] + above
+    low, high = np.interp([0.1 * total - below, 0.9 * total - below], running, frequencies)
     return centre - round(centre) if np.iscomplexobj(mode) else centre, float(high - low)
 
 
@@ -61,19 +62,27 @@ def instantaneous_frequency(analytic_modes: Array) -> Array:
 
 def energy_shares(modes: Array, signal: Array) -> Array:
     """Each mode's energy over that of the signal about its mean, where the signal is known."""
-    scale = safe_scale(signal)
-    known = ~np.isnan(signal)
-    if known.all():
-        values = signal / scale
-        total = values.var(axis=1).sum() or power(values).mean(axis=1).sum() or 1.0
-        return np.array([(mode / scale).var(axis=1).sum() for mode in modes]) / total
-    values = np.where(known, signal / scale, 0)
-    mean = values.sum(axis=1, keepdims=True) / np.maximum(known.sum(axis=1, keepdims=True), 1)
-    total = power((values - mean)[known]).sum() or power(values).sum() or 1.0
-    return (
-        np.array([power((m - m.mean(axis=1, keepdims=True))[known]).sum() for m in modes / scale])
-        / total
-    )
+    scale, gaps = safe_scale(signal), np.isnan(signal)
+    known = ~gaps if gaps.any() else None
+    total = _spread(signal, scale, known) or np.nansum(power(signal / scale)) or 1.0
+    return np.array([_spread(mode, scale, known) for mode in modes]) / total
+
+
+def _spread(x: Array, scale: float, known: Array | None) -> float:
+    """The sum of squares of (channels, N) about each channel's mean, without a copy of it all."""
+    total = 0.0
+    for channel, row in enumerate(x):
+        row = row if known is None else row[known[channel]]
+        moments = []
+        for start in range(0, len(row), CHUNK_SAMPLES):
+            piece = row[start : start + CHUNK_SAMPLES] * (1 / scale)
+            piece -= (mean := piece.mean())
+            total += np.vdot(piece, piece).real
+            moments.append((len(piece), mean))
+        if len(moments) > 1:
+            counts, means = map(np.array, zip(*moments, strict=True))
+            total += counts @ power(means - np.average(means, weights=counts))
+    return total
 
 
 def median(x: Array) -> Array:

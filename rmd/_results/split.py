@@ -121,7 +121,7 @@ class Split:
         """(n_modes,) Whether each mode stands out from the noise around it."""
         if self._significant is not None:
             return self._significant
-        return stands_out(self._by_channel, np.atleast_2d(self.signal), self._bands)
+        return stands_out(self._by_channel, np.atleast_2d(self.residual), self._bands)
 
     @cached_property
     def instantaneous_amplitude(self) -> Array:

@@ -1,0 +1,78 @@
+"""The periodogram of a long, narrow-band signal, on its own band alone."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import Transform, frames, power
+
+SURVEY = (64, 2048)  # stretches, and their samples, which show where the band lies
+TAIL = 0.004  # of their energy, left out on each side
+MISSED = 0.02  # of the true energy; with more outside the band, the stretches have misled
+DECIMATIONS = range(256, 7, -1)
+BOXES = 4  # running sums in a row make the low-pass filter, whose aliases are 38 dB down or more
+
+
+class Band(NamedTuple):
+    """A periodogram at rising frequencies, and its sums below and above them."""
+
+    frequencies: Array
+    density: Array
+    below: float = 0.0
+    above: float = 0.0
+
+
+def zoomed(x: Array, transform: Transform) -> Band | None:
+    """The bins of `transform` that hold nearly all of (channels, N); None if they are many."""
+    energy = np.vdot(x, x).real
+    if not 1e-100 < energy < 1e100:
+        return None
+    low, high, share_below = _survey(x)
+    fitting = (k for k in DECIMATIONS if 2 * k * (high - low) <= 1 and transform.size % k == 0)
+    if (step := next(fitting, None)) is None:
+        return None
+    bins = np.arange(int(low * transform.size), int(high * transform.size) + 1)
+    f, centre = bins / transform.size, (low + high) / 2
+    spectra = (fft.fft(_decimated(row, centre, step), transform.size // step) for row in x)
+    density = sum(power(each.take(bins, mode="wrap")) for each in spectra)
+    density = density * (np.sinc(f - centre) / np.sinc((f - centre) * step)) ** (2 * BOXES)
+    total = energy * transform.size
+    if transform.real:  # one side has half of it, but all of the two bins that have no mirror
+        total = (total + density[(f == 0) | (f == 0.5)].sum()) / 2
+    outside = max(total - density.sum(), 0)
+    if outside > MISSED * total:
+        return None
+    return Band(f, density, outside * share_below, outside * (1 - share_below))
+
+
+def _survey(x: Array) -> tuple[float, float, float]:
+    """The band's edges, and how much of what lies outside them is below."""
+    count, size = SURVEY
+    transform = Transform(size, np.isrealobj(x))
+    pieces = frames(x, 0, count, size, (x.shape[-1] - size) // (count - 1))
+    density = sum(power(transform.forward(row * np.hanning(size))).sum(axis=0) for row in pieces)
+    order = transform.frequencies.argsort()
+    f, running = transform.frequencies[order], np.append(0, np.asarray(density)[order].cumsum())
+    first, last = running.searchsorted([TAIL * running[-1], (1 - TAIL) * running[-1]])
+    first, last = max(first - 3, 0), min(last + 1, len(f) - 1)
+    below, above = running[first], running[-1] - running[last + 1]
+    return f[first], f[last], below / (below + above + 1e-300)
+
+
+def _decimated(row: Array, centre: float, step: int) -> Array:
+    """Every `step`-th sample of a band-pass filter's output, as one matrix product."""
+    taps = np.ones(step)
+    for _ in range(BOXES - 1):
+        taps = np.convolve(taps, np.full(step, 1 / step))
+    taps = np.pad(taps, (0, BOXES - 1)) * np.exp(-2j * np.pi * centre * np.arange(BOXES * step))
+    columns = np.ascontiguousarray(taps.reshape(BOXES, step)[::-1].T)
+    blocks, left = divmod(len(row), step)
+    body = row[: blocks * step].reshape(blocks, step)
+    sums = body @ columns if np.iscomplexobj(row) else (body @ columns.view(float)).view(complex)
+    result = np.zeros(blocks + BOXES, complex)
+    result[blocks:] = row[blocks * step :] @ columns[:left]
+    for k in range(BOXES):
+        result[k : k + blocks] += sums[:, k]
+    return result
