@@ -1,7 +1,9 @@
 # Twins of _auto/smoothing.py.
 
 
-def spline_equations(const double[:] moments, const double[:] precision, const double[:, ::1] basis):
+def spline_equations(
+    const double[:] moments, const double[:] precision, const double[:, ::1] basis
+):
     cdef Index n = len(moments), hop = basis.shape[1], knot, i, j, k
     result = np.zeros((5, (n + hop - 1) // hop + 3))
     cdef double[:, ::1] rows = result
@@ -24,7 +26,8 @@ def spline_equations(const double[:] moments, const double[:] precision, const d
 
 
 def penalised_fits(
-    const double[:, :] gram, const double[:] pull, const double[:, ::1] penalty, const double[:] alphas
+    const double[:, :] gram, const double[:] pull,
+    const double[:, ::1] penalty, const double[:] alphas
 ):
     # All the α are solved side by side, so that every inner loop is a vector operation.
     cdef Index size = len(pull), width = len(penalty), count = len(alphas), i, j, k, a, reach

@@ -104,7 +104,8 @@ cdef inline Index first_from(const double* f, Index n, double edge) noexcept:
 
 
 def cell_starts(
-    const double[::1] f, const double[::1] edges, const double[:, ::1] humps, const double[::1] around
+    const double[::1] f, const double[::1] edges,
+    const double[:, ::1] humps, const double[::1] around
 ):
     cdef Index n = len(f), count = 0, i, k
     cdef double centre, width

@@ -5,7 +5,8 @@ cdef enum:
 
 
 cdef void fill_phases(
-    double complex pole, Index first, Index count, Index n, Index parts, double* cosine, double* sine
+    double complex pole, Index first, Index count, Index n, Index parts,
+    double* cosine, double* sine
 ) noexcept:
     """A tone's two phases for `count` samples from `first` on."""
     cdef double size = exp(pole.real * first - max(pole.real, 0.0) * n)

@@ -1,7 +1,9 @@
 # Twins of _auto/whittle.py.
 
 
-def in_cells(const double[:] f, const double[:] sums, const double[:] counts, const Index[:] starts):
+def in_cells(
+    const double[:] f, const double[:] sums, const double[:] counts, const Index[:] starts
+):
     result = np.empty((3, len(starts)))
     cdef double[:, ::1] cells = result
     cdef double total, count
@@ -12,7 +14,8 @@ def in_cells(const double[:] f, const double[:] sums, const double[:] counts, co
         for i in range(starts[k], stop):
             total += sums[i]
             count += counts[i]
-        cells[0, k], cells[1, k], cells[2, k] = (f[starts[k]] + f[stop - 1]) / 2, total / count, count
+        cells[0, k] = (f[starts[k]] + f[stop - 1]) / 2
+        cells[1, k], cells[2, k] = total / count, count
     return result
 
 

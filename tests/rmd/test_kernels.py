@@ -24,7 +24,7 @@ TOLERANCES = {"penalised_fits": 1e-2, "extend": 1e-4, "descend": 1e-5, "tone_equ
 
 
 def work():
-    rmd.auto(ROUGH)
+    rmd.auto(ROUGH).forecast(20)
     rmd.auto(hilbert(GLIDING + 0.3 * noise())[:701])
     rmd.auto(np.array([NOISY + np.convolve(noise(1), np.hanning(9), "same"), noise(2) - NOISY]))
     for order, solver in ((1, "lanczos"), (2, "matrix_free")):

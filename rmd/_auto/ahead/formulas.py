@@ -62,9 +62,13 @@ def _of_sweep(mode: Array, steps: int) -> Array | None:
         return None
     t, weights = np.arange(len(z) + steps), np.abs(z)
     past, future = t[: len(z)], t[len(z) :]
+    angles, size = np.unwrap(np.angle(z)), Polynomial.fit(past, weights, 1)
+    if (
+        power(weights - abs(size(past))).sum() > NEAR * power(z).sum()
+    ):  # no phase could make up for it
+        return None
     for degree, allowed in ((1, NEAR / 4), (2, NEAR)):
-        phase = Polynomial.fit(past, np.unwrap(np.angle(z)), degree, w=weights)
-        size = Polynomial.fit(past, weights, 1)
+        phase = Polynomial.fit(past, angles, degree, w=weights)
         if power(z - size(past) * np.exp(1j * phase(past))).sum() < allowed * power(z).sum():
             ahead = size(future).clip(0, GROWTH * weights.max()) * np.exp(1j * phase(future))
             return ahead if np.iscomplexobj(mode) else ahead.real

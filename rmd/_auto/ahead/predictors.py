@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from scipy import fft
 
+from rmd._kernels import compiled_for_real
 from rmd._numerics.checks import Array
-from rmd._numerics.fourier import power
+from rmd._numerics.fourier import Transform, power
 
 LONGEST_MEMORY = 400  # samples, of an autoregression
 ANALOGUES = 8
@@ -37,25 +37,17 @@ class Autoregression:
         """Burg's method. The orders are averaged by their AICc, since no one of them is sure."""
         y = np.diff(y) if differenced else y
         n, mean = len(y), y.mean()
-        forward = backward = y - mean
-        reflections, variances = [], [float(power(forward).mean()) + 1e-300]
-        for _ in range(min(n // 3, LONGEST_MEMORY)):
-            forward, backward = forward[1:], backward[:-1]
-            energy = (np.vdot(forward, forward) + np.vdot(backward, backward)).real
-            if energy <= 1e-20 * n * variances[0]:
-                break
-            k = -2 * np.vdot(backward, forward) / energy
-            forward, backward = forward + k * backward, backward + np.conj(k) * forward
-            reflections.append(k)
-            variances.append(variances[-1] * max(1 - abs(k) ** 2, 1e-16))
+        reflections = burg(y - mean, min(n // 3, LONGEST_MEMORY))
+        falls = (1 - power(reflections)).clip(1e-16)
+        variances = np.append(power(y - mean).mean() + 1e-300, falls).cumprod()
         orders = np.arange(len(variances))
         cost = n * (np.log(variances) + 2 * (orders + 1) / np.maximum(n - orders - 2, 1))
         chances = np.exp((cost.min() - cost) / 8)
         kept = np.cumsum(chances[::-1])[::-1][1:] / chances.sum()  # that the order reaches so far
-        polynomial = np.ones(1, y.dtype)
-        for k in (np.array(reflections) * kept)[kept > 0.01]:
-            polynomial = np.append(polynomial, 0)
-            polynomial = polynomial + k * polynomial[::-1].conj()
+        shrunk = (reflections * kept)[kept > 0.01]
+        polynomial = np.append(1, 0 * shrunk)
+        for order, k in enumerate(shrunk, 1):
+            polynomial[: order + 1] += k * polynomial[order::-1].conj()
         optimism = (n + kept.sum() + 1) / max(n - kept.sum() - 1, 1)
         return cls(polynomial, variances[cost.argmin()] * optimism, mean, differenced, optimism)
 
@@ -78,13 +70,21 @@ class Analogues:
     optimism: float = 1.0
 
     def ahead(self, y: Array, origins: Array, steps: int) -> Array:
-        return np.array([self._after(y[:origin], steps) for origin in origins])
+        transform = Transform.covering(len(y), y)
+        spectrum = transform.forward(y)
+        running = np.cumsum(np.pad([y, power(y)], ((0, 0), (1, 0))), axis=1)
+        return np.array(
+            [self._after(y[:k], running[:, : k + 1], transform, spectrum, steps) for k in origins]
+        )
 
-    def _after(self, y: Array, steps: int) -> Array:
+    def _after(
+        self, y: Array, running: Array, transform: Transform, spectrum: Array, steps: int
+    ) -> Array:
+        """`running` sums `y` and its squares. `spectrum` may be of more: no used lag sees that."""
         n, span = len(y), max(min(self.span, len(y) // 3), 1)
-        recent, size = y[-span:] - y[-span:].mean(), fft.next_fast_len(n + span)
-        products = fft.ifft(fft.fft(y, size) * fft.fft(recent, size).conj()).real[: n - span + 1]
-        sums, squares = (np.cumsum(np.append(0, each)) for each in (y, power(y)))
+        recent = transform.forward(y[-span:] - y[-span:].mean())
+        products = transform.inverse(spectrum * recent.conj()).real[: n - span + 1]
+        sums, squares = running[0], running[1].real
         means = (sums[span:] - sums[:-span]) / span
         energies = squares[span:] - squares[:-span] - span * power(means)
         misses = (energies - 2 * products + energies[-1])[::-1]  # by lag
@@ -97,6 +97,22 @@ class Analogues:
         turns, places = np.divmod(np.arange(steps), lags)
         shifts = means[-1] - means[::-1][lags]
         return weights @ (y[n - lags + places] + shifts * np.sqrt(1 + turns)) / weights.sum()
+
+
+@compiled_for_real
+def burg(y: Array, most: int) -> Array:
+    """Up to `most` reflection coefficients, each of which leaves the least error both ways."""
+    forward = backward = y
+    reflections, floor = [], 1e-20 * (np.vdot(y, y).real + len(y) * 1e-300)
+    for _ in range(most):
+        forward, backward = forward[1:], backward[:-1]
+        energy = (np.vdot(forward, forward) + np.vdot(backward, backward)).real
+        if energy <= floor:
+            break
+        k = -2 * np.vdot(backward, forward) / energy
+        forward, backward = forward + k * backward, backward + np.conj(k) * forward
+        reflections.append(k)
+    return np.array(reflections, y.dtype)
 
 
 def impulse_response(polynomial: Array, steps: int) -> Array:
