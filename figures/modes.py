@@ -9,7 +9,7 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 
 from figures.inputs import Scene
-from figures.style import BLUE, GREY, RED, captioned, headed, stack, styled
+from figures.style import BLUE, GREY, RED, captioned, headed, stack, styled, titled
 from rmd import Decomposition
 
 ROW_HEIGHT, CAPTION, LEGEND = 0.95, 0.45, 0.35  # inches
@@ -87,10 +87,8 @@ def _draw_modes(
         scene.spectrum(spectrum, y, top, color=BLUE)
         unit = "Hz" if scene.time_unit == "s" else f"a {scene.time_unit}"
         beyond = " (off this axis)" if top and result.frequencies[mode] > top else ""
-        spectrum.set_title(
-            f"{result.frequencies[mode]:.3g} {unit}{beyond}", loc="right", fontsize=8, pad=2
-        )
-        wave.set_title(panel.notes.get(mode, ""), loc="left", fontsize=8, pad=2)
+        titled(spectrum, f"{result.frequencies[mode]:.3g} {unit}{beyond}", "right", fontsize=8)
+        titled(wave, panel.notes.get(mode, ""), fontsize=8)
     grid[-1, 0].set_xlabel(scene.time_label)
     grid[-1, 1].set_xlabel(scene.frequency_label)
     place.supylabel(scene.amplitude_label, fontsize=9)

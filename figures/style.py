@@ -1,6 +1,7 @@
 """The look that all figures share, and how they are saved."""
 
 import textwrap
+from collections.abc import Mapping
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -9,13 +10,21 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 from PIL import Image
 
-from rmd._results.plots import PALETTE, headed, new_figure, stack, styled
+from rmd._results.canvas import PALETTE, headed, new_figure, stack, styled, titled
 from rmd._results.spectra import amplitude_spectrum
 from rmd._results.summary import FREQUENCY_UNITS
 from rmd._results.writing import whole_file
 
 # The other figures take these from here, so that only this file knows where the library has them.
-__all__ = ["FREQUENCY_UNITS", "PALETTE", "amplitude_spectrum", "headed", "stack", "styled"]
+__all__ = [
+    "FREQUENCY_UNITS",
+    "PALETTE",
+    "amplitude_spectrum",
+    "headed",
+    "stack",
+    "styled",
+    "titled",
+]
 
 Array = NDArray[Any]
 
@@ -23,6 +32,7 @@ BLUE, RED, *_ = PALETTE
 GREY = "#999999"
 PRINT_DPI = 300
 SMALL_WIDTH = 1400
+FORMATS: dict[str, Any] = {"png": {"pil_kwargs": {"compress_level": 2}}, "pdf": {}}
 
 
 def captioned(width: float, height: float, caption: str, *, stacked: bool = False) -> Figure:
@@ -34,12 +44,16 @@ def captioned(width: float, height: float, caption: str, *, stacked: bool = Fals
 
 def save(figure: Figure, stem: Path) -> Path:
     """Write PNG and PDF at print quality, and return the PNG's path."""
-    formats: dict[str, Any] = {"png": {"pil_kwargs": {"compress_level": 2}}, "pdf": {}}
-    for kind, options in formats.items():
-        with whole_file(stem.with_suffix(f".{kind}"), overwrite=True) as path:
-            figure.savefig(path, format=kind, dpi=PRINT_DPI, **options)
-        figure.set_layout_engine(None)  # the layout is most of the cost, and is now known
+    for kind in FORMATS:
+        save_each({stem: figure}, kind)
     return stem.with_suffix(".png")
+
+
+def save_each(figures: Mapping[Path, Figure], kind: str) -> None:
+    for stem, figure in figures.items():
+        with whole_file(stem.with_suffix(f".{kind}"), overwrite=True) as path:
+            figure.savefig(path, format=kind, dpi=PRINT_DPI, **FORMATS[kind])
+        figure.set_layout_engine(None)  # the layout is most of the cost, and is now known
 
 
 def save_small(picture: Image.Image | Figure, target: Path) -> None:

@@ -13,11 +13,11 @@ from omegaconf import DictConfig
 from omegaconf.errors import OmegaConfBaseException
 
 from experiments.commands.words import for_hydra, is_override
-from experiments.running import runner
+from experiments.library import Helper
 from experiments.running.config import CONF, ConfigError
-from experiments.running.job import current_job
+from experiments.running.job import AllFailedError, Job, current_job
 from experiments.running.search import NoScoreError, VainSearchError
-from experiments.tracking.store import TrackingError, quieten_mlflow
+from experiments.tracking.store import TrackingError, load_mlflow, quieten_mlflow
 
 COMMANDS = {
     "data": "experiments.commands.data",
@@ -29,7 +29,7 @@ COMMANDS = {
     "ui": "experiments.commands.ui",
 }
 BAD_SETTING = (ConfigError, HydraException, OmegaConfBaseException)
-FAILURE = (TrackingError, runner.AllFailedError, NoScoreError, OSError)
+FAILURE = (TrackingError, AllFailedError, NoScoreError, OSError)
 
 
 def main() -> None:
@@ -71,7 +71,7 @@ def _hydra_main() -> None:
         _print_anything()  # this may be a worker
         job = current_job(overrides)
         try:
-            return runner.run(cfg, job)
+            return _run(cfg, job)
         except (*BAD_SETTING, *FAILURE) as error:
             # A search takes any exception for one failed trial, and goes on.
             fatal = job.searched is not None and isinstance(error, VainSearchError | TrackingError)
@@ -88,6 +88,15 @@ def _hydra_main() -> None:
             if "No trials are completed" in str(error) or "Record does not exist" in str(error):
                 raise NoScoreError("no trial of the search gave a score") from error
             raise
+
+
+def _run(cfg: DictConfig, job: Job) -> float:
+    """MLflow loads in the helper while the methods load here. A sweep loads each only once."""
+    with Helper(wanted=cfg.track and not job.sweep) as tracker:
+        tracker.prepare(load_mlflow)
+        from experiments.running import runner
+
+        return runner.run(cfg, job, tracker)
 
 
 def _stop(error: Exception) -> NoReturn:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from experiments.dataset import Dataset
+from experiments.library import Helper
 from experiments.scoring.outcome import Outcome
 from experiments.scoring.scores import match, strongest_in_bands
 
@@ -31,16 +32,18 @@ def draw_figures(
     others: dict[str, Any] = {
         f"modes_{n}": {"kind": "modes", "methods": [n], **limits} for n in panels if n not in shown
     }
+    drawn = {}
     for name, spec in (wanted | others).items():
         options = {key: value for key, value in spec.items() if key not in ("kind", "methods")}
         concerned = [method for method in spec.get("methods", panels) if method in panels]
         if spec["kind"] != "modes":
-            figure = getattr(inputs, str(spec["kind"]))(scene, **options)
+            drawn[folder / name] = getattr(inputs, str(spec["kind"]))(scene, **options)
         elif concerned:
-            figure = modes.compare(scene, [panels[method] for method in concerned], **options)
-        else:
-            continue
-        style.save(figure, folder / name)
+            drawn[folder / name] = modes.compare(scene, [panels[m] for m in concerned], **options)
+    with Helper(drawn) as helper:
+        pdfs = helper.start(style.save_each, "pdf")
+        style.save_each(drawn, "png")
+        pdfs()
 
 
 def _truths(data: Dataset, outcome: Outcome) -> dict[int, str]:

@@ -12,6 +12,10 @@ from omegaconf import OmegaConf
 from experiments.running.search import is_search
 
 
+class AllFailedError(RuntimeError):
+    """No method gave a result."""
+
+
 @dataclass(frozen=True)
 class Job:
     """One call of the runner."""

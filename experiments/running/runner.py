@@ -11,23 +11,19 @@ from omegaconf import DictConfig
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from experiments.library import as_text_cell, whole_file
+from experiments.library import Helper, as_text_cell, whole_file
 from experiments.running import objective
 from experiments.running.drawing import draw_figures
 from experiments.running.draws import draws
-from experiments.running.job import Job
+from experiments.running.job import AllFailedError, Job
 from experiments.running.setup import Setup, prepare
 from experiments.scoring import spread, tables
 from experiments.scoring.outcome import Outcome
 from experiments.tracking import folders, links, runs
-from experiments.tracking.store import TrackingError, open_store
+from experiments.tracking.store import TrackingError, open_local_store, open_store
 
 
-class AllFailedError(RuntimeError):
-    """No method gave a result."""
-
-
-def run(cfg: DictConfig, job: Job) -> float:
+def run(cfg: DictConfig, job: Job, tracker: Helper) -> float:
     """Run the experiment that `cfg` describes, and return its objective."""
     setup = prepare(cfg, job.launched_in)
     objective.check(setup, job)
@@ -39,11 +35,12 @@ def run(cfg: DictConfig, job: Job) -> float:
             first, outcomes, report = _solve_draws(cfg, job, setup)
     _save(job, setup, outcomes)
     print(report, flush=True)
+    tracker.prepare(open_local_store, job.launched_in)
     if cfg.draw or (cfg.draw is None and not job.sweep):
         draw_figures(setup.config["figures"], setup.data, first, job.folder)
     print(f"Results: {job.folder}", flush=True)
-    if cfg.track:
-        _track(job)
+    if cfg.track and (link := tracker.start(_track, job)()):
+        print(link, flush=True)
     if not job.sweep and all(outcome.error for outcome in outcomes):
         raise AllFailedError("every method failed")
     return objective.value(setup, job, outcomes)
@@ -104,7 +101,8 @@ def _plain(value: Any) -> Any:
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
 
 
-def _track(job: Job) -> None:
+def _track(job: Job) -> str | None:
+    """Log the job, and say where it can be seen. A sweep says so only at its start and end."""
     finished = folders.JobFolder(job.folder)
     try:
         store = open_store(job.launched_in)
@@ -115,5 +113,4 @@ def _track(job: Job) -> None:
         raise TrackingError(
             f"not tracked: {error}; `run.py log` can send the results later from {job.folder}"
         ) from error
-    if link:  # a sweep gives it at its start and its end
-        links.announce(store, link)
+    return link and links.announcement(store, link)

@@ -53,8 +53,12 @@ def all_links(store: Store, port: int) -> dict[str, str]:
 
 
 def announce(store: Store, link: str) -> None:
+    print(announcement(store, link), flush=True)
+
+
+def announcement(store: Store, link: str) -> str:
     hint = "" if store.is_server else "\n         (`python run.py ui` or `rmd run ui` serves it)"
-    print(f"MLflow:  {link}{hint}", flush=True)
+    return f"MLflow:  {link}{hint}"
 
 
 def _columns(view: str | None) -> list[str]:

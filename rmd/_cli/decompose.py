@@ -10,13 +10,14 @@ from typing import Any
 import rmd
 from rmd._cli import outputs
 from rmd._cli.arguments import PAPER_SETTINGS, READ_SETTINGS
+from rmd._cli.helper import Helper
 from rmd._cli.progress import Progress
 from rmd._results.summary import shown_unit
 
 BYTES_A_VALUE = 700  # the peak for a few modes, their measures and their plot
 
 
-def decompose_file(options: Namespace) -> None:
+def decompose_file(options: Namespace, painter: Helper) -> None:
     method, settings = _method(options)
     folder = options.out or Path(f"{options.file.stem}_modes")
     reading = {key: getattr(options, key) for key in READ_SETTINGS}
@@ -38,7 +39,7 @@ def decompose_file(options: Namespace) -> None:
         parts = result.components()
         future = result.forecast(options.forecast) if options.forecast else None
         progress.tell(_report(parts))
-        outputs.write(result, parts, future, source, folder, progress)
+        outputs.write(result, parts, future, source, folder, progress, painter)
         progress.tell(f"Wrote {', '.join(names)} to {folder}")
 
 

@@ -6,12 +6,16 @@ import os
 import signal
 import subprocess
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
+from rmd._cli import pictures
 from rmd._cli.arguments import parse
+from rmd._cli.helper import Helper
 
 YOUNG_OBJECTS = 100_000
+SMALL_FILE = 2**20  # bytes; a larger one's result is not worth copying to another process
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -22,13 +26,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if list(arguments[:1]) == ["run"]:
         return _run_experiments(arguments[1:])
     options = parse(arguments)
-    from rmd._cli.decompose import decompose_file  # --help does not wait for pandas
-
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # a name that the terminal cannot show
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # leave nothing half written
     try:
-        decompose_file(options)
+        _decompose(options)
     except ValueError as error:
         return _fail(error, 2)
     except FileExistsError as error:
@@ -42,6 +44,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
     finally:
         signal.signal(signal.SIGTERM, before)
     return 0
+
+
+def _decompose(options: Namespace) -> None:
+    """Matplotlib loads in the helper while pandas loads here. --help waits for neither."""
+    with Helper(wanted=_is_small(options.file)) as painter:
+        painter.prepare(pictures.warm_up)
+        from rmd._cli.decompose import decompose_file
+
+        decompose_file(options, painter)
+
+
+def _is_small(file: Path) -> bool:
+    try:
+        return file.stat().st_size < SMALL_FILE
+    except OSError:  # reading it will say why
+        return False
 
 
 def _collect_seldom() -> None:

@@ -1,7 +1,6 @@
 """The files that the command writes: all of them, or none."""
 
 import json
-import warnings
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,8 @@ from typing import Any
 import pandas as pd
 
 import rmd
+from rmd._cli.helper import Helper
+from rmd._cli.pictures import png
 from rmd._cli.progress import Progress
 from rmd._results.summary import FREQUENCY_UNITS, is_trend
 from rmd._results.writing import whole_file
@@ -37,9 +38,10 @@ def write(
     source: dict[str, Any],
     folder: Path,
     progress: Progress,
+    painter: Helper,
 ) -> None:
     """The files take their names only once all are complete."""
-    new = not folder.exists()
+    new, drawn = not folder.exists(), painter.start(png, parts)
     try:
         with ExitStack() as stack:
             table, parts_table, summary, picture = (
@@ -51,16 +53,14 @@ def write(
             facts = source | _summary(result) | {"components": _components(parts)}
             text = json.dumps(facts, indent=2, ensure_ascii=False)
             summary.write_text(text + "\n", encoding="utf-8", errors="replace")
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
-                parts.plot().savefig(picture, format="png", dpi=130)
-                if future is not None:
-                    table, picture = (
-                        stack.enter_context(whole_file(folder / name, overwrite=True))
-                        for name in FORECAST_NAMES
-                    )
-                    _write_table(future.to_frame(), table, progress)
-                    future.plot().savefig(picture, format="png", dpi=130)
+            picture.write_bytes(drawn())
+            if future is not None:
+                table, picture = (
+                    stack.enter_context(whole_file(folder / name, overwrite=True))
+                    for name in FORECAST_NAMES
+                )
+                _write_table(future.to_frame(), table, progress)
+                picture.write_bytes(painter.start(png, future)())
     except BaseException:
         if new:
             with suppress(OSError):

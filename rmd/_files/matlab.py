@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.io import matlab
+import scipy  # loads `io` on first use
 
 from rmd._files.arrays import table_of
 from rmd._files.table import Options, Table
@@ -19,16 +19,18 @@ NUMBERS = ("", "double", "single", "logical", "int", "uint")
 def read_mat(path: Path, options: Options) -> Table:
     """One variable at a time, since SciPy can neither list objects nor tell them apart."""
     with path.open("rb") as file:
-        split = matlab.matfile_version(file)[0] == 1
-        variables = [each for _, each in matlab.varmats_from_mat(file)] if split else [path]
+        split = scipy.io.matlab.matfile_version(file)[0] == 1
+        variables = (
+            [each for _, each in scipy.io.matlab.varmats_from_mat(file)] if split else [path]
+        )
     check_size(sum(map(_size, variables)))
     arrays: dict[str, Array] = {}
     objects: dict[str, str] = {}
     for variable in variables:
         with warnings.catch_warnings(action="ignore"):
-            content = matlab.loadmat(variable, simplify_cells=True)
+            content = scipy.io.matlab.loadmat(variable, simplify_cells=True)
         for name, value in _flattened(content):
-            if isinstance(value, matlab.MatlabOpaque):
+            if isinstance(value, scipy.io.matlab.MatlabOpaque):
                 own, _, kind = (_as_text(field) for field in value.ravel()[0].item()[:3])
                 objects[own if name == "None" else name] = kind
             else:
@@ -80,7 +82,7 @@ def _table(arrays: Mapping[str, Array], objects: Mapping[str, str]) -> Table:
 
 def _size(variable: Any) -> float:
     try:
-        return sum(np.prod(shape, dtype=float) for _, shape, _ in matlab.whosmat(variable))
+        return sum(np.prod(shape, dtype=float) for _, shape, _ in scipy.io.matlab.whosmat(variable))
     except TypeError:  # an object has no shape
         return 0
 

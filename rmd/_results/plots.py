@@ -1,15 +1,10 @@
-"""Plots of one result. They need no display, and leave pyplot's state alone."""
+"""Plots of one result."""
 
-from collections.abc import Callable, Iterator
-from functools import wraps
-from io import BytesIO
-from typing import Any, ParamSpec, TypeVar
+from collections.abc import Iterator
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure, SubFigure
-from matplotlib.rcsetup import cycler
+from matplotlib.figure import Figure
 
 from rmd._auto.floor import floor_of
 from rmd._auto.gaps import prepare
@@ -18,80 +13,14 @@ from rmd._numerics import checks
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 from rmd._results import summary
+from rmd._results.canvas import PALETTE, headed, logarithmic, new_figure, stack, styled, titled
 from rmd._results.spectra import frequency_range, spectra
 from rmd._results.split import Split
 
-# Okabe and Ito's colours, which survive colour blindness.
-PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
-STYLE: Any = {
-    "font.size": 9,
-    "axes.titlesize": 9.5,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.prop_cycle": cycler(color=PALETTE),
-    "lines.linewidth": 0.9,
-    "legend.frameon": False,
-    "xtick.labelsize": 8,
-    "ytick.labelsize": 8,
-    "date.converter": "concise",
-}
 MOST_POINTS = 6000
 MOST_ROWS = 16
-LEFT, RIGHT, HEADROOM, ROW_GAP, COLUMN_GAP = 0.9, 0.2, 0.08, 0.34, 0.62  # inches
 
 Curve = tuple[Array, Array, str, str, str]  # frequencies, decibels, label, colour and style
-P = ParamSpec("P")
-R = TypeVar("R")
-
-
-class _ShownFigure(Figure):
-    def _repr_png_(self) -> bytes:
-        """Lets a notebook show the figure though pyplot never saw it."""
-        buffer = BytesIO()
-        self.savefig(buffer, format="png")
-        return buffer.getvalue()
-
-
-def new_figure(width: float, height: float, *, stacked: bool = False) -> Figure:
-    return _ShownFigure(figsize=(width, height), layout=None if stacked else "constrained")
-
-
-def stack(
-    place: Figure | SubFigure, rows: int, widths: tuple[float, float], above: float, below: float
-) -> Array:
-    """Rows of a wave beside its spectrum, with margins in inches.
-
-    Fixed margins draw in half the time of a layout engine, which measures every label twice.
-    """
-    width, height = place.bbox.width / place.dpi, place.bbox.height / place.dpi
-    row = (height - above - below + ROW_GAP) / rows - ROW_GAP
-    margins = {
-        "left": LEFT / width,
-        "right": 1 - RIGHT / width,
-        "top": 1 - above / height,
-        "bottom": below / height,
-        "hspace": ROW_GAP / row,
-        "wspace": 2 * COLUMN_GAP / (width - LEFT - RIGHT - COLUMN_GAP),
-    }
-    return place.subplots(
-        rows, 2, sharex="col", squeeze=False, width_ratios=widths, gridspec_kw=margins
-    )
-
-
-def headed(place: Figure | SubFigure, text: str, **style: Any) -> None:
-    """Users' text as a heading, the same way below the top at any height."""
-    fixed = place.figure.get_layout_engine() is None
-    y = 1 - HEADROOM * place.dpi / place.bbox.height if fixed else None
-    place.suptitle(text, y=y, parse_math=False, **style)
-
-
-def styled(draw: Callable[P, R]) -> Callable[P, R]:
-    @wraps(draw)
-    def in_style(*arguments: P.args, **options: P.kwargs) -> R:
-        with mpl.rc_context(STYLE):
-            return draw(*arguments, **options)
-
-    return in_style
 
 
 @styled
@@ -118,13 +47,13 @@ def modes(result: Split, channel: int) -> Figure:
             _shade(wave, _time(result), y.real - reach, y.real + reach)
         if start := result.settings.get("start"):
             wave.axvspan(*_time(result)[[0, start - 1]], color="black", alpha=0.07, lw=0)
-        wave.set_title(title, loc="left", pad=2)
+        titled(wave, title)
         wave.margins(x=0)
         f, amplitudes = own_spectra[number]
         spectrum.plot(*_thinned(f * size, amplitudes), color=colour)
     _frequency_axis(grid[-1, 1], result)
     grid[-1, 0].set_xlabel(_time_label(result))
-    grid[0, 1].set_title("Amplitude spectrum", loc="left", pad=2)
+    titled(grid[0, 1], "Amplitude spectrum")
     label = "Amplitude" + (", real part" if np.iscomplexobj(signal) else "")
     figure.supylabel(label, x=0.005, fontsize=9)
     notes = [f"the {MOST_ROWS} strongest of {len(waves)}"] if len(waves) > MOST_ROWS else []
@@ -297,7 +226,7 @@ def _frequency_axis(axes: Axes, result: Split) -> None:
     n = result.residual.shape[-1]
     if not np.iscomplexobj(result.residual) and n > 8:
         limits = np.multiply(frequency_range(result), summary.shown_unit(result)[1])
-        axes.set(xscale="log", xlim=limits)
+        logarithmic(axes, *limits)
 
 
 def _thinned(x: Array, y: Array) -> tuple[Array, Array]:

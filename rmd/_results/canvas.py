@@ -1,0 +1,105 @@
+"""The look and the layout of every figure. It needs no display, and leaves pyplot's state alone."""
+
+from collections.abc import Callable
+from functools import wraps
+from io import BytesIO
+from typing import Any, Literal, ParamSpec, TypeVar
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.rcsetup import cycler
+from matplotlib.ticker import LogLocator
+
+from rmd._numerics.checks import Array
+
+# Okabe and Ito's colours, which survive colour blindness.
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+STYLE: Any = {
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": cycler(color=PALETTE),
+    "lines.linewidth": 0.9,
+    "legend.frameon": False,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+    "date.converter": "concise",
+}
+LEFT, RIGHT, HEADROOM, ROW_GAP, COLUMN_GAP = 0.9, 0.2, 0.08, 0.34, 0.62  # inches
+BELOW_TICKS, BESIDE_TICKS = 0.26, 0.5  # inches from the axes to their labels
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+class _ShownFigure(Figure):
+    def _repr_png_(self) -> bytes:
+        """Lets a notebook show the figure though pyplot never saw it."""
+        buffer = BytesIO()
+        self.savefig(buffer, format="png")
+        return buffer.getvalue()
+
+
+def new_figure(width: float, height: float, *, stacked: bool = False) -> Figure:
+    return _ShownFigure(figsize=(width, height), layout=None if stacked else "constrained")
+
+
+def stack(
+    place: Figure | SubFigure, rows: int, widths: tuple[float, float], above: float, below: float
+) -> Array:
+    """Rows of a wave beside its spectrum, with margins in inches.
+
+    Margins, labels and titles in fixed places draw in a third of the time. To find a place,
+    Matplotlib measures every tick again.
+    """
+    width, height = place.bbox.width / place.dpi, place.bbox.height / place.dpi
+    row = (height - above - below + ROW_GAP) / rows - ROW_GAP
+    margins = {
+        "left": LEFT / width,
+        "right": 1 - RIGHT / width,
+        "top": 1 - above / height,
+        "bottom": below / height,
+        "hspace": ROW_GAP / row,
+        "wspace": 2 * COLUMN_GAP / (width - LEFT - RIGHT - COLUMN_GAP),
+    }
+    grid = place.subplots(
+        rows, 2, sharex="col", squeeze=False, width_ratios=widths, gridspec_kw=margins
+    )
+    for axes in grid.flat:
+        axes.xaxis.set_label_coords(0.5, -BELOW_TICKS / row)
+        axes.yaxis.set_label_coords(-BESIDE_TICKS / (axes.bbox.width / place.dpi), 0.5)
+    return grid
+
+
+def titled(axes: Axes, text: str, side: Literal["left", "right"] = "left", **style: Any) -> None:
+    """Call it last: a title must make way for a factor such as 1e−6 over the axis."""
+    formatter = axes.yaxis.get_major_formatter()
+    formatter.set_locs(list(axes.yaxis.get_majorticklocs()))
+    axes.set_title(text, loc=side, pad=2, y=None if formatter.get_offset() else 1, **style)
+
+
+def logarithmic(axes: Axes, low: float, high: float) -> None:
+    """Labelled with plain numbers, which spares loading the typesetter of formulas."""
+    axes.set(xscale="log", xlim=(low, high))
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 30 * low else (1,)))
+    axes.xaxis.set_minor_locator(LogLocator(subs=(2, 5)))
+    axes.xaxis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "−"))
+    axes.xaxis.set_minor_formatter("")
+
+
+def headed(place: Figure | SubFigure, text: str, **style: Any) -> None:
+    """Users' text as a heading, the same way below the top at any height."""
+    fixed = place.figure.get_layout_engine() is None
+    y = 1 - HEADROOM * place.dpi / place.bbox.height if fixed else None
+    place.suptitle(text, y=y, parse_math=False, **style)
+
+
+def styled(draw: Callable[P, R]) -> Callable[P, R]:
+    @wraps(draw)
+    def in_style(*arguments: P.args, **options: P.kwargs) -> R:
+        with mpl.rc_context(STYLE):
+            return draw(*arguments, **options)
+
+    return in_style
