@@ -100,7 +100,7 @@ def hilbert(result: Split, channel: int) -> Figure:
         for values in (result.instantaneous_amplitude, result.instantaneous_frequency)
     )
     # The frequency of a silent mode means nothing.
-    order = np.argsort(amplitude)[np.count_nonzero(amplitude < 0.02 * amplitude.max(initial=0)) :]
+    order = np.argsort(amplitude)[np.count_nonzero(amplitude <= 0.02 * amplitude.max(initial=0)) :]
     frequency = frequency * summary.shown_unit(result)[1]
     time = np.tile(_time(result)[::every], sum(waving))
     points = axes.scatter(

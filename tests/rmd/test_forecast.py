@@ -156,6 +156,10 @@ def test_the_truth_lies_within_the_standard_errors(kind):
     assert 0.9 <= np.mean(inside) <= 0.98
 
 
+def test_a_mode_that_leaves_no_residual_has_no_error():
+    assert not rmd.Decomposition(TONES[:1], 0 * TONES[0]).standard_errors.any()
+
+
 def test_standard_errors_widen_in_gaps_and_at_the_ends():
     x = ahead.draw("random waves", 500)[1]
     x[900:1000] = np.nan

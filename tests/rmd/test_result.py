@@ -125,3 +125,27 @@ def test_plots_draw_with_a_frequency_axis(plot, make):
     assert "Frequency (Hz)" in [
         label for a in figure.axes for label in (a.get_xlabel(), a.get_ylabel())
     ]
+
+
+def test_a_title_makes_way_for_a_factor_over_the_axis():
+    figure = given(1e-7 * sine(5)).plot()
+    figure.draw_without_rendering()
+    factor, title = figure.axes[2].yaxis.get_offset_text(), figure.axes[2]._left_title
+    assert factor.get_text() == "1e−7"
+    assert title.get_window_extent().y0 > factor.get_window_extent().y1 - 1
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_silent_mode_leaves_the_hilbert_spectrum_empty():
+    assert not len(given(0 * T).plot_hilbert().axes[0].collections[0].get_offsets())
+
+
+@pytest.mark.parametrize(
+    ("n", "labels"), [(20, ["10", "20", "50", "100"]), (2000, ["0.1", "1", "10", "100"])]
+)
+def test_a_frequency_axis_has_plain_numbers_however_short_it_is(n, labels):
+    figure = rmd.Decomposition(sine(30)[None, :n], np.zeros(n), FS).plot()
+    axes = figure.axes[-1]
+    low, high = axes.get_xlim()
+    shown = [t for t in axes.get_xticklabels() if low <= t.get_position()[0] <= high]
+    assert [tick.get_text() for tick in shown] == labels

@@ -41,7 +41,7 @@ def variances(
     else:
         rest = residual[known] - residual[known].mean()
         usual = MODEL_ERROR * np.vdot(mode[known], rest).real / count
-    if usual * count < 4 * noise:
+    if usual * count <= 4 * noise:
         return fitted
     # Near an end or a gap, fewer samples lie within the smoother's reach.
     reach = max(noise / usual * (1 + real) / 3, 1)
