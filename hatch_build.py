@@ -19,7 +19,7 @@ DIRECTIVES = {
 }
 
 
-class Kernels(BuildHookInterface):
+class Kernels(BuildHookInterface):  # type: ignore[misc, unused-ignore]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         self.scratch, sources = Path(tempfile.mkdtemp()), Path(self.root, PACKAGE)
         try:

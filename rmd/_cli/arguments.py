@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NoReturn, get_args
 
 from rmd import __version__
+from rmd._kernels import extension
 from rmd._paper.eigen import Solver
 from rmd._paper.grouping import Merge
 
@@ -52,7 +53,11 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
-    parser = _Parser(prog="rmd", description="Split a noisy time series into oscillating modes.")
+    parser = _Parser(
+        prog="rmd",
+        description="Split a noisy time series into oscillating modes.",
+        epilog=f"The compiled kernels are {'' if extension() else 'not '}in use.",
+    )
     parser.add_argument("--version", action="version", version=f"rmd {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     decompose = commands.add_parser(
