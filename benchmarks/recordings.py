@@ -1,5 +1,6 @@
 """Each contender's time on real recordings, beside what it found by the folder's own check.py."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -22,9 +23,8 @@ def race(folder: Path, peers: Path | None) -> pd.DataFrame:
     check = _load(folder / "check.py")
     tables = {name: pd.read_csv(folder / f"{name}.csv") for name in check.CHECKS}
     whole = filled(folder, tables)
-    signals = {name: (x - x.mean()) / x.std() for name, x in whole.items()}
     rows = []
-    for contender, found in _contend(signals, peers):
+    for contender, found in _contend(whole, peers):
         for name, (fs, checks) in check.CHECKS.items():
             x = whole[name]
             if contender in OURS:
@@ -37,6 +37,12 @@ def race(folder: Path, peers: Path | None) -> pd.DataFrame:
             rows.append((name, contender, len(x), time, sum(verdicts), len(verdicts)))
     columns = ["recording", "contender", "n", "seconds", "passed", "checks"]
     return pd.DataFrame(rows, columns=columns).set_index(["recording", "contender"])
+
+
+def without_kernels(signals: dict[str, Any]) -> pd.Series:
+    """The seconds that `auto` takes where the install found no compiler."""
+    found = _measure(sys.executable, "rmd.auto", signals, RMD_KERNELS="0")
+    return pd.Series({name: float(found[f"{name} seconds"]) for name in signals})
 
 
 def filled(folder: Path, names: Iterable[str]) -> dict[str, Any]:
@@ -56,7 +62,7 @@ def table(results: pd.DataFrame) -> str:
         [
             f"`{name}`",
             f"{own['n'].iloc[0]:,}",
-            *(f"{1000 * r.seconds:,.0f} ms, {r.passed} of {r.checks}" for r in own.itertuples()),
+            *(f"{_milliseconds(r.seconds)}, {r.passed} of {r.checks}" for r in own.itertuples()),
         ]
         for name, own in results.groupby("recording", sort=False)
     ]
@@ -65,16 +71,26 @@ def table(results: pd.DataFrame) -> str:
     return markdown(["Time, checks passed", "N", *results.index.unique("contender")], lines)
 
 
+def _milliseconds(seconds: float) -> str:
+    return f"{1000 * seconds:,.{int(seconds < 0.01)}f} ms"
+
+
 def _contend(signals: dict[str, Any], peers: Path | None) -> Iterator[tuple[str, dict[str, Any]]]:
+    for name in ON_RECORDINGS:
+        if python := sys.executable if name in OURS else peers:
+            yield name, _measure(python, name, signals)
+
+
+def _measure(
+    python: str | Path, contender: str, signals: dict[str, Any], **variables: str
+) -> dict[str, Any]:
+    print(f"Recordings: {contender}", file=sys.stderr)
     with tempfile.TemporaryDirectory() as scratch:
         given, found = Path(scratch, "given.npz"), Path(scratch, "found.npz")
-        np.savez(given, **signals)
-        for name in ON_RECORDINGS:
-            if python := sys.executable if name in OURS else peers:
-                print(f"Recordings: {name}", file=sys.stderr)
-                worker = [python, "-m", "benchmarks.recordings_worker"]
-                subprocess.run([*worker, name, given, found], check=True)
-                yield name, dict(np.load(found))
+        np.savez(given, **{name: (x - x.mean()) / x.std() for name, x in signals.items()})
+        worker = [python, "-m", "benchmarks.recordings_worker", contender, given, found]
+        subprocess.run(worker, check=True, env=os.environ | variables)
+        return dict(np.load(found))
 
 
 def _wrapped(modes: Any, x: Any, fs: float) -> rmd.Decomposition:

@@ -80,14 +80,22 @@ def on_recordings(results: pd.DataFrame, folder: Path) -> Iterator[Line]:
     times, case = results["seconds"].unstack(), "`auto`, real recordings (median)"
     for peer in times.columns.intersection(["vmdpy", "fast-vmdpy"]):
         yield _at_most(case, f"the time of {peer}", (times["rmd.auto"] / times[peer]).median(), 1)
-    factors = [
-        seconds(partial(rmd.auto, recordings.lengthened(x))) / seconds(partial(rmd.auto, x))
-        for x in recordings.filled(folder, times.index).values()
-        if 1000 <= len(x) <= 4000
-    ]
-    case = f"`auto`, {len(factors)} recordings made ten times as long"
-    yield _at_most(f"{case} (median)", "the time", float(np.median(factors)), 15)
-    yield _at_most("The same at worst", "the time", max(factors), 15)
+    signals = recordings.filled(folder, times.index)
+    factor = (recordings.without_kernels(signals) / times["rmd.auto"]).median()
+    yield ["The same without the compiled kernels", "", f"{factor:.2g} × the time with them"]
+    yield from _lengthened([x for x in signals.values() if 1000 <= len(x) <= 4000])
+
+
+def _lengthened(signals: list[Any]) -> Iterator[Line]:
+    calls = [(partial(rmd.auto, recordings.lengthened(x)), partial(rmd.auto, x)) for x in signals]
+    case = f"`auto`, {len(calls)} recordings made ten times as long (median)"
+    for what, factors in (
+        ("the time", [ratio(long, short, 1) for long, short in calls]),
+        ("the memory", [files.peak_memory(a) / files.peak_memory(b) for a, b in calls]),
+    ):
+        yield _at_most(case, what, float(np.median(factors)), 15)
+        yield _at_most("The same at worst", what, max(factors), 15)
+        case = "The same (median)"
 
 
 def of_waits() -> Iterator[Line]:

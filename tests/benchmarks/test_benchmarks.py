@@ -28,4 +28,4 @@ def test_a_recording_gets_its_time_beside_its_checks(tmp_path):
     )
     pd.DataFrame({"value": worker.signal(1000)}).to_csv(tmp_path / "tones.csv")
     table = recordings.table(recordings.race(tmp_path, peers=None))
-    assert re.search(r"`tones` \| 1,000 \| [\d,]+ ms, 1 of 2 ", table)
+    assert re.search(r"`tones` \| 1,000 \| [\d,.]+ ms, 1 of 2 ", table)
