@@ -19,8 +19,8 @@ from experiments.running.job import AllFailedError, Job
 from experiments.running.setup import Setup, prepare
 from experiments.scoring import spread, tables
 from experiments.scoring.outcome import Outcome
-from experiments.tracking import folders, links, runs
-from experiments.tracking.store import TrackingError, open_local_store, open_store
+from experiments.tracking import folders, runs
+from experiments.tracking.store import open_local_store
 
 
 def run(cfg: DictConfig, job: Job, tracker: Helper) -> float:
@@ -39,8 +39,10 @@ def run(cfg: DictConfig, job: Job, tracker: Helper) -> float:
     if cfg.draw or (cfg.draw is None and not job.sweep):
         draw_figures(setup.config["figures"], setup.data, first, job.folder)
     print(f"Results: {job.folder}", flush=True)
-    if cfg.track and (link := tracker.start(_track, job)()):
-        print(link, flush=True)
+    if cfg.track:
+        logged = tracker.start(folders.log_job, job.folder, job.launched_in, job.number == 0)
+        if link := logged():
+            print(link, flush=True)
     if not job.sweep and all(outcome.error for outcome in outcomes):
         raise AllFailedError("every method failed")
     return objective.value(setup, job, outcomes)
@@ -99,18 +101,3 @@ def _save(job: Job, setup: Setup, outcomes: list[Outcome]) -> None:
 
 def _plain(value: Any) -> Any:
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
-
-
-def _track(job: Job) -> str | None:
-    """Log the job, and say where it can be seen. A sweep says so only at its start and end."""
-    finished = folders.JobFolder(job.folder)
-    try:
-        store = open_store(job.launched_in)
-        for method in finished.record["methods"]:
-            folders.log_method(store, finished, method)
-        link = None if job.number else folders.link_to(store, finished)
-    except Exception as error:  # MLflow passes on the errors of its database and of HTTP
-        raise TrackingError(
-            f"not tracked: {error}; `run.py log` can send the results later from {job.folder}"
-        ) from error
-    return link and links.announcement(store, link)

@@ -11,7 +11,7 @@ from typing import Any
 import yaml
 
 from experiments.tracking import links, runs
-from experiments.tracking.store import Store, experiment_name
+from experiments.tracking.store import Store, TrackingError, experiment_name, open_store
 
 RESULTS_FILE, CONFIG_FILE = "results.json", "config.yaml"
 
@@ -58,6 +58,20 @@ def jobs_in(folder: Path) -> list[JobFolder]:
     paths = [file.parent for file in folder.resolve().rglob(RESULTS_FILE)]
     paths.sort(key=lambda path: [part.zfill(9) for part in path.parts])
     return [JobFolder(path) for path in paths if (path / CONFIG_FILE).exists()]
+
+
+def log_job(folder: Path, launched_in: Path, with_link: bool) -> str | None:
+    """Log a job that has just ended. A sweep wants the link only from its first."""
+    job = JobFolder(folder)
+    try:
+        store = open_store(launched_in)
+        for method in job.record["methods"]:
+            log_method(store, job, method)
+        return links.announcement(store, link_to(store, job)) if with_link else None
+    except Exception as error:  # MLflow passes on the errors of its database and of HTTP
+        raise TrackingError(
+            f"not tracked: {error}; `run.py log` can send the results later from {folder}"
+        ) from error
 
 
 def log_method(store: Store, job: JobFolder, method: str) -> None:

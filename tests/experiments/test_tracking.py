@@ -2,6 +2,7 @@ import re
 import shutil
 import signal
 import subprocess
+import sys
 import tarfile
 import time
 from http.server import BaseHTTPRequestHandler
@@ -131,3 +132,11 @@ def test_every_link_opens_on_its_runs_with_their_scores(run, ui, port, logged, t
     server.wait(60)
     with pytest.raises(requests.ConnectionError):
         requests.get(f"http://127.0.0.1:{port}/health", timeout=30)
+
+
+def test_the_process_that_logs_waits_for_no_numerical_library():
+    code = (
+        "import sys; from experiments.tracking.folders import log_job;"
+        "assert not {'scipy', 'pandas', 'matplotlib'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True, cwd=Path(__file__).parents[2])
