@@ -117,7 +117,7 @@ def of_ahead() -> Iterator[Line]:
     short, long = (partial(rmd.causal, np.tile(x, k), start=500) for k in (5, 50))
     yield _at_most("`causal`, N = 100,000", "the time at 10,000", ratio(long, short, 1), 12)
     pace = 50 * len(x) / seconds(long)
-    yield _line("", "10,000 samples a second", f"{round(pace, -3):,.0f}", pace >= 10_000)
+    yield _line("", "10,000 samples a second", f"{pace // 100 * 100:,.0f}", pace >= 10_000)
 
 
 def of_batch() -> Iterator[Line]:

@@ -10,6 +10,8 @@ from rmd._numerics.checks import Array
 
 # Long signals are transformed this many samples at a time, which keeps the work in cache.
 CHUNK_SAMPLES = 2**16
+# NumPy's FFT is SciPy's with less to do on each call, but it keeps no plans, which long ones need.
+SHORT_TRANSFORM = 1024
 
 
 @dataclass(frozen=True)
@@ -25,10 +27,12 @@ class Transform:
         return cls(fft.next_fast_len(length, real=True), not np.iscomplexobj(like))
 
     def forward(self, x: Array) -> Array:
-        return fft.rfft(x, self.size) if self.real else fft.fft(x, self.size)
+        ffts = np.fft if self.size <= SHORT_TRANSFORM else fft
+        return ffts.rfft(x, self.size) if self.real else ffts.fft(x, self.size)
 
     def inverse(self, spectrum: Array) -> Array:
-        return fft.irfft(spectrum, self.size) if self.real else fft.ifft(spectrum, self.size)
+        ffts = np.fft if self.size <= SHORT_TRANSFORM else fft
+        return ffts.irfft(spectrum, self.size) if self.real else ffts.ifft(spectrum, self.size)
 
     @property
     def frequencies(self) -> Array:

@@ -1,5 +1,7 @@
 """Bring a signal of any scale and offset to where its squares neither overflow nor vanish."""
 
+import math
+
 import numpy as np
 
 from rmd._numerics.checks import Array
@@ -12,7 +14,7 @@ def safe_scale(x: Array) -> float:
         max(np.fmax.reduce(part, None, initial=0.0), -np.fmin.reduce(part, None, initial=0.0))
         for part in parts
     )
-    return float(np.ldexp(1.0, max(int(np.frexp(peak)[1]) - 1, -1021)))
+    return math.ldexp(1.0, max(math.frexp(peak)[1] - 1, -1021))
 
 
 def standardise(x: Array, *, remove_mean: bool = True) -> tuple[Array, float]:
@@ -24,7 +26,7 @@ def standardise(x: Array, *, remove_mean: bool = True) -> tuple[Array, float]:
             known = channel[~np.isnan(channel)] if np.isnan(channel.sum()) else channel
             # The second pass removes what the first rounded, and makes a constant exactly zero.
             for _ in range(2 if known.size else 0):
-                mean = known.mean()
+                mean = known.sum() / known.size
                 channel -= mean
                 if known is not channel:
                     known -= mean

@@ -1,5 +1,6 @@
 """Step 4: group similar eigenvectors, and merge each group. Vectors are rows."""
 
+import sys
 from collections.abc import Callable, Sequence
 from typing import Literal
 
@@ -19,8 +20,8 @@ PADDING = 4
 
 def _cosine(vectors: Array) -> Array:
     inner = (vectors.conj() @ vectors.T).real
-    norms = np.sqrt(np.diag(inner)) + np.finfo(float).tiny ** 0.5
-    return np.asarray(inner / np.outer(norms, norms))
+    norms = np.sqrt(inner.diagonal()) + sys.float_info.min**0.5
+    return np.asarray(inner / (norms[:, None] * norms))
 
 
 def _spectrum(vectors: Array) -> Array:
@@ -64,13 +65,13 @@ def group(vectors: Array, n_groups: int, measures: Sequence[Measure], threshold:
         return ()
     similarity = sum(_pairwise(vectors, measure) for measure in measures)
     similar = np.asarray(similarity) / len(measures) > threshold
-    np.fill_diagonal(similar, True)
-    unused = np.ones(len(vectors), bool)
+    unused = list(range(len(vectors)))
     groups: list[tuple[int, ...]] = []
-    while len(groups) < n_groups and unused.any():
-        members = np.flatnonzero(similar[unused.argmax()] & unused)
-        unused[members] = False
-        groups.append(tuple(members.tolist()))
+    while len(groups) < n_groups and unused:
+        leader, *rest = unused
+        joins = similar[leader].tolist()
+        groups.append((leader, *(k for k in rest if joins[k])))
+        unused = [k for k in rest if not joins[k]]
     return tuple(groups)
 
 

@@ -1,6 +1,7 @@
 """Step 5: project the trajectory matrix on each group, Z = X v wᴴ, and average anti-diagonals."""
 
 from collections.abc import Sequence
+from functools import reduce
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -39,8 +40,8 @@ class _Projector:
     ) -> None:
         self.window = analysis.shape[1]
         self.transform = Transform.covering(length, analysis)
-        self.analysis = self.transform.forward(analysis[:, ::-1])
-        self.synthesis = self.transform.forward(synthesis.conj())
+        both = np.array([analysis[:, ::-1], synthesis.conj()])
+        self.analysis, self.synthesis = self.transform.forward(both)
         self.groups = list(pairwise(accumulate(sizes, initial=0)))
 
     def average(self, x: Array) -> Array:
@@ -61,7 +62,7 @@ class _Projector:
         return self.transform.inverse(responses)[:, : 2 * self.window - 1] / self.window
 
     def _by_group(self, spectra: Array) -> Array:
-        return np.array([spectra[first:last].sum(axis=0) for first, last in self.groups])
+        return np.array([reduce(np.add, spectra[first:last]) for first, last in self.groups])
 
 
 def _filter(x: Array, taps: Array, out: Array) -> None:
@@ -74,6 +75,7 @@ def _filter(x: Array, taps: Array, out: Array) -> None:
     for start in range(0, length, span):
         stop = min(start + span, length)
         spectra = transform.forward(frames(x, start, -((start - stop) // hop), transform.size, hop))
-        for mode, response in zip(out, responses, strict=True):
-            valid = transform.inverse(spectra * response)[..., overlap:]
-            mode[:, start:stop] = valid.reshape(len(x), -1)[:, : stop - start]
+        step = max(1, chunk_samples(x.size) // (transform.size * len(x) * spectra.shape[1]))
+        for some in (slice(first, first + step) for first in range(0, len(out), step)):
+            valid = transform.inverse(spectra * responses[some, None, None])[..., overlap:]
+            out[some, :, start:stop] = valid.reshape(len(valid), len(x), -1)[..., : stop - start]

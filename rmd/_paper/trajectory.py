@@ -78,7 +78,7 @@ def _first_row(x: Array, window: int) -> Array:
     """Σ conj(x[l]) x[l + k] over the rows l of X: directly, or by FFT block by block."""
     rows = x.shape[-1] - window + 1
     if rows * window <= DIRECT_PRODUCTS:
-        return np.sum([np.correlate(channel, channel[:rows]) for channel in x], axis=0)
+        return np.asarray(sum(np.correlate(channel, channel[:rows]) for channel in x))
     transform = Transform.covering(min(x.shape[-1], max(8 * window, 2048)), x)
     hop = transform.size - window + 1
     blocks = -(-rows // hop)
