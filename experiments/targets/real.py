@@ -25,7 +25,7 @@ def recordings(folder: Path) -> list[list[str]]:
     timed = Reading(f"{slowest:.1f} s at most", slowest <= SLOWEST)
     return [
         ["Recordings of many kinds", "17 pass their checks", str(Reading(text, passed >= 17))],
-        ["", f"none above {SLOWEST:g} s", str(timed)],
+        ["", f"none above {SLOWEST:g} s of processor time", str(timed)],
     ]
 
 

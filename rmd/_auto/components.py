@@ -19,6 +19,7 @@ from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 from rmd._numerics.measures import analytic, centre_and_width
 from rmd._numerics.scaling import safe_scale
+from rmd._numerics.threads import one_blas_thread
 
 ComponentKind = Literal["trend", "wave", "events"]
 
@@ -55,6 +56,14 @@ class Trace:
         return analytic(self.wave[power(self.wave).sum(axis=1).argmax()])
 
     @cached_property
+    def envelope(self) -> Array:
+        return np.abs(self.z)
+
+    @cached_property
+    def phase(self) -> Array:
+        return np.unwrap(np.angle(self.z))
+
+    @cached_property
     def energy(self) -> float:
         return float(power(self.wave).sum())
 
@@ -64,6 +73,7 @@ def is_slow(frequencies: Array, n: int) -> Array:
     return np.abs(frequencies) * n < SLOWEST_TONE
 
 
+@one_blas_thread()
 def find_components(
     modes: Array, signal: Array, kinds: Sequence[ComponentKind], wanted: Array
 ) -> list[Component]:
@@ -180,21 +190,20 @@ def _rides(trace: Trace, wave: Trace, rate: float, n: int) -> bool:
 
 
 def _locked(trace: Trace, anchor: Trace, ratio: float) -> bool:
-    turned = trace.z * np.abs(anchor.z) * np.exp(-1j * ratio * np.unwrap(np.angle(anchor.z)))
+    turned = trace.z * anchor.envelope * np.exp(-1j * ratio * anchor.phase)
     sums = np.add.reduceat(turned, np.linspace(0, len(turned), 4, False).astype(int))
-    return bool(np.abs(sums).sum() > LOCKED * np.abs(turned).sum())
+    return bool(np.abs(sums).sum() > LOCKED * (trace.envelope @ anchor.envelope))
 
 
 def _envelope_spectrum(trace: Trace) -> tuple[Array, Array]:
-    envelope = np.abs(trace.z)
+    envelope = trace.envelope
     size = fft.next_fast_len(4 * len(envelope), real=True)
     return fft.rfftfreq(size), np.abs(fft.rfft(envelope - envelope.mean(), size)) / envelope.sum()
 
 
 def _pulse_rate(trace: Trace, n: int) -> float:
     """How often events recur, if they do so regularly; else zero."""
-    envelope = np.abs(trace.z)
-    envelope = envelope - envelope.mean()
+    envelope = trace.envelope - trace.envelope.mean()
     lags = fft.irfft(power(fft.rfft(envelope, 2 * n)))[: n // 3]
     later = np.cumsum(lags < 0) > 0
     if not later.any() or lags[later].max() < 0.15 * lags[0]:

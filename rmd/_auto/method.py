@@ -12,8 +12,10 @@ from rmd._auto.modes import read_modes
 from rmd._auto.pieces import Piece
 from rmd._auto.search import search
 from rmd._numerics.checks import Array
+from rmd._numerics.threads import one_blas_thread
 
 
+@one_blas_thread()
 def find_modes(
     x: Array,
     bands: Sequence[Band] | None,

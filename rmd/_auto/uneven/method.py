@@ -13,6 +13,7 @@ from rmd._auto.uneven.model import Model, Samples
 from rmd._auto.uneven.search import cheapest, search, with_a_tone, without_term, without_tone
 from rmd._numerics.checks import Array
 from rmd._numerics.parts import as_real, restored
+from rmd._numerics.threads import one_blas_thread
 
 REACH = 10  # times half the usual rate, up to which frequencies are looked for
 MOST_CYCLES = 2**18  # that the search goes to, unless half the usual rate is higher
@@ -54,6 +55,7 @@ def highest_frequency(t: Array) -> float:
     return float(min(top, 0.5 / steps.min()) if on_a_grid else top)
 
 
+@one_blas_thread()
 def find_modes(
     t: Array, x: Array, bands: Sequence[Band] | None, progress: Callable[[int], None]
 ) -> Found:
