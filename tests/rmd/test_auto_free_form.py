@@ -62,6 +62,11 @@ def test_each_gliding_wave_gets_one_mode(waves, size, least):
     assert min(best(wave, result) for wave in waves) > least
 
 
+def test_a_tone_that_a_sweep_crosses_mostly_stays_a_tone():
+    results = [rmd.auto(sweep(10, 40) + sine(31) + 0.3 * noise(seed)) for seed in range(10)]
+    assert np.median([best(sine(31), result) for result in results]) > 33
+
+
 def test_a_line_within_a_random_wave_is_a_mode_of_its_own():
     band = signal.butter(2, (18, 22), "band", fs=FS, output="sos")
     wave = signal.sosfilt(band, noise(5, 6000))[-2000:]
