@@ -22,6 +22,7 @@ from experiments.trials.trial import Node, call
 TRIAL = "experiments.trials.trial.trial"
 TUNING_SEED = 1_000_000  # tuning draws start here, far from the reported ones
 DRAWS_A_TASK = 25
+TIE_DB = 1e-6
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ class Workshop:
         ]
         medians = self.run(title, tasks).groupby(["case", "method", "n"])["sdr_mean"].median()
         return {
-            (case, method): grids[method][medians[case, method].idxmax()]
+            (case, method): grids[method][_first_best(medians[case, method])]
             for case, method in product(cases, grids)
         }
 
@@ -99,6 +100,11 @@ def configured(experiment: str) -> tuple[Node, dict[str, Node]]:
     for node in cfg["methods"].values():
         del node["label"]
     return cfg["data"], cfg["methods"]
+
+
+def _first_best(scores: pd.Series) -> int:
+    """Settings that give the same modes differ by rounding, which must not choose between them."""
+    return int((scores > scores.max() - TIE_DB).idxmax())
 
 
 def _perform(node: Node, file: Path) -> None:

@@ -59,6 +59,14 @@ def test_an_interrupted_study_computes_only_what_is_missing(tmp_path):
     assert (kept.stat().st_mtime_ns, first["seed"].tolist()) == (written, list(range(30)))
 
 
+@pytest.mark.parametrize(("lead", "winner"), [(1e-14, "b"), (-1e-14, "b"), (0.01, "c")])
+def test_rounding_does_not_decide_the_tuning(tmp_path, monkeypatch, lead, winner):
+    rows = pd.DataFrame({"case": "x", "method": "m", "n": [0, 1, 2], "sdr_mean": [5, 9, 9 + lead]})
+    monkeypatch.setattr(Workshop, "run", lambda *_: rows)
+    tuned = Workshop(tmp_path, 1).tune("", {"x": {}}, {"m": [{"is": each} for each in "abc"]}, 1)
+    assert tuned["x", "m"] == {"is": winner}
+
+
 def test_radar_settings_are_chosen_on_the_other_subjects():
     rows = pd.DataFrame({"fold": [0, 0, 1, 1], "n": [0, 1, 0, 1], "heart_hit": [1, 0, 0, 1]})
     assert recordings.held_out(rows.assign(span="", method=""))["heart_hit"].tolist() == [0, 0]
