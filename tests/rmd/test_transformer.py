@@ -51,5 +51,8 @@ def test_scikit_learns_own_checks():
 
 def test_importing_rmd_loads_nothing_heavy():
     heavy = {"sklearn", "pandas", "matplotlib", "scipy.optimize", "scipy.signal", "scipy.sparse"}
-    code = f"from rmd import decompose, Stream; import sys; assert not {heavy} & set(sys.modules)"
+    code = (  # an older scipy.linalg loads scipy.sparse by itself
+        "import sys, scipy.linalg; before = set(sys.modules); from rmd import decompose, Stream;"
+        f"assert not {heavy} & set(sys.modules) - before"
+    )
     subprocess.run([sys.executable, "-c", code], check=True)
