@@ -34,8 +34,7 @@ ui: $(READY)
 	$(BIN)/python run.py ui $(ARGS)
 
 figures: $(READY)
-	$(BIN)/python run.py figures $(if $(RADAR),--radar $(firstword $(sort $(wildcard $(RADAR)/p*.csv)))) \
-		$(if $(DOCS),--small $(DOCS)/images) $(ARGS)
+	$(BIN)/python run.py figures $(WITH_RADAR) $(if $(DOCS),--small $(DOCS)/images) $(ARGS)
 
 # The study always rewrites docs/reproduction.md, except in its quick mode.
 study: DOCS ?= $(if $(findstring --quick,$(ARGS)),,docs)

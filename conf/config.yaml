@@ -2,7 +2,7 @@ defaults:
   - schema
   - _self_
   - data: tones
-  - methods: [vmd, sgmd, rmd1, rmd2, emd, auto]
+  - methods: [vmd, vmd_peaks, sgmd, rmd1, rmd2, emd, auto]
   - experiment: snr_minus15
   - search: null
 
@@ -18,7 +18,7 @@ track: true      # log to MLflow
 
 objective:       # what a run returns to a sweeper
   metric: sdr_mean
-  method: null   # null is rmd1, or else the first method
+  method: null   # null is the method that a search varies, or else rmd1, or else the first
 
 hydra:
   # Microseconds keep two commands that start together out of each other's folder.
@@ -36,4 +36,4 @@ hydra:
     header: |
       Run an experiment of the RMD paper:  run.py experiment=NAME [KEY=VALUE ...]
       Sweep any setting:                   run.py -m KEY=A,B,C
-      Other commands, each with --help:    run.py data | figures | log | report | study | targets | ui
+      Other commands, each with --help:    run.py data | figures | log | report | rerun | study | targets | ui

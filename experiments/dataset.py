@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from experiments.library import Array
 
 
@@ -28,3 +30,13 @@ class Dataset:
     heart_rate: float | None = None  # the reference, a minute
     unit: str = "a.u."
     time_unit: str = "s"
+    name: str = ""  # tells this signal's runs from those of others in the same experiment
+    decoy: float | None = None  # a frequency at which there is nothing, to measure chance
+
+    def __post_init__(self) -> None:
+        for part in self.components:
+            if np.shape(part.wave) != np.shape(self.x):
+                raise ValueError(
+                    f"the component {part.name!r} has the shape {np.shape(part.wave)}, "
+                    f"but x has the shape {np.shape(self.x)}"
+                )

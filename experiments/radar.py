@@ -1,6 +1,7 @@
 """Chest motion as a radar sees it: a real recording, or a simulated one."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -26,10 +27,12 @@ def chest(
     bands: Sequence[Sequence[float]] = BANDS,
     heart_rate: float | None = None,
     seed: int = 0,
+    added_noise_snr_db: float | None = None,
 ) -> Dataset:
     """The recording at `path`, resampled to `fs` and cut to `samples`; simulated without a path.
 
     The reference `heart_rate` is by default looked up in an index.csv beside the file.
+    `added_noise_snr_db` adds simulated white noise, so far below the signal's variance.
     """
     if fs is not None:
         checks.positive("fs", fs)
@@ -43,9 +46,27 @@ def chest(
     if path is None:
         x, parts = simulate(samples or 2048, fs or 100, seed)
         caption = f"Simulated chest motion, seed {seed}"
-        rate = 60 * parts[1].frequency
-        return Dataset(x, fs or 100, caption, parts, bands=named, heart_rate=rate, unit="rad")
+        data = Dataset(x, fs or 100, caption, parts, name="simulated")
+        heart_rate = 60 * parts[1].frequency
+    else:
+        data = _recorded(path, column, file_fs, fs, samples)
+        heart_rate = _listed_rate(Path(path)) if heart_rate is None else heart_rate
+    if added_noise_snr_db is not None:
+        snr = checks.number("added_noise_snr_db", added_noise_snr_db, -300, 300)
+        noise = np.random.default_rng([seed, 7]).standard_normal(len(data.x))
+        caption = f"{data.caption}, with simulated white noise added at an SNR of {snr:g} dB"
+        data = replace(data, x=data.x + data.x.std() * 10 ** (-snr / 20) * noise, caption=caption)
+    facts = {} if heart_rate is None else {"reference_heart_rate": heart_rate}
+    return replace(data, bands=named, heart_rate=heart_rate, facts=facts, unit="rad")
 
+
+def _recorded(
+    path: str,
+    column: str | int | None,
+    file_fs: float | None,
+    fs: float | None,
+    samples: int | None,
+) -> Dataset:
     recording = rmd.read(path, columns=column, fs=file_fs)
     if recording.time_unit != "s":
         raise ValueError(f"{path} has no times in seconds: give its rate as data.file_fs")
@@ -57,8 +78,7 @@ def chest(
     x = resample_poly(x, *ratio.as_integer_ratio(), window=("kaiser", 10), padtype="antireflect")
     x, fs = x[:samples], recording.fs * float(ratio)
     caption = f"Radar recording {Path(path).name}, {len(x) / fs:.4g} s at {fs:g} Hz"
-    reference = _listed_rate(Path(path)) if heart_rate is None else heart_rate
-    return Dataset(x, fs, caption, bands=named, heart_rate=reference, unit="rad")
+    return Dataset(x, fs, caption, name=Path(path).name)
 
 
 def simulate(n: int, fs: float, seed: int) -> tuple[Array, tuple[Component, Component]]:

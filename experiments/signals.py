@@ -1,6 +1,7 @@
 """The paper's synthetic signals."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal, get_args
 
 import numpy as np
@@ -36,8 +37,9 @@ def tones(
     seconds: float = 10,
     seed: int = 0,
     phases: NamedPhases | Sequence[float] = "paper",
+    decoy: float | None = 8,
 ) -> Dataset:
-    """Sines in noise: Figures 2 to 5."""
+    """Sines in noise: Figures 2 to 5. A decoy within 1 Hz of a tone is left out."""
     t = _times(fs, seconds, frequencies)
     if len(amplitudes) != len(frequencies):
         raise ValueError(
@@ -48,7 +50,9 @@ def tones(
         tone(t, frequency, checks.positive("amplitudes", amplitude), phase)
         for frequency, amplitude, phase in zip(frequencies, amplitudes, starts, strict=True)
     )
-    return with_noise("tones", parts, fs, snr_db, reading, colour, seed)
+    if decoy is not None and min(abs(decoy - frequency) for frequency in frequencies) <= 1:
+        decoy = None
+    return replace(with_noise("tones", parts, fs, snr_db, reading, colour, seed), decoy=decoy)
 
 
 def am(

@@ -49,4 +49,4 @@ def load(
         for channel in np.atleast_2d(x):
             gap = np.isnan(channel)
             channel[gap] = np.interp(np.flatnonzero(gap), np.flatnonzero(~gap), channel[~gap])
-    return Dataset(x, recording.fs, "; ".join(notes), time_unit=recording.time_unit)
+    return Dataset(x, recording.fs, "; ".join(notes), time_unit=recording.time_unit, name=notes[0])

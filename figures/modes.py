@@ -12,7 +12,7 @@ from figures.inputs import Scene
 from figures.style import BLUE, GREY, RED, captioned, headed, stack, styled, titled
 from rmd import Decomposition
 
-ROW_HEIGHT, CAPTION, LEGEND = 0.95, 0.45, 0.35  # inches
+ROW_HEIGHT, INPUT_HEIGHT, CAPTION, LEGEND = 0.95, 2.0, 0.45, 0.35  # inches
 
 
 @dataclass(frozen=True)
@@ -36,13 +36,15 @@ def compare(
 ) -> Figure:
     """A lettered panel for each method, with modes by rising frequency over the true components."""
     count = len(panels) + with_input
-    columns = min(count, 2)
-    rows = -(-count // columns)
+    columns = 3 if len(panels) == 3 else min(len(panels), 2)
+    rows = -(-len(panels) // columns)
     tallest = max(1, *(len(panel.result.modes) for panel in panels))
-    heights = [CAPTION, *[ROW_HEIGHT * max(tallest, 3 * with_input) + 0.7] * rows, LEGEND]
+    above = [CAPTION, *[INPUT_HEIGHT] * with_input]
+    heights = [*above, *[ROW_HEIGHT * tallest + 0.7] * rows, LEGEND]
     figure = captioned(6 * columns, sum(heights), scene.caption, stacked=True)
-    grid = figure.add_gridspec(rows + 2, columns, height_ratios=heights)
-    places = [figure.add_subfigure(grid[columns + k]) for k in range(count)]
+    grid = figure.add_gridspec(len(heights), columns, height_ratios=heights)
+    cells = [grid[1, :]] * with_input + [grid[len(above) * columns + k] for k in range(len(panels))]
+    places = [figure.add_subfigure(cell) for cell in cells]
     letters = [f"({letter}) " if count > 1 else "" for letter in ascii_uppercase]
     if with_input:
         _draw_input(places[0], scene, max_frequency)
@@ -61,8 +63,7 @@ def compare(
 
 def _draw_input(place: SubFigure, scene: Scene, top: float | None) -> None:
     headed(place, "(A) Input", fontweight="bold")
-    margins = {"left": 0.15, "right": 0.96, "top": 0.88, "bottom": 0.13, "hspace": 0.45}
-    wave, spectrum = place.subplots(2, 1, gridspec_kw=margins)
+    ((wave, spectrum),) = stack(place, 1, (3, 2), above=0.35, below=0.55)
     scene.wave(wave, scene.x, None, color=RED)
     scene.spectrum(spectrum, scene.x - scene.x.mean(), top, color=RED)
     wave.set(xlabel=scene.time_label, ylabel=scene.amplitude_label)

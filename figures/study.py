@@ -1,18 +1,42 @@
-"""The study's maps of where α helps."""
+"""The study's pictures: how the headline depends on its threshold, and where α helps."""
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from figures.style import captioned, styled
+from figures.style import PALETTE, captioned, styled
 from figures.sweeps import medians
 
 COLOUR_NAMES = {"high": "high-frequency"}
 
 
 @styled
+def against_threshold(points: pd.DataFrame) -> Figure:
+    """How often all three tones count as found, against the threshold of each test."""
+    caption = "Simulated three tones at −15 dB against unit power. Dashed lines: the 8 Hz decoy"
+    figure = captioned(10, 4, caption)
+    panels = {
+        "frequency": ("Largest distance from a mode's peak to its tone (Hz)", 0.5),
+        "waveform": ("Least correlation of a mode with its tone", 0.7),
+    }
+    colours = dict(zip(points["method"].unique(), PALETTE, strict=False))
+    row = figure.subplots(1, 2, sharey=True)
+    for axes, (test, (label, used)) in zip(row, panels.items(), strict=True):
+        lines = points[points["found_by"] == test].groupby(["method", "decoy"], sort=False)
+        for (method, decoy), line in lines:
+            style = {"linestyle": "--"} if decoy else {"label": method, "linewidth": 1.6}
+            axes.plot(line["threshold"], 100 * line["share"], color=colours[method], **style)
+        axes.axvline(used, color="black", linestyle=":")
+        axes.set(title=f"Found by {test}", xlabel=label, ylim=(-1, 101))
+        axes.grid(alpha=0.3)
+    row[0].set_ylabel("Draws with all three tones found (%)")
+    row[1].legend()
+    return figure
+
+
+@styled
 def against_snr(rows: pd.DataFrame, phases: str) -> Figure:
-    """Mean SDR, the weak tone's SDR and the count of spurious modes, in each colour of noise."""
+    """Mean SDR, the weak tone's SDR and the count of tones found, in each colour of noise."""
     colours = list(rows["colour"].unique())
     shift = float((rows["snr_signal_db"] - rows["snr_unit_db"]).iloc[0])
     caption = (
@@ -24,7 +48,7 @@ def against_snr(rows: pd.DataFrame, phases: str) -> Figure:
     labels = {
         "sdr_mean": "Mean SDR (dB)",
         "sdr_2": "SDR at 5 Hz (dB)",
-        "spurious": "Spurious modes",
+        "peaks_found": "Tones found by frequency",
     }
     for row, (metric, label) in zip(grid, labels.items(), strict=True):
         for axes, colour in zip(row, colours, strict=True):

@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -43,3 +44,20 @@ def shared():
     if not (SHARED / "radar").is_dir() or not (SHARED / "series").is_dir():
         pytest.skip("the real recordings are not in ../shared")
     return SHARED
+
+
+@pytest.fixture
+def page():
+    """A browser window of a laptop's size, which can reach only this machine."""
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("chromium is not installed")
+    from playwright.sync_api import sync_playwright
+
+    flags = ["--disable-background-networking"]
+    flags += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=flags)
+        window = browser.new_page(viewport={"width": 1280, "height": 720})
+        window.set_default_timeout(120_000)
+        yield window
+        browser.close()

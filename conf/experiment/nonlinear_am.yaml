@@ -6,7 +6,10 @@ name: nonlinear_am
 methods:
   rmd1: {alpha: 2}
   rmd2: {alpha: 0.45}  # not in the paper: its value at -5 dB
-  vmd: {alpha: 50000, init: peaks}  # not in the paper: the best of the study's search
+  # The paper gives no settings for VMD. These are the best of the study's search.
+  vmd: {alpha: 2000, init: zero}
+  vmd_peaks: {alpha: 50000, tau: 0.001}
+typical: {seed: 0}  # the draw of `run.py figures`, which the study chooses
 figures:
   figure_6: {kind: components}
   figure_7: {kind: modes, methods: [vmd, sgmd, rmd1], seconds: 4, max_frequency: 50}

@@ -5,7 +5,10 @@ data:
 methods:
   rmd1: {alpha: 8}
   rmd2: {alpha: 0.45}
-  vmd: {alpha: 20000, init: peaks}  # not in the paper: the best of the study's search
+  # The paper gives no settings for VMD. These are the best of the study's search.
+  vmd: {alpha: 5000, init: zero}
+  vmd_peaks: {alpha: 30000}
+typical: {seed: 0}  # the draw of `run.py figures`, which the study chooses
 figures:
   figure_1: {kind: hankel}
   figure_4: {kind: clean_and_noisy}

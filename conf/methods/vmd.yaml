@@ -1,10 +1,10 @@
 vmd:
   _target_: baselines.vmd
-  label: VMD
+  label: VMD (vmdpy)
   n_modes: ${n_modes}
   alpha: 2000
-  init: uniform  # zero, uniform, random, or the spectrum's peaks
+  init: uniform  # vmdpy's starts: zero, uniform or random
   tau: 0
   tol: 1.0e-7
-  seed: 0        # of the random start, which is a setting and not a draw
+  seed: ${seed}  # of the random start
   max_gib: 4

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from experiments.running.config import ConfigError
 from experiments.tracking import folders, links
+from experiments.tracking.jobs import link_to, log_missing
 from experiments.tracking.store import TrackingError, open_store
 
 
@@ -17,21 +18,18 @@ def main(arguments: list[str]) -> None:
     jobs = folders.jobs_in(folder)
     if not jobs:
         raise ConfigError(f"{folder} holds no finished run")
-    total = sum(_count_methods(job) for job in jobs)
+    total = sum(len(job.record["methods"]) for job in jobs if job.config)  # damage shows first
     try:
         store = open_store(Path.cwd())
-        added = folders.log_missing(store, jobs)
+        added = log_missing(store, jobs)
         groups = {(job.experiment, job.sweep): job for job in jobs}
-        addresses = [folders.link_to(store, job) for job in groups.values()]
+        addresses = [
+            link_to(store, job) for job in groups.values() if store.is_open(job.experiment)
+        ]
     except Exception as error:  # MLflow passes on the errors of its database and of HTTP
         raise TrackingError(f"not tracked: {error}") from error
-    print(f"Logged {added} of {total} runs; {total - added} were there already.")
+    print(
+        f"Logged {added} of {total} runs; {total - added} were there already, or had been deleted."
+    )
     for address in addresses:
         links.announce(store, address)
-
-
-def _count_methods(job: folders.JobFolder) -> int:
-    try:
-        return len(job.record["methods"]) if job.config["data"] else 0
-    except (ValueError, KeyError, TypeError) as error:
-        raise ConfigError(f"{job.path} is damaged, or is no run of ours") from error

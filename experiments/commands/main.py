@@ -16,7 +16,8 @@ from experiments.commands.words import for_hydra, is_override
 from experiments.library import Helper
 from experiments.running.config import CONF, ConfigError
 from experiments.running.job import AllFailedError, Job, current_job
-from experiments.running.search import NoScoreError, VainSearchError
+from experiments.running.search import NoScoreError, VainSearchError, accept_seed_for_grid
+from experiments.tracking.folders import DamagedFolderError
 from experiments.tracking.store import TrackingError, load_mlflow, quieten_mlflow
 
 COMMANDS = {
@@ -28,7 +29,7 @@ COMMANDS = {
     "targets": "experiments.targets.main",
     "ui": "experiments.commands.ui",
 }
-BAD_SETTING = (ConfigError, HydraException, OmegaConfBaseException)
+BAD_SETTING = (ConfigError, DamagedFolderError, HydraException, OmegaConfBaseException)
 FAILURE = (TrackingError, AllFailedError, NoScoreError, OSError)
 
 
@@ -40,8 +41,13 @@ def main() -> None:
     try:
         if len(sys.argv) > 1 and sys.argv[1] in COMMANDS:
             importlib.import_module(COMMANDS[sys.argv[1]]).main(sys.argv[2:])
+        elif sys.argv[1:2] == ["rerun"]:
+            from experiments.commands.rerun import repeating
+
+            with repeating(sys.argv[2:]) as words:
+                _hydra_main(words)
         else:
-            _hydra_main()
+            _hydra_main(sys.argv[1:])
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         sys.exit(141)
     except (*BAD_SETTING, *FAILURE) as error:
@@ -62,9 +68,10 @@ def _print_anything() -> None:
         sys.stdout.reconfigure(errors="replace")
 
 
-def _hydra_main() -> None:
+def _hydra_main(words: list[str]) -> None:
     os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then raises, where it would print and exit
-    sys.argv[1:] = for_hydra(sys.argv[1:])
+    sys.argv[1:] = for_hydra(words)
+    accept_seed_for_grid()
     overrides = list(filter(is_override, sys.argv[1:]))
 
     def run(cfg: DictConfig) -> float:

@@ -20,15 +20,19 @@ PAPER_METHODS = "methods=[vmd,sgmd,rmd1,rmd2]"
 def main(arguments: list[str]) -> None:
     parser = argparse.ArgumentParser(prog="run.py figures", description="Draw Figures 1 to 8.")
     parser.add_argument("--out", type=Path, default=Path("results/figures"))
-    parser.add_argument("--radar", help="a recording for Figure 8 (default: a simulated one)")
+    parser.add_argument(
+        "--radar", help="a recording for Figure 8, or the folder of them (default: a simulated one)"
+    )
     parser.add_argument("--small", type=Path, help="also write small PNGs to this folder")
     options = parser.parse_args(arguments)
     options.out.mkdir(parents=True, exist_ok=True)
     for name in EXPERIMENTS:
         with initialize_config_dir(str(CONF), version_base="1.3"):
             cfg = compose("config", [f"experiment={name}", PAPER_METHODS, "track=false"])
-        if name == "radar":
-            cfg.data.path = options.radar
+        cfg.seed = cfg.typical.get("seed", cfg.seed)
+        if name == "radar" and options.radar:
+            given = Path(options.radar)
+            cfg.data.path = str(given / cfg.typical.recording if given.is_dir() else given)
         with tempfile.TemporaryDirectory() as folder:
             setup = prepare(cfg, Path.cwd())
             draw_figures(setup.config["figures"], setup.data, setup.solve(), Path(folder))

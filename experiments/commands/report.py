@@ -1,14 +1,14 @@
 """run.py report: a sweep's folder as a table and a plot of one score against the swept settings."""
 
 import argparse
-import json
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from experiments.library import as_text_cell, whole_file
 from experiments.running.config import ConfigError
-from experiments.tracking.folders import RESULTS_FILE
+from experiments.tracking.folders import DRAWS_FILE, DamagedFolderError, JobFolder, jobs_in
 from figures import style, sweeps
 
 
@@ -20,7 +20,7 @@ def main(arguments: list[str]) -> None:
     folder = options.folder or max(Path("multirun").glob("*/"), default=Path("multirun"))
     runs, swept, captions = read_sweep(folder)
     if options.metric not in runs:
-        scores = [column for column in runs if column not in ("method", *swept)]
+        scores = [column for column in runs if column not in ("method", "seed", *swept)]
         raise ConfigError(f"--metric {options.metric!r} is not among: {', '.join(scores)}")
     settings = [key for key in swept if key not in ("seed", "methods")]
     table = summarise(runs, settings, options.metric)
@@ -40,21 +40,35 @@ def main(arguments: list[str]) -> None:
 
 
 def read_sweep(folder: Path) -> tuple[pd.DataFrame, list[str], list[str]]:
-    """One row a job and method, the swept keys, and the distinct signals' captions."""
-    files = sorted(folder.glob(f"*/{RESULTS_FILE}"), key=lambda f: f.parent.name.zfill(9))
-    if not files:
+    """One row a job, method and draw; the swept keys; and the distinct signals' captions."""
+    jobs = [job for job in jobs_in(folder) if job.path.parent == folder.resolve()]
+    if not jobs:
         raise ConfigError(f"{folder} holds no finished job of a sweep")
-    jobs = [json.loads(file.read_text(encoding="utf-8")) for file in files]
     rows = [
-        {"method": method, **job["facts"], **outcome["scores"], **job["swept"]}
+        {"method": row["method"], **job.record["facts"], **job.record["swept"], **row}
         for job in jobs
-        for method, outcome in job["methods"].items()
+        for row in _scores(job)
     ]
-    return pd.DataFrame(rows), list(jobs[0]["swept"]), list(dict.fromkeys(j["data"] for j in jobs))
+    captions = list(dict.fromkeys(job.record["data"] for job in jobs))
+    return pd.DataFrame(rows), list(jobs[0].record["swept"]), captions
+
+
+def _scores(job: JobFolder) -> list[dict[str, Any]]:
+    methods, draws = job.record["methods"], job.config.get("draws", 1)
+    if draws == 1:
+        return [{"method": name, **outcome["scores"]} for name, outcome in methods.items()]
+    file = job.path / DRAWS_FILE
+    try:
+        rows = pd.read_csv(file, dtype={"method": str}).drop(columns="error")
+    except (OSError, ValueError, KeyError) as error:
+        raise DamagedFolderError(file) from error
+    if len(rows) != draws * len(methods):
+        raise DamagedFolderError(file)
+    return rows.to_dict("records")
 
 
 def summarise(runs: pd.DataFrame, settings: list[str], metric: str) -> pd.DataFrame:
-    """The median and the quartiles over seeds. `missing` counts runs without the score."""
+    """The median and the quartiles over draws. `missing` counts the draws without the score."""
     keys = ["method", *settings, *(key for key in ("snr_unit_db", "snr_signal_db") if key in runs)]
     return (
         runs.groupby(keys, dropna=False)[metric]

@@ -1,11 +1,10 @@
 """run.py ui: open the MLflow UI on the store that runs from this folder use."""
 
 import argparse
-import os
 import socket
 from pathlib import Path
 
-from experiments.tracking import links
+from experiments.tracking import links, server
 from experiments.tracking.store import open_store, tracking_uri
 
 HOST = "127.0.0.1"
@@ -29,7 +28,7 @@ def main(arguments: list[str]) -> None:
         print(f"  {name}: {link}")
     print(flush=True)
     if not store.is_server:
-        _serve(tracking_uri(Path.cwd()), port)
+        server.serve(tracking_uri(Path.cwd()), HOST, port)
 
 
 def _check_free(port: int) -> None:
@@ -37,11 +36,3 @@ def _check_free(port: int) -> None:
         socket.create_server((HOST, port)).close()
     except OSError:
         raise OSError(f"port {port} is taken: choose another with --port") from None
-
-
-def _serve(uri: str, port: int) -> None:
-    """In this process, so that the terminal waits for it and Ctrl-C ends it, on Windows too."""
-    os.environ.setdefault("MLFLOW_SERVER_ENABLE_JOB_EXECUTION", "false")
-    from mlflow.cli import server
-
-    server(["--backend-store-uri", uri, f"--host={HOST}", f"--port={port}", "--workers=1"])

@@ -1,21 +1,43 @@
 """The command line, as Hydra needs it."""
 
+import argparse
 from pathlib import Path
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import HydraException
 
-from experiments.running.config import CONF
+from experiments.running.config import CONF, SAVED_HEADER
 
 
 def for_hydra(words: list[str]) -> list[str]:
     """With values quoted where its grammar would refuse them, and with the user's own conf/."""
     sweep = bool({"-m", "--multirun", "hydra.mode=MULTIRUN"} & set(words))
     words = [_readable(word, sweep) if is_override(word) else word for word in words]
+    if saved := _saved_config(words):
+        return saved
+    chosen = {key: value for key, _, value in (w.partition("=") for w in words if is_override(w))}
+    if chosen.get("data", "tones") != "tones" and "experiment" not in chosen:
+        # The default experiment's SNR, α and figures are meant for its own signal.
+        first = next(n for n, word in enumerate(words) if is_override(word))
+        words.insert(first, "experiment=custom")
     own = Path("conf").resolve()
     given = any(word.startswith(("--config-dir", "-cd")) for word in words)
     return [f"--config-dir={own}", *words] if own.is_dir() and own != CONF and not given else words
+
+
+def _saved_config(words: list[str]) -> list[str] | None:
+    """Hydra would look for a run's folder beside run.py, or prefer our own config.yaml to it."""
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    parser.add_argument("--config-path", "-cp", "--config-dir", "-cd", dest="folder", type=Path)
+    parser.add_argument("--config-name", "-cn", dest="name", default="config")
+    parser.add_argument("--cfg", "-c")  # or -c would be taken for the start of the others
+    options, rest = parser.parse_known_args(words)
+    file = (options.folder or CONF) / (options.name.removesuffix(".yaml") + ".yaml")
+    if not file.is_file() or not file.read_bytes().startswith(SAVED_HEADER.strip().encode()):
+        return None
+    shown = [f"--cfg={options.cfg}"] if options.cfg else []
+    return [f"--config-path={file.parent.resolve()}", f"--config-name={file.stem}", *shown, *rest]
 
 
 def is_override(word: str) -> bool:

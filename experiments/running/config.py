@@ -2,6 +2,7 @@
 
 import inspect
 import pkgutil
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
@@ -13,6 +14,7 @@ from omegaconf import MISSING, DictConfig, OmegaConf
 from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
 CONF = Path(__file__).resolve().parents[2] / "conf"
+SAVED_HEADER = "# The config of one run. `python run.py rerun THIS_FILE` repeats it.\n"
 
 
 class ConfigError(ValueError):
@@ -40,6 +42,7 @@ class Config:
     data: dict[str, Any] = field(default_factory=dict)
     methods: dict[str, Any] = field(default_factory=dict)
     figures: dict[str, Any] = field(default_factory=dict)
+    typical: dict[str, Any] = field(default_factory=dict)
     draw: bool | None = None
     threads: int | None = None
     track: bool = True
@@ -51,6 +54,17 @@ ConfigStore.instance().store(name="schema", node=Config)
 
 def resolved(node: DictConfig) -> dict[str, Any]:
     return cast(dict[str, Any], OmegaConf.to_container(node, resolve=True, throw_on_missing=True))
+
+
+def written(node: DictConfig) -> dict[str, Any]:
+    """With its references as they are written."""
+    return cast(dict[str, Any], OmegaConf.to_container(node))
+
+
+def allow_own_modules(launched_in: Path) -> None:
+    """Search the user's folder last, so that it shadows nothing."""
+    if str(launched_in) not in sys.path:
+        sys.path.append(str(launched_in))
 
 
 def settings_of(node: dict[str, Any]) -> dict[str, Any]:

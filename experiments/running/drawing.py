@@ -18,9 +18,13 @@ def draw_figures(
     """Draw every figure as PNG and PDF, and one more for each method that none of them shows."""
     from figures import inputs, modes, style  # sweeps that draw nothing skip Matplotlib
 
-    components = {part.name: part.wave for part in data.components}
+    components = {part.name: np.atleast_2d(part.wave)[0].real for part in data.components}
     x = np.atleast_2d(data.x)[0].real
-    scene = inputs.Scene(x, data.fs, data.caption, components, data.unit, data.time_unit)
+    shown_part = ["the real part"] * np.iscomplexobj(data.x) + ["the first channel"] * (
+        data.x.ndim > 1
+    )
+    caption = data.caption + f". Drawn: {' of '.join(shown_part)}" * bool(shown_part)
+    scene = inputs.Scene(x, data.fs, caption, components, data.unit, data.time_unit)
     panels = {
         each.name: modes.Panel(each.label, each.result, _truths(data, each), _notes(data, each))
         for each in outcomes

@@ -1,11 +1,13 @@
 """Where a job stands in Hydra's run or sweep."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Override, Transformer
 from hydra.types import RunMode
 from omegaconf import OmegaConf
 
@@ -25,6 +27,7 @@ class Job:
     sweep: str | None
     number: int  # in its sweep, from 0
     swept: dict[str, Any]
+    labels: dict[str, str]  # swept paths, without the folders that they all share
     searched: frozenset[str] | None  # the keys that a search varies; None if this is no search
     named: bool  # whether the command line gives the experiment's name
 
@@ -49,6 +52,20 @@ def current_job(command_line: list[str]) -> Job:
         Path(hydra.sweep.dir).name if hydra.mode == RunMode.MULTIRUN else None,
         OmegaConf.select(hydra, "job.num", default=0),
         swept,
+        _short_paths(typed, swept),
         frozenset(keys) if is_search(hydra) else None,
         any(each.key_or_group == "name" for each in own),
     )
+
+
+def _short_paths(typed: list[Override], swept: dict[str, Any]) -> dict[str, str]:
+    labels = {}
+    for each in typed:
+        if (key := each.key_or_group).endswith("path") and each.is_discrete_sweep():
+            paths = [
+                Path(str(value)).absolute() for value in each.sweep_iterator(Transformer.encode)
+            ]
+            shared = os.path.commonpath([path.parent for path in paths])
+            if swept[key] is not None:
+                labels[key] = Path(str(swept[key])).absolute().relative_to(shared).as_posix()
+    return labels

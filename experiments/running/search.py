@@ -1,12 +1,18 @@
 """An Optuna search that goes on past a failed trial, resumes, and does not run in vain."""
 
 import logging
+import random
 from collections.abc import Collection
+from importlib import import_module
 from typing import Any
 
-from omegaconf import OmegaConf, read_write
+from hydra.core.config_store import ConfigStore
+from hydra.core.plugins import Plugins
+from omegaconf import OmegaConf, open_dict, read_write
 
 from experiments.running.config import ConfigError
+
+PLUGIN = "hydra_plugins.hydra_optuna_sweeper.config"
 
 
 class VainSearchError(ConfigError):
@@ -33,6 +39,15 @@ def check_methods(searched: Collection[str], methods: Collection[str]) -> None:
             )
 
 
+def accept_seed_for_grid() -> None:
+    """A search's file seeds its sampler, and the plugin's grid sampler would refuse that key."""
+    Plugins.instance()  # the plugin stores its own config first
+    node = OmegaConf.structured(import_module(PLUGIN).GridSamplerConfig)
+    with open_dict(node):
+        node.seed = None
+    ConfigStore.instance().store("grid", node, group="hydra/sweeper/sampler")
+
+
 def set_up(config: Any) -> None:
     """Change the sweeper's settings, before it starts, where its defaults would end the search."""
     logging.getLogger("alembic").setLevel(logging.WARNING)
@@ -40,23 +55,27 @@ def set_up(config: Any) -> None:
     with read_write(sweeper):
         if not sweeper.max_failure_rate and "max_failure_rate" not in typed:
             sweeper.max_failure_rate = 1.0
+        given = {word.partition("=")[0] for word in config.hydra.overrides.task}
+        if sweeper.params:
+            sweeper.params = {k: v for k, v in sweeper.params.items() if k not in given}
+        done = 0
         if isinstance(sweeper.storage, str):
-            # Without a name, each call would start a study of its own.
-            sweeper.study_name = sweeper.study_name or f"{config.name} {config.objective.metric}"
-            done = _trials_in(sweeper.storage, sweeper.study_name)
-            if OmegaConf.select(sweeper, "sampler.seed") is not None:
-                sweeper.sampler.seed += done  # or it would try the same points again
+            from experiments.running.studies import open_study
+
+            sweeper.study_name, done = open_study(config)
+        if OmegaConf.select(sweeper, "sampler.seed") is not None:
+            sweeper.sampler.seed += done  # or it would try the same points again
+        if sweeper.sampler._target_.endswith("GridSampler"):
+            _set_up_grid(sweeper, config.hydra.overrides.task)
 
 
-def _trials_in(url: str, study: str) -> int:
-    """Also makes the tables. Optuna 2 does not commit their version under SQLAlchemy 2."""
-    from optuna.storages import RDBStorage
-
-    storage = RDBStorage(url, engine_kwargs={"isolation_level": "AUTOCOMMIT"})
-    try:
-        return int(storage.get_n_trials(storage.get_study_id_from_name(study)))
-    except KeyError:
-        return 0
-    finally:
-        storage.remove_session()
-        storage.engine.dispose()
+def _set_up_grid(sweeper: Any, typed: list[str]) -> None:
+    for word in [*(f"{key}={value}" for key, value in (sweeper.params or {}).items()), *typed]:
+        if "interval(" in word and "int(" not in word:
+            key = word.partition("=")[0]
+            raise VainSearchError(
+                f"a grid needs a list of values, but {key} is an interval: "
+                f"give them as in {key}=0.1,1,10"
+            )
+    random.seed(sweeper.sampler.seed)  # the grid's order comes from the global generator
+    sweeper.sampler = import_module(PLUGIN).GridSamplerConfig()

@@ -1,9 +1,9 @@
 """From a config to a signal and the calls of its methods, all checked before any work is done."""
 
-import sys
+import time
 from collections.abc import Callable
 from contextlib import chdir
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +11,16 @@ import numpy as np
 from omegaconf import DictConfig
 
 from experiments.dataset import Dataset
-from experiments.running.config import ConfigError, bind, resolved, settings_of
-from experiments.scoring.outcome import Method, Outcome, solve_and_score
+from experiments.running.config import (
+    ConfigError,
+    allow_own_modules,
+    bind,
+    resolved,
+    settings_of,
+    written,
+)
+from experiments.scoring.outcome import Method, Outcome, solve
+from experiments.scoring.scores import score
 
 
 @dataclass(frozen=True)
@@ -20,6 +28,7 @@ class Setup:
     """One draw of an experiment. `config` is resolved, and holds only the methods that run."""
 
     config: dict[str, Any]
+    written: dict[str, Any]  # the same with its references
     load: Callable[..., Dataset]
     data: Dataset
     methods: dict[str, Method]
@@ -30,19 +39,22 @@ class Setup:
     def _attempt(self, name: str) -> Outcome:
         node = self.config["methods"][name]
         label, asked = node.get("label", name), settings_of(node)
+        start = time.perf_counter()
         try:
-            result, scores = solve_and_score(self.methods[name], self.data)
+            result, seconds = solve(self.methods[name], self.data)
         except Exception as error:  # one method's failure must not cost the others' results
-            return Outcome(name, label, asked, error=f"{type(error).__name__}: {error}")
-        return Outcome(name, label, asked | dict(result.settings), result, scores)
+            cause = f"{type(error).__name__}: {error}"
+            return Outcome(name, label, asked, error=cause, seconds=time.perf_counter() - start)
+        scores = score(self.data, result) | {"seconds": seconds}
+        return Outcome(name, label, asked | dict(result.settings), result, scores, seconds=seconds)
 
 
 def prepare(cfg: DictConfig, launched_in: Path) -> Setup:
     for key, least in (("seed", 0), ("threads", 1), ("draws", 1)):
         if cfg[key] is not None and cfg[key] < least:
             raise ConfigError(f"{key} must be at least {least}, got {cfg[key]}")
-    if str(launched_in) not in sys.path:
-        sys.path.append(str(launched_in))  # for the user's own methods; last, so it shadows nothing
+    allow_own_modules(launched_in)
+    as_written = written(cfg)
     loader = bind("data", resolved(cfg.data))
 
     def load(**changes: Any) -> Dataset:
@@ -52,6 +64,8 @@ def prepare(cfg: DictConfig, launched_in: Path) -> Setup:
     data = load()
     if not isinstance(data, Dataset):
         raise ConfigError(f"data must return an experiments.dataset.Dataset, not {type(data)}")
+    if cfg.name == "custom" and not data.name:
+        data = replace(data, name=cfg.data._target_.rpartition(".")[2])
     if cfg.window == "third":
         cfg = cfg.copy()
         cfg.window = max(data.x.shape[-1] // 3, 1)
@@ -65,7 +79,7 @@ def prepare(cfg: DictConfig, launched_in: Path) -> Setup:
         # Ours check their settings first, and are done with silence at once.
         if config["methods"][name]["_target_"].startswith(("rmd.", "baselines.")):
             _checked(f"methods.{name}", method, np.zeros(data.x.shape[-1]), data.fs)
-    return Setup(config, load, data, methods)
+    return Setup(config, as_written, load, data, methods)
 
 
 def _checked(key: str, function: Callable[..., Any], /, *arguments: Any, **named: Any) -> Any:

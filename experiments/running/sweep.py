@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from hydra.core.global_hydra import GlobalHydra
 from hydra.experimental.callback import Callback
@@ -10,7 +10,9 @@ from omegaconf import DictConfig
 
 from experiments.running import search
 from experiments.running.composing import SweepLoader
+from experiments.running.config import ConfigError, allow_own_modules
 from experiments.tracking import folders, links
+from experiments.tracking.jobs import link_to
 from experiments.tracking.store import open_store
 
 
@@ -22,12 +24,13 @@ class SweepHooks(Callback):
         assert hydra is not None
         hydra.config_loader = SweepLoader(hydra.config_loader.get_search_path())
         if search.is_search(config.hydra):
+            allow_own_modules(Path(config.hydra.runtime.cwd))
             try:
                 search.set_up(config)
+            except ConfigError as error:
+                _stop(str(error))
             except Exception as error:  # of Optuna or its database
-                cause = str(error).partition("\n")[0]
-                print(f"error: hydra.sweeper.storage cannot be opened: {cause}", file=sys.stderr)
-                sys.exit(2)
+                _stop(f"hydra.sweeper.storage cannot be opened: {error}")
 
     def on_multirun_end(self, config: DictConfig, **kwargs: Any) -> None:
         """A launcher may hide what the jobs printed."""
@@ -35,4 +38,9 @@ class SweepHooks(Callback):
         for job in {job.experiment: job for job in jobs}.values():
             if job.config["track"]:
                 store = open_store(Path(config.hydra.runtime.cwd))
-                links.announce(store, folders.link_to(store, job))
+                links.announce(store, link_to(store, job))
+
+
+def _stop(reason: str) -> NoReturn:
+    print(f"error: {reason.splitlines()[0]}", file=sys.stderr)
+    sys.exit(2)

@@ -6,6 +6,7 @@ from scipy.signal import welch
 
 from experiments.dataset import Dataset
 from experiments.library import Array
+from experiments.scoring.peaks import by_frequency
 from rmd import Decomposition
 
 RECOVERED = 0.7  # the correlation above which a mode counts as a component
@@ -22,7 +23,7 @@ def score(data: Dataset, result: Decomposition) -> dict[str, float]:
     """Every score that applies. Keys ending in _1, _2, … follow the order of the components."""
     scores = {"n_modes": float(len(result.modes))}
     if data.components:
-        scores |= against_truth(data, result)
+        scores |= against_truth(data, result) | by_frequency(data, result.modes)
     if data.bands:
         scores |= rates(data, result)
     if not data.components and not data.bands:
@@ -34,8 +35,10 @@ def score_names(data: Dataset) -> list[str]:
     """Every score that a result can have on this data."""
     names = ["n_modes", "seconds"]
     if data.components:
-        each = ("sdr", "correlation", "amplitude_ratio", "frequency_error")
+        each = ("sdr", "correlation", "amplitude_ratio", "frequency_error", "peak_error")
         names += ["sdr_mean", "recovered", "spurious"]
+        names += ["peaks_found", "all_peaks_found", "spurious_energy"]
+        names += ["decoy_found", "decoy_error"] * (data.decoy is not None)
         names += [f"{key}_{n + 1}" for key in each for n in range(len(data.components))]
     names += [f"{band}_{key}" for band in data.bands for key in ("rate", "significant")]
     if data.bands and data.heart_rate is not None:
@@ -52,13 +55,14 @@ def sdr(truth: Array, estimate: Array) -> float:
 
 
 def correlations(data: Dataset, modes: Array) -> Array:
-    """(components, modes) Pearson correlations; zero for a flat mode."""
+    """(components, modes) Pearson correlations over all channels; zero for a flat mode."""
 
-    def normalised(rows: Array) -> Array:
-        rows = rows - rows.mean(axis=1, keepdims=True)
+    def normalised(waves: Array) -> Array:
+        rows = (waves - waves.mean(axis=-1, keepdims=True)).reshape(len(waves), data.x.size)
         return rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)
 
-    return normalised(np.array([part.wave for part in data.components])) @ normalised(modes).T
+    truths = normalised(np.array([part.wave for part in data.components]))
+    return np.real(truths.conj() @ normalised(modes).T)
 
 
 def match(data: Dataset, modes: Array) -> dict[int, int]:
@@ -128,7 +132,7 @@ def without_truth(result: Decomposition) -> dict[str, float]:
 def oracle(data: Dataset) -> Decomposition:
     """The ceiling: a least-squares fit that is told the true frequencies."""
     bases = [part.basis for part in data.components if part.basis is not None]
-    weights = np.linalg.lstsq(np.concatenate(bases).T, data.x)[0]
+    weights = np.linalg.lstsq(np.concatenate(bases).T, data.x.T)[0]
     shares = np.split(weights, np.cumsum([len(basis) for basis in bases])[:-1])
-    modes = np.array([share @ basis for share, basis in zip(shares, bases, strict=True)])
+    modes = np.array([share.T @ basis for share, basis in zip(shares, bases, strict=True)])
     return Decomposition(modes, data.x - modes.sum(axis=0), data.fs, "oracle")

@@ -12,7 +12,15 @@ from experiments.scoring import statistics
 from experiments.scoring.outcome import Outcome
 from experiments.scoring.tables import METHOD_COLUMNS, aligned
 
-EVENT = re.compile(r"all_found|heart_hit|\w+_significant")  # scores that are 0 or 1
+EVENT = re.compile(
+    r"all_found|all_peaks_found|decoy_found|heart_hit|\w+_significant"
+)  # scores that are 0 or 1
+EVENT_COLUMNS = {
+    "all_peaks_found": ("all found by frequency", ".0%"),
+    "decoy_found": ("the same with the decoy (chance)", ".0%"),
+    "all_found": ("all found by waveform", ".0%"),
+    "heart_hit": ("heart rate right", ".0%"),
+}
 LABELS = ["method", "seed", "error"]
 FEWEST = 6  # draws that can give a 95% interval of a median
 
@@ -30,17 +38,20 @@ def estimate(scores: pd.Series) -> statistics.Estimate:
     return of(scores.dropna())
 
 
-def summarised(first: Outcome, rows: pd.DataFrame) -> Outcome:
-    """The first draw's modes, with the scores of all. It has failed only if every draw did."""
-    own = rows[rows["method"] == first.name]
+def summarised(first: Outcome, rows: pd.DataFrame, seconds: float) -> Outcome:
+    """The first draw's modes, with the scores of all. It has an error only if every draw had."""
+    own, first = rows[rows["method"] == first.name], replace(first, seconds=seconds)
     scores: dict[str, float] = {}
     if own["error"].notna().all():
         return first
     for key, values in own.drop(columns=LABELS).dropna(axis=1, how="all").items():
         value, low, high = map(float, estimate(values))
         scores |= {key: value, f"{key}_low": low, f"{key}_high": high}
-    scores["failed_draws"] = float(own["error"].notna().sum())
-    return replace(first, scores=scores, error=None)
+    errors, failures = own["error"].dropna(), None
+    scores["failed_draws"] = float(len(errors))
+    if len(errors):
+        failures = f"failed in {len(errors)} of {len(own)} draws: {errors.iloc[0]}"
+    return replace(first, scores=scores, error=None, failures=failures)
 
 
 def report(data: Dataset, outcomes: Sequence[Outcome], rows: pd.DataFrame, metric: str) -> str:
@@ -57,11 +68,11 @@ def report(data: Dataset, outcomes: Sequence[Outcome], rows: pd.DataFrame, metri
         f"sdr_{n}": (f"SDR of {part.name} (dB)", ".1f")
         for n, part in enumerate(data.components, start=1)
     }
-    events = {"all_found": ("all found", ".0%"), "heart_hit": ("heart rate right", ".0%")}
-    for columns in (of_components, METHOD_COLUMNS | events):
+    of_methods = {key: column for key, column in METHOD_COLUMNS.items() if key != "peaks_found"}
+    for columns in (of_components, of_methods, EVENT_COLUMNS):
         if columns := {key: column for key, column in columns.items() if key in rows}:
             lines = [
-                [each.label, *(_cell(each, key, spec) for key, (_, spec) in columns.items())]
+                [_label(each), *(_cell(each, key, spec) for key, (_, spec) in columns.items())]
                 for each in done
             ]
             parts.append(aligned(["method", *(title for title, _ in columns.values())], lines))
@@ -74,6 +85,11 @@ def report(data: Dataset, outcomes: Sequence[Outcome], rows: pd.DataFrame, metri
                 f"{errors.iloc[0]}"
             )
     return "\n" + "\n\n".join(parts) + "\n"
+
+
+def _label(outcome: Outcome) -> str:
+    failed = outcome.scores["failed_draws"]
+    return f"{outcome.label} ({failed:.0f} failed)" if failed else outcome.label
 
 
 def _cell(outcome: Outcome, key: str, spec: str) -> str:

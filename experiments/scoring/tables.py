@@ -14,6 +14,7 @@ _COMPONENT_COLUMNS = {
 }
 METHOD_COLUMNS = {
     "n_modes": ("modes", ".0f"),
+    "peaks_found": ("found by frequency", ".0f"),
     "sdr_mean": ("mean SDR (dB)", ".1f"),
     "breathing_rate": ("breathing (/min)", ".1f"),
     "heart_rate": ("heart (/min)", ".1f"),

@@ -1,54 +1,112 @@
-"""The verdicts as tables."""
+"""Each claim's verdict, how it changes with our choices, and the tables of both."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from experiments.scoring.tables import markdown
-from experiments.study.verdicts import UNTESTABLE, Check, Claim, verdict
+from experiments.study.verdicts import UNTESTABLE, Check, Claim, Evidence, verdict
 
-CONDITIONS = (
-    ("unit", "paper"),
-    ("random phases", "paper"),
-    ("signal", "paper"),
-    ("unit", "tuned"),
-    ("random phases", "tuned"),
-    ("signal", "tuned"),
-)
+WAVEFORM = "by waveform"
+# Each changes the fields of `Evidence` that it names. These have a column of their own.
+COLUMNS: dict[str, dict[str, Any]] = {
+    WAVEFORM: {"found_by": "waveform"},
+    "VMD as in the authors' notebook": {"vmd": "vmd_notebook"},
+    "VMD from the peaks": {"vmd": "vmd_peaks"},
+}
+THRESHOLDS: dict[str, dict[str, Any]] = {
+    **{f"a tolerance of {hz} Hz": {"tolerance": hz} for hz in (0.25, 0.75, 1)},
+    **{f"a majority of {share:.0%}": {"majority": share} for share in (1 / 3, 2 / 3)},
+    **{f"a margin of {db} dB": {"margin_db": db} for db in (0.5, 2)},
+    **{f"a margin of {100 * share:g} points": {"margin_share": share} for share in (0.05, 0.2)},
+    "limits half as wide": {"slack": 0.5},
+    "limits twice as wide": {"slack": 2},
+    **{f"a heart tolerance of {rate} a minute": {"heart_tolerance": rate} for rate in (3, 10)},
+}
+WAVEFORM_THRESHOLDS: dict[str, dict[str, Any]] = {
+    **{f"a correlation of {least}": {"correlation": least} for least in (0.5, 0.6, 0.8, 0.9)},
+    **{f"a margin of {db} dB": {"margin_db": db} for db in (0.5, 2)},
+}
+PAPER = ("unit", "paper")
+CONDITIONS = {
+    "every method tuned": ("unit", "tuned"),
+    "random phases": ("random phases", "paper"),
+    "the `signal` reading of the SNR": ("signal", "paper"),
+    "31 Hz modulated": ("31 Hz modulated", "paper"),
+}
 
 
 class Finding(NamedTuple):
-    """A claim's checks under each variant of the signal and kind of settings that applies to it."""
+    """A claim's checks on the paper's terms, and under each change that has a bearing on them."""
 
     claim: Claim
-    checks: dict[tuple[str, str], list[Check]]
+    checks: list[Check]
+    changed: dict[str, list[Check]]
+    flips: dict[str, list[Check]]  # the thresholds that give another verdict
 
     @property
     def verdict(self) -> str:
-        return verdict(self.checks[CONDITIONS[0]]) if self.checks else UNTESTABLE
+        return verdict(self.checks) if self.checks else UNTESTABLE
 
 
 def judge(claims: Sequence[Claim], rows: pd.DataFrame | None) -> Iterator[Finding]:
+    groups = {} if rows is None else dict(iter(rows.groupby(["variant", "settings"])))
     for claim in claims:
-        if claim.test is None or rows is None:
-            yield Finding(claim._replace(why_not=claim.why_not or "no recordings were given"), {})
+        if claim.test is None or not groups:
+            why_not = claim.why_not or "No recordings were given."
+            yield Finding(claim._replace(why_not=why_not), [], {}, {})
         else:
-            groups = dict(iter(rows.groupby(["variant", "settings"])))
-            yield Finding(
-                claim, {key: claim.test(groups[key]) for key in CONDITIONS if key in groups}
-            )
+            yield _judged(claim, groups)
+
+
+def _judged(claim: Claim, groups: dict[tuple[str, str], pd.DataFrame]) -> Finding:
+    def test(rows: pd.DataFrame = groups[PAPER], **choices: Any) -> list[Check]:
+        assert claim.test is not None
+        return claim.test(Evidence(rows, **choices))
+
+    def flipping(thresholds: dict[str, dict[str, Any]], **fixed: Any) -> dict[str, list[Check]]:
+        usual = verdict(test(**fixed))
+        tried = {name: test(**fixed, **choice) for name, choice in thresholds.items()}
+        return {name: checks for name, checks in tried.items() if verdict(checks) != usual}
+
+    checks = test()
+    tried = {name: test(**choices) for name, choices in COLUMNS.items()}
+    tried |= {
+        name: test(_completed(groups[key], groups[PAPER]))
+        for name, key in CONDITIONS.items()
+        if key in groups
+    }
+    changed = {name: others for name, others in tried.items() if others != checks}
+    flips = flipping(THRESHOLDS)
+    if WAVEFORM in changed:
+        by_waveform = flipping(WAVEFORM_THRESHOLDS, found_by="waveform")
+        flips |= {f"{WAVEFORM}, {name}": others for name, others in by_waveform.items()}
+    return Finding(claim, checks, changed, flips)
+
+
+def _completed(rows: pd.DataFrame, usual: pd.DataFrame) -> pd.DataFrame:
+    """A variant of one signal leaves the other experiments as they are."""
+    if "experiment" not in rows:
+        return rows
+    return pd.concat([rows, usual[~usual["experiment"].isin(rows["experiment"])]])
 
 
 def overview(findings: Sequence[Finding]) -> str:
-    header = ["#", "Claim", "Verdict", "Evidence", "Random phases", "Under `signal`", "Tuned"]
+    header = [
+        "#",
+        "Claim",
+        "Verdict",
+        "Evidence",
+        *(name[0].upper() + name[1:] for name in COLUMNS),
+    ]
     rows = [
         [
             str(number),
             f"{each.claim.statement} ({each.claim.source})",
-            f"**{each.verdict}**",
-            _evidence(each.checks[CONDITIONS[0]]) if each.checks else each.claim.why_not,
-            *(verdict(each.checks[key]) if key in each.checks else "" for key in CONDITIONS[1:4]),
+            f"**{each.verdict}**" + " †" * any(WAVEFORM not in name for name in each.flips),
+            _evidence(each.checks) if each.checks else each.claim.why_not,
+            *(_column(each, name) for name in COLUMNS),
         ]
         for number, each in enumerate(findings, start=1)
     ]
@@ -57,14 +115,32 @@ def overview(findings: Sequence[Finding]) -> str:
     return f"Of {len(findings)} claims, {tally}.\n\n{markdown(header, rows)}"
 
 
-def other_conditions(findings: Sequence[Finding]) -> str:
+def thresholds(findings: Sequence[Finding]) -> str:
+    """For each claim, the thresholds at which its verdict is another."""
     rows = [
-        [str(number), *key, verdict(each.checks[key]), _evidence(each.checks[key])]
+        [str(number), "<br>".join(f"{name}: {verdict(c)}" for name, c in each.flips.items())]
         for number, each in enumerate(findings, start=1)
-        for key in CONDITIONS[1:]
-        if key in each.checks
+        if each.flips
     ]
-    return markdown(["#", "Signal", "Settings", "Verdict", "Evidence"], rows)
+    return markdown(["#", "With this threshold, the verdict is"], rows)
+
+
+def other_conditions(findings: Sequence[Finding]) -> str:
+    """The evidence wherever another test, method or signal changes a verdict."""
+    rows = [
+        [str(number), name, verdict(checks), _evidence(checks)]
+        for number, each in enumerate(findings, start=1)
+        for name, checks in each.changed.items()
+        if verdict(checks) != each.verdict
+    ]
+    return markdown(["#", "Change", "Verdict", "Evidence"], rows)
+
+
+def _column(finding: Finding, name: str) -> str:
+    if name not in finding.changed:
+        return ""
+    fragile = name == WAVEFORM and any(WAVEFORM in each for each in finding.flips)
+    return verdict(finding.changed[name]) + " †" * fragile
 
 
 def _evidence(checks: Sequence[Check]) -> str:

@@ -1,17 +1,19 @@
 """run.py study: run what is not yet on disk, then write the report and log it."""
 
+from itertools import product
 from pathlib import Path
 
 import pandas as pd
+from omegaconf import OmegaConf
 
-from experiments.study import claim_tables, claims, plan, recordings, score_tables, theory
+from experiments.study import claim_tables, claims, plan, recordings, score_tables, theory, typical
 from experiments.study.claim_tables import Finding, judge
 from experiments.tracking import links, runs
 from experiments.tracking.store import experiment_name, open_store
 from experiments.trials import pages
 from experiments.trials.options import QUICK, Size, long_run_parser, parse_long_run
-from experiments.trials.subjects import PAPER_SPAN
-from experiments.trials.workshop import Workshop
+from experiments.trials.trial import Node
+from experiments.trials.workshop import Workshop, composed
 from figures import study as maps
 from figures.style import save_small
 
@@ -20,7 +22,7 @@ MAPS = {
     "snr_map_random": "The same under random phases",
     "alpha_map": "α against the window",
 }
-LOGGED = ["sdr_mean", "sdr_1", "sdr_2", "sdr_3", "recovered", "spurious"]
+LOGGED = ["sdr_mean", "sdr_1", "sdr_2", "sdr_3", "peaks_found", "recovered", "spurious"]
 
 
 def main(arguments: list[str]) -> None:
@@ -31,18 +33,16 @@ def main(arguments: list[str]) -> None:
     coloured, ablated = plan.colour_pairs(shop, size), plan.ablation(shop, size)
     by_snr, by_alpha = plan.snr_map(shop, size, "paper"), plan.alpha_map(shop, size)
     radar = recordings.survey(shop, size, options.radar) if options.radar else None
-    first_span = None
-    if radar is not None:
-        first_span = radar[radar["span"] == PAPER_SPAN].assign(variant="unit")
     findings = [
         *judge(theory.INPUT_CLAIMS, measured),
         *judge(claims.METHOD_CLAIMS, compared),
         *judge(claims.COLOUR_CLAIMS, coloured),
-        *judge(claims.RADAR_CLAIMS, first_span),
+        *judge(claims.RADAR_CLAIMS, radar),
         *judge(theory.THEORY_CLAIMS, measured),
     ]
 
     pictures = {
+        "thresholds": maps.against_threshold(score_tables.shares_by_threshold(compared)),
         "snr_map": maps.against_snr(by_snr, "sines"),
         "snr_map_random": maps.against_snr(plan.snr_map(shop, size, "random"), "random phases"),
         "alpha_map": maps.alpha_against_window(by_alpha),
@@ -52,8 +52,10 @@ def main(arguments: list[str]) -> None:
             save_small(figure, folder / "images" / f"{name}.png")
     reports = {
         "reproduction.md": {
+            "headline": score_tables.headline(compared, plan.without_weak_tone(shop, size)),
+            "thresholds": claim_tables.thresholds(findings),
             "verdicts": claim_tables.overview(findings),
-            "maps": "\n\n".join(f"![{MAPS[name]}](images/{name}.png)" for name in pictures),
+            "maps": "\n\n".join(f"![{MAPS[name]}](images/{name}.png)" for name in MAPS),
             "scores under unit": score_tables.scores(compared, tuned, "unit"),
             "scores under signal": score_tables.scores(compared, tuned, "signal"),
             "scores under random phases": score_tables.scores(compared, tuned, "random phases"),
@@ -73,9 +75,26 @@ def main(arguments: list[str]) -> None:
         print(f"{each.verdict:17} {each.claim.source}: {each.claim.statement}")
     if options.quick:
         print("\nThe quick mode has too few draws for any of these verdicts to count.")
+    else:
+        _compare_configs(tuned, typical.seeds(compared, measured), radar)
     print(f"\nReport: {options.out / 'reproduction.md'}")
     files = [*(options.out / name for name in reports), *(options.out / "images").glob("*.png")]
     _log(experiment_name("study_quick" if options.quick else "study"), compared, findings, files)
+
+
+def _compare_configs(
+    tuned: dict[tuple[str, str], Node], seeds: dict[str, int], radar: pd.DataFrame | None
+) -> None:
+    """The experiments' files hold settings that the study chooses. Say where they differ."""
+    chosen: dict[tuple[str, str], object] = {(name, "typical.seed"): n for name, n in seeds.items()}
+    for name, method in product(seeds, recordings.UNSET):
+        best = tuned[f"{name}/unit", method]
+        chosen |= {(name, f"methods.{method}.{key}"): best[key] for key in ("alpha", "init", "tau")}
+    if radar is not None:
+        chosen["radar", "typical.recording"] = typical.recording(radar)
+    for (name, key), value in chosen.items():
+        if OmegaConf.select(composed(name), key) != value:
+            print(f"Set {key} to {value} in conf/experiment/{name}.yaml, and run the study again.")
 
 
 def _log(
@@ -87,7 +106,8 @@ def _log(
         params = dict(zip(keys, values, strict=True)) | {"draws": len(rows)}
         medians = rows[LOGGED].median().to_dict()
         tags = runs.provenance() | {"data": "simulated"}
-        runs.log_run(store, experiment, " ".join(values), params, medians, tags)
+        name, seconds = " ".join(values), rows["seconds"].sum()
+        runs.log_run(store, experiment, name, params, medians, tags, seconds=seconds)
     verdicts = {f"claim_{n:02}": each.verdict for n, each in enumerate(findings, start=1)}
     runs.log_run(store, experiment, "verdicts", {}, {}, runs.provenance() | verdicts, files)
-    links.announce(store, links.scores_link(store, experiment, LOGGED))
+    links.announce(store, links.scores_link(store, experiment, LOGGED, "sdr_mean"))

@@ -15,6 +15,7 @@ from experiments.library import Array
 from experiments.signals import tones
 
 WINDOW, ALPHA, SNR_DB = 200, 8.0, -5  # Figure 5C
+BALANCING_ALPHAS = (0.003, 0.01, 0.03, 0.1, 0.3, 8)
 TWIN_SEED = 500_000  # a second draw beside each, for the variance
 
 DIFFERENCE = np.diff(np.eye(WINDOW), axis=0)
@@ -28,7 +29,7 @@ def measure(reading: Any, seeds: Sequence[int]) -> list[dict[str, float]]:
         data = tones(snr_db=SNR_DB, reading=reading, seed=seed)
         twin = tones(snr_db=SNR_DB, reading=reading, seed=seed + TWIN_SEED)
         low = tones(snr_db=-15, reading=reading, seed=seed)
-        row = _identities(data) | _bounds(data) | _errors(data, twin)
+        row = _identities(data) | _widths(data) | _bounds(data) | _errors(data, twin)
         row |= {"line_at_minus5": _weakest_line(data), "line_at_minus15": _weakest_line(low)}
         rows.append({"seed": seed} | {key: float(value) for key, value in row.items()})
     return rows
@@ -87,6 +88,18 @@ def _identities(data: Dataset) -> dict[str, Any]:
         "by_vector": gamma * (1 + ALPHA * mu) / eigenvalues[np.abs(v @ basis).argmax()],
         "by_rank": gamma * (1 + ALPHA * mu) / eigenvalues[-1],
         "ssa": np.sqrt(_energy(plain.modes[0] - ssa) / _energy(ssa)),
+    }
+
+
+def _widths(data: Dataset) -> dict[str, Any]:
+    """Of the paper's four modes: its own measure of bandwidth, and the spectral width."""
+
+    def differential_energy(result: rmd.Decomposition) -> float:
+        return float(np.mean([_energy(np.diff(mode)) / _energy(mode) for mode in result.modes]))
+
+    result, plain = (_solve(data.x, alpha=alpha, n_modes=4) for alpha in (ALPHA, 0))
+    return {
+        "differential_energy": differential_energy(result) / differential_energy(plain),
         "bandwidth": result.bandwidths.mean() / plain.bandwidths.mean(),
     }
 
@@ -120,12 +133,18 @@ def _errors(data: Dataset, twin: Dataset) -> dict[str, Any]:
         (penalty / (1 + penalty)) ** 2 * _energy(part.wave)
         for penalty, part in zip(penalties, data.components, strict=True)
     )
-    return {
+    errors = {
+        f"error_at_{alpha:g}": _energy(
+            _solve(data.x, gain="shrink", alpha=alpha).modes.sum(0) - clean
+        )
+        / _energy(plain - clean)
+        for alpha in BALANCING_ALPHAS
+    }
+    return errors | {
         "variance": variance,
         "variance_formula": variance / np.mean(gains**2),
         "bias_formula": _energy(noiseless.residual) / predicted,
         "bias": _energy(noiseless.residual) / _energy(clean),
-        "total_error": _energy(estimate - clean) / _energy(plain - clean),
     }
 
 

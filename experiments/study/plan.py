@@ -23,16 +23,20 @@ VARIANTS: dict[str, Node] = {
     "signal": {"reading": "signal"},
     "random phases": {"phases": "random"},
     "cosines": {"phases": "cosine"},
+    "31 Hz modulated": {"modulated": 31},  # as Figure 7's caption has it
 }
+ONLY_FOR = {"cosines": "snr_minus5", "31 Hz modulated": "nonlinear_am"}
 CASES = [
     (name, variant)
     for name, variant in product(EXPERIMENTS, VARIANTS)
-    if variant != "cosines" or name == "snr_minus5"
+    if ONLY_FOR.get(variant, name) == name
 ]
 COLOURS = ("white", "high", "pink", "red")
 ENSEMBLES = ("eemd", "ceemdan")
-PEAK_ALPHAS = (2000, 5000, 10000, 20000, 50000, 100000, 200000, 500000, 1000000)
-BLIND_ALPHAS = (2000, 5000, 20000, 50000, 1000000)
+# The only VMD call in the authors' repository has these settings.
+NOTEBOOK: Node = {"alpha": 2000, "init": "uniform"}
+VMD_ALPHAS = (200, 500, 1000, 2000, 3000, 5000, 10000, 20000, 50000, 100000, 200000, 1000000)
+PEAK_ALPHAS = (2000, 5000, 10000, 20000, 30000, 50000, 100000, 200000, 300000, 500000, 1e6, 3e6)
 
 ABLATIONS: dict[str, Node] = {
     "our reading": {},
@@ -58,20 +62,16 @@ ABLATIONS: dict[str, Node] = {
 
 
 def candidates(methods: dict[str, Node], size: Size) -> dict[str, list[Node]]:
-    """Twenty-four settings for each method, all with the paper's four modes."""
-    rmd = {"window": (100, 200, 400, 666), "threshold": (0.6, 0.85)}
+    """Each method's search, with the paper's four modes. RMD's holds all of SGMD's, as α = 0."""
+    ssa = {"window": (100, 150, 200, 300, 400, 500, 666, 900), "threshold": (0.4, 0.6, 0.85)}
     grids = {
-        "vmd": [
-            *grid(methods["vmd"], init=("peaks",), alpha=PEAK_ALPHAS),
-            *grid(methods["vmd"], init=("zero", "uniform", "random"), alpha=BLIND_ALPHAS),
-        ],
-        "sgmd": grid(
-            methods["sgmd"],
-            window=(100, 150, 200, 300, 400, 500, 666, 900),
-            threshold=(0.4, 0.6, 0.85),
+        "vmd": grid(
+            methods["vmd"], tau=(0, 0.01), init=("uniform", "zero", "random"), alpha=VMD_ALPHAS
         ),
-        "rmd1": grid(methods["rmd1"], alpha=(0.3, 2, 10), **rmd),
-        "rmd2": grid(methods["rmd2"], alpha=(0.15, 2, 30), **rmd),
+        "vmd_peaks": grid(methods["vmd_peaks"], tau=(0, 0.001, 0.01), alpha=PEAK_ALPHAS),
+        "sgmd": grid(methods["sgmd"], **ssa),
+        "rmd1": grid(methods["rmd1"], alpha=(0, 1, 10), **ssa),
+        "rmd2": grid(methods["rmd2"], alpha=(0, 1, 30), **ssa),
         "emd": grid(
             methods["emd"], spline=("cubic", "akima", "pchip"), sifts=(0, 1, 2, 3, 5, 8, 12, 20)
         ),
@@ -94,7 +94,8 @@ def comparison(shop: Workshop, size: Size, tuned: dict[tuple[str, str], Node]) -
     for name, variant in CASES:
         data, methods = configured(name)
         data, tags = data | VARIANTS[variant], {"experiment": name, "variant": variant}
-        for method, node in (methods | {"oracle": ORACLE}).items():
+        extra = {"vmd_notebook": methods["vmd"] | NOTEBOOK, "oracle": ORACLE}
+        for method, node in (methods | extra).items():
             draws = size.draws
             if method in ENSEMBLES:
                 draws = size.ensemble_draws if variant in ("unit", "random phases") else 0
@@ -103,6 +104,19 @@ def comparison(shop: Workshop, size: Size, tuned: dict[tuple[str, str], Node]) -
             if best := tuned.get((f"{name}/{variant}", method)):
                 tasks += trials(data, best, draws, method=method, settings="tuned", **tags)
     return shop.run("comparison", tasks)
+
+
+def without_weak_tone(shop: Workshop, size: Size) -> pd.DataFrame:
+    """A second control at −15 dB: how often 5 Hz is found in the same noise when it is absent."""
+    data, methods = configured("snr_minus15")
+    data |= {"frequencies": [2, 19], "amplitudes": [3, 4], "decoy": 5}
+    methods["vmd_notebook"] = methods["vmd"] | NOTEBOOK
+    tasks = [
+        task
+        for method in ("vmd", "vmd_notebook", "vmd_peaks", "sgmd", "rmd1", "rmd2")
+        for task in trials(data, methods[method], size.draws, method=method)
+    ]
+    return shop.run("without the weak tone", tasks)
 
 
 def ablation(shop: Workshop, size: Size) -> pd.DataFrame:
@@ -119,7 +133,7 @@ def ablation(shop: Workshop, size: Size) -> pd.DataFrame:
 def snr_map(shop: Workshop, size: Size, phases: str) -> pd.DataFrame:
     """The three tones at every SNR and colour, with each method's settings held fixed."""
     data, methods = configured("snr_minus5")
-    solvers = {name: methods[name] for name in ("sgmd", "vmd", "emd", "auto")}
+    solvers = {name: methods[name] for name in ("sgmd", "vmd", "vmd_peaks", "emd", "auto")}
     solvers |= {f"rmd1 α={alpha:g}": methods["rmd1"] | {"alpha": alpha} for alpha in (0.3, 10, 100)}
     solvers["oracle"] = ORACLE
     tasks: list[Task] = []
@@ -144,7 +158,7 @@ def colour_pairs(shop: Workshop, size: Size) -> pd.DataFrame:
     """RMD and SGMD at the paper's −15 dB settings in high-frequency noise, for one claim."""
     data, methods = configured("snr_minus15")
     tasks: list[Task] = []
-    for variant, method in product(VARIANTS, ("sgmd", "rmd1")):
+    for variant, method in product(("unit", "signal", "random phases"), ("sgmd", "rmd1")):
         point = data | {"colour": "high"} | VARIANTS[variant]
         tags = {"experiment": "high_noise", "variant": variant, "settings": "paper"}
         tasks += trials(point, methods[method], size.draws, method=method, **tags)

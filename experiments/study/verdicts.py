@@ -1,15 +1,15 @@
 """The rules that turn draws into a verdict. They are the same for every claim."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from experiments.scoring import statistics
+from experiments.scoring.scores import HIT, RECOVERED
 
-# The least differences that matter: in decibels, in a share of draws, and in modes a run.
-MARGIN_DB, MARGIN_SHARE, MARGIN_MODES = 1.0, 0.1, 0.25
 UNTESTABLE = "cannot be tested"
 
 
@@ -18,12 +18,68 @@ class Check(NamedTuple):
     passed: bool
 
 
+@dataclass(frozen=True)
+class Evidence:
+    """The draws, and every choice of ours that a verdict on them depends on."""
+
+    rows: pd.DataFrame
+    found_by: Literal["frequency", "waveform"] = "frequency"
+    vmd: str = "vmd"  # the method that stands for VMD
+    tolerance: float = 0.5  # Hz, between a mode's peak and a component
+    correlation: float = RECOVERED
+    majority: float = 0.5  # the share of draws above which something is said to happen
+    margin_db: float = 1.0  # the least lead that matters, in decibels
+    margin_share: float = 0.1  # and in a share of draws
+    slack: float = 1.0  # a factor on how far a ratio may be from 1
+    heart_tolerance: float = HIT
+
+    def runs(self, experiment: str, method: str) -> pd.DataFrame:
+        rows, method = self.rows, self.vmd if method == "vmd" else method
+        return rows[(rows["experiment"] == experiment) & (rows["method"] == method)].set_index(
+            "seed"
+        )
+
+    def finds(self, experiment: str, method: str, *components: int | str) -> pd.Series:
+        """For each draw, whether all these components are found. One of them may be 'decoy'."""
+        runs = self.runs(experiment, method)
+        if self.found_by == "waveform":
+            return (runs[[f"correlation_{n}" for n in components]] > self.correlation).all(axis=1)
+        columns = ["decoy_error" if n == "decoy" else f"peak_error_{n}" for n in components]
+        return (runs[columns] <= self.tolerance * (1 + 1e-9)).all(axis=1)
+
+    def heart_right(self, experiment: str, method: str) -> pd.Series:
+        return self.runs(experiment, method)["heart_error"].abs() <= self.heart_tolerance
+
+    def mostly(self, what: str, events: Any) -> Check:
+        """Passes if the whole interval of the share lies above the majority."""
+        estimate = statistics.share(events)
+        return Check(f"{what} in {estimate.text('.0%')}", estimate.low > self.majority)
+
+    def more_often(self, what: str, events: pd.Series, others: pd.Series) -> Check:
+        """Passes if the whole interval of the paired difference lies above the margin."""
+        estimate = statistics.mean(100 * (events.astype(float) - others))
+        passed = estimate.low > 100 * self.margin_share
+        return Check(f"{what} by {estimate.text('+.0f')} points", passed)
+
+    def ahead(self, what: str, decibels: Any) -> Check:
+        """Passes if the whole interval of the median paired difference lies above the margin."""
+        estimate = statistics.median(decibels)
+        return Check(f"{what} by {estimate.text('+.1f')} dB", estimate.low > self.margin_db)
+
+    def within(self, what: str, ratios: Any, low: float, high: float) -> Check:
+        """Passes if the whole interval of the median lies in the range."""
+        estimate, low, high = statistics.median(ratios), low**self.slack, high**self.slack
+        text = estimate.text(".0f" if estimate.value >= 100 else ".4g")
+        passed = low <= estimate.low and estimate.high <= high
+        return Check(f"{what} {text}; the limits are {low:.3g} and {high:.3g}", passed)
+
+
 class Claim(NamedTuple):
     """A statement of the paper, and the checks that all pass if it holds."""
 
     source: str
     statement: str
-    test: Callable[[pd.DataFrame], list[Check]] | None
+    test: Callable[[Evidence], list[Check]] | None
     why_not: str = ""
 
 
@@ -32,37 +88,11 @@ def verdict(checks: Sequence[Check]) -> str:
     return "holds" if passed == len(checks) else "holds in part" if passed else "does not hold"
 
 
-def jointly(checks: Sequence[Check]) -> list[Check]:
+def jointly(checks: Sequence[Check]) -> Check:
     """One check of several, for a claim that cannot hold in part, such as being the best."""
-    return [Check("; ".join(c.evidence for c in checks), all(c.passed for c in checks))]
-
-
-def mostly(what: str, events: Any) -> Check:
-    """Passes if the whole interval of the share lies above a half."""
-    estimate = statistics.share(events)
-    return Check(f"{what} in {estimate.text('.0%')}", estimate.low > 0.5)
+    return Check("; ".join(c.evidence for c in checks), all(c.passed for c in checks))
 
 
 def always(what: str, events: Any) -> Check:
     """For identities and bounds, which one exception refutes."""
     return Check(f"{what} in {np.sum(events)} of {len(events)}", bool(np.all(events)))
-
-
-def ahead(what: str, decibels: Any) -> Check:
-    """Passes if the whole interval of the median paired difference lies above the margin."""
-    estimate = statistics.median(decibels)
-    return Check(f"{what} {estimate.text('+.1f')} dB", estimate.low > MARGIN_DB)
-
-
-def more(what: str, differences: Any, margin: float = MARGIN_SHARE) -> Check:
-    """Passes if the whole interval of the mean paired difference lies above the margin."""
-    estimate = statistics.mean(differences)
-    return Check(f"{what} {estimate.text('+.2f')}", estimate.low > margin)
-
-
-def within(what: str, ratios: Any, low: float, high: float) -> Check:
-    """Passes if the whole interval of the median lies in the range."""
-    estimate = statistics.median(ratios)
-    text = estimate.text(".0f" if estimate.value >= 100 else ".3g")
-    passed = low <= estimate.low and estimate.high <= high
-    return Check(f"{what} {text}, to lie in {low:g} to {high:g}", passed)

@@ -145,5 +145,5 @@ def radar(shop: Workshop, size: Size, folder: Path) -> pd.DataFrame:
         tasks.append(Task(call, {"method": "auto", "fold": entry["fold"]}))
         data = {"_target_": "experiments.radar.chest", "path": path, "fs": None, "samples": None}
         tasks += trials(data, peak, 1, method=PEAK, fold=entry["fold"])
-    guess = constant_guess(index).query("span == 'whole' and settings == 'paper'")
+    guess = constant_guess(index).query("settings == 'paper'")
     return pd.concat([shop.run("radar", tasks), guess], ignore_index=True)

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -10,26 +10,37 @@ from typing import Any
 
 import yaml
 
-from experiments.tracking import links, runs
-from experiments.tracking.store import Store, TrackingError, experiment_name, open_store
+from experiments.tracking.store import experiment_name
 
-RESULTS_FILE, CONFIG_FILE = "results.json", "config.yaml"
+RESULTS_FILE, CONFIG_FILE, DRAWS_FILE = "results.json", "config.yaml", "draws.csv"
+SOURCE_FOLDER = "source"
+IN_EVERY_RECORD = {"experiment", "data", "facts", "swept", "methods"}
+
+
+class DamagedFolderError(ValueError):
+    """A file of a job cannot be read."""
+
+    def __init__(self, file: Path) -> None:
+        super().__init__(file)
+
+    def __str__(self) -> str:
+        return f"{self.args[0]} is damaged, or is not ours: move its folder away to use the others"
 
 
 @dataclass(frozen=True)
 class JobFolder:
-    """A finished job. The first release wrote fewer entries, so those since are optional."""
+    """A finished job. Earlier releases wrote fewer entries, so those since are optional."""
 
     path: Path
 
     @cached_property
     def record(self) -> dict[str, Any]:
-        return json.loads((self.path / RESULTS_FILE).read_bytes())
+        return _read(self.path / RESULTS_FILE, json.loads, IN_EVERY_RECORD)
 
     @cached_property
     def config(self) -> dict[str, Any]:
-        loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-        return yaml.load((self.path / CONFIG_FILE).read_bytes(), loader)
+        """With every reference resolved."""
+        return self.record.get("config") or read_config(self.path / CONFIG_FILE)
 
     @property
     def identity(self) -> str:
@@ -46,11 +57,26 @@ class JobFolder:
         return self.record.get("sweep", self.path.parent.name if in_sweep else None)
 
     def files(self, method: str) -> list[Path]:
-        """The config, and the modes and pictures that concern a method."""
+        """The config and the source, and the modes and pictures that concern a method."""
         figures = self.config["figures"].items()
         shown = [name for name, spec in figures if method in spec.get("methods", [method])]
         names = [f"modes_{method}.npz", *(f"{name}.png" for name in [*shown, f"modes_{method}"])]
-        return [self.path / name for name in [CONFIG_FILE, *names] if (self.path / name).exists()]
+        names += [CONFIG_FILE, DRAWS_FILE, SOURCE_FOLDER]
+        return [self.path / name for name in names if (self.path / name).exists()]
+
+
+def read_config(file: Path) -> dict[str, Any]:
+    return _read(file, yaml.safe_load, {"seed", "data", "methods"})
+
+
+def _read(file: Path, parse: Callable[[bytes], Any], keys: set[str]) -> dict[str, Any]:
+    try:
+        content = parse(file.read_bytes())
+    except (ValueError, yaml.YAMLError) as error:
+        raise DamagedFolderError(file) from error
+    if not isinstance(content, dict) or not keys <= set(content):
+        raise DamagedFolderError(file)
+    return content
 
 
 def jobs_in(folder: Path) -> list[JobFolder]:
@@ -58,85 +84,3 @@ def jobs_in(folder: Path) -> list[JobFolder]:
     paths = [file.parent for file in folder.resolve().rglob(RESULTS_FILE)]
     paths.sort(key=lambda path: [part.zfill(9) for part in path.parts])
     return [JobFolder(path) for path in paths if (path / CONFIG_FILE).exists()]
-
-
-def log_job(folder: Path, launched_in: Path, with_link: bool) -> str | None:
-    """Log a job that has just ended. A sweep wants the link only from its first."""
-    job = JobFolder(folder)
-    try:
-        store = open_store(launched_in)
-        for method in job.record["methods"]:
-            log_method(store, job, method)
-        return links.announcement(store, link_to(store, job)) if with_link else None
-    except Exception as error:  # MLflow passes on the errors of its database and of HTTP
-        raise TrackingError(
-            f"not tracked: {error}; `run.py log` can send the results later from {folder}"
-        ) from error
-
-
-def log_method(store: Store, job: JobFolder, method: str) -> None:
-    """One run for one method. Settings are named alike across methods, so that they line up."""
-    record, config, outcome = job.record, job.config, job.record["methods"][method]
-    source = {f"data.{key}": value for key, value in config["data"].items() if key != "seed"}
-    params = outcome["settings"] | source
-    params |= {"method": method, "seed": config["seed"], "draws": config.get("draws", 1)}
-    tags = {"data": record["data"], "folder": str(job.path), "job": job.identity}
-    tags |= record.get("provenance", {})
-    tags |= {f"component_{n}": name for n, name in enumerate(record.get("components", ()), 1)}
-    tags |= {key: text for key, text in (("sweep", job.sweep), ("error", outcome["error"])) if text}
-    swept = [
-        f"{key.rpartition('.')[2]}={format(value, '.4g' if isinstance(value, float) else '')}"
-        for key, value in record["swept"].items()
-        if key != "methods"
-    ]
-    # The UI's comparison opens on the first metric.
-    scores = (outcome["scores"] | record["facts"]).items()
-    metrics = dict(sorted(scores, key=lambda item: item[0] != config["objective"]["metric"]))
-    files = job.files(method) + list(job.path.glob("draws.csv"))
-    name = " ".join([method, *swept])
-    runs.log_run(
-        store, job.experiment, name, params, metrics, tags, files, failed=bool(outcome["error"])
-    )
-
-
-def log_missing(store: Store, jobs: Sequence[JobFolder]) -> int:
-    """Log what the store lacks, and count it. A run that was cut off is replaced."""
-    with store.lock():
-        experiments = [store.experiment(name) for name in {job.experiment for job in jobs}]
-    stored = {
-        (run.data.tags.get("job") or _tail(run.data.tags.get("folder", "")), method): run
-        for run in _every_run(store, [each.experiment_id for each in experiments])
-        if (method := run.data.params.get("method") or run.info.run_name.partition(" ")[0])
-    }
-    count = 0
-    for job in jobs:
-        for method in job.record["methods"]:
-            run = stored.get((job.identity, method))
-            if run is None and "id" not in job.record:
-                run = stored.get((_tail(job.path), method))
-            if run and run.info.status in ("FINISHED", "FAILED"):
-                continue
-            if run:
-                with store.lock():
-                    store.client.delete_run(run.info.run_id)
-            log_method(store, job, method)
-            count += 1
-    return count
-
-
-def link_to(store: Store, job: JobFolder) -> str:
-    scores = {score for outcome in job.record["methods"].values() for score in outcome["scores"]}
-    return links.scores_link(store, job.experiment, scores, job.sweep)
-
-
-def _tail(folder: str | Path) -> str:
-    """What tells apart the jobs of the first release, wherever the project has moved since."""
-    return "/".join(Path(folder).parts[-2:])
-
-
-def _every_run(store: Store, experiments: list[str]) -> Iterator[Any]:
-    page = store.client.search_runs(experiments)
-    yield from page
-    while page.token:
-        page = store.client.search_runs(experiments, page_token=page.token)
-        yield from page

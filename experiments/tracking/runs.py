@@ -24,22 +24,28 @@ def log_run(
     files: Iterable[Path] = (),
     *,
     failed: bool = False,
+    started: float | None = None,
+    seconds: float = 0.0,
 ) -> None:
+    """The UI shows `seconds` as the run's duration. Folders among `files` are stored whole."""
     from mlflow.entities import Metric, Param
 
-    client, now = store.client, int(time.time() * 1000)
+    client, start = store.client, round(1000 * (started or time.time()))
     with store.lock():
-        run = client.create_run(
-            store.experiment(experiment).experiment_id, run_name=name, tags=dict(tags)
-        ).info.run_id
+        number = store.experiment(experiment).experiment_id
+        run = client.create_run(number, start, dict(tags), name).info.run_id
         client.log_batch(
             run,
-            metrics=[Metric(key, value, now, 0) for key, value in metrics.items()],
+            metrics=[Metric(key, value, start, 0) for key, value in metrics.items()],
             params=[Param(key, str(value)) for key, value in params.items()],
         )
         for file in files:
-            client.log_artifact(run, str(file))
-        client.set_terminated(run, "FAILED" if failed else "FINISHED")
+            if file.is_dir():
+                client.log_artifacts(run, str(file), file.name)
+            else:
+                client.log_artifact(run, str(file))
+        end = start + max(round(1000 * seconds), 1)
+        client.set_terminated(run, "FAILED" if failed else "FINISHED", end)
 
 
 @cache
@@ -53,10 +59,17 @@ def provenance() -> dict[str, str]:
             tags[f"version.{package}"] = "not installed"
     root = Path(__file__).parents[2]
     if (root / ".git").exists():
-        command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
-        try:
-            tags["commit"] = subprocess.check_output(command, cwd=root, text=True).strip()
-            tags["mlflow.source.git.commit"] = tags["commit"].removesuffix("-dirty")
-        except (OSError, subprocess.CalledProcessError):
-            tags["commit"] = "unknown"
+        tags["commit"] = commit_of(root)
+        tags["mlflow.source.git.commit"] = tags["commit"].removesuffix("-dirty")
     return tags
+
+
+@cache
+def commit_of(folder: Path) -> str:
+    """It ends in -dirty where tracked files have changed since."""
+    command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
+    try:
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True)
+    except (OSError, subprocess.CalledProcessError):
+        return "not a checkout"
+    return done.stdout.strip()

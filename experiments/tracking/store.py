@@ -26,6 +26,10 @@ MLFLOW_DEFAULTS = {
     "DO_NOT_TRACK": "true",
     "MLFLOW_MODEL_CATALOG_URI": "",  # or the UI fetches a price list
     "MLFLOW_LOGGING_LEVEL": "WARNING",
+    # MLflow's own retries wait for four minutes, in silence. These wait for a few seconds.
+    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "3",
+    "MLFLOW_HTTP_REQUEST_BACKOFF_FACTOR": "1",
+    "MLFLOW_HTTP_RESPECT_RETRY_AFTER_HEADER": "false",
     "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
 }
 
@@ -50,26 +54,42 @@ class Store:
         """SQLite takes one writer, and MLflow does not wait its turn for long."""
         return FileLock(f"{self.database}.lock") if self.database else nullcontext()
 
+    def experiments(self, name: str) -> list[Any]:
+        """Those called `name`, `name (2)` and so on. All but the last were deleted by a user.
+
+        MLflow keeps a deleted experiment's name, and its UI can neither restore nor purge one.
+        """
+        found: list[Any] = []
+        while each := self.client.get_experiment_by_name(_numbered(name, len(found) + 1)):
+            found.append(each)
+            if each.lifecycle_stage != "deleted":
+                break
+        return found
+
+    def is_open(self, name: str) -> bool:
+        return any(each.lifecycle_stage != "deleted" for each in self.experiments(name))
+
     def experiment(self, name: str) -> Any:
-        """The experiment of this name, which is made if there is none."""
+        """The experiment that takes new runs of this name, which is made if there is none."""
         from mlflow.exceptions import MlflowException
 
-        experiment = self.client.get_experiment_by_name(name)
-        if experiment is None:
-            # An absolute place beside the database does not move with the working directory.
-            folder = re.sub(r"[^\w-]", "_", name)
-            place = self.database and (self.database.parent / ARTIFACTS / folder).as_uri()
-            try:
-                self.client.create_experiment(name, place, CLASSIC_EXPERIMENT)
-            except MlflowException:  # another worker may have just made it
-                if self.client.get_experiment_by_name(name) is None:
-                    raise
-            experiment = self.client.get_experiment_by_name(name)
-        if experiment.lifecycle_stage == "deleted":
-            raise TrackingError(
-                f"the MLflow experiment {name!r} is deleted: restore it, or choose another name="
-            )
-        return experiment
+        found = self.experiments(name)
+        if found and found[-1].lifecycle_stage != "deleted":
+            return found[-1]
+        name = _numbered(name, len(found) + 1)
+        # An absolute place beside the database does not move with the working directory.
+        folder = re.sub(r"[^\w-]", "_", name)
+        place = self.database and (self.database.parent / ARTIFACTS / folder).as_uri()
+        try:
+            self.client.create_experiment(name, place, CLASSIC_EXPERIMENT)
+        except MlflowException:  # another worker may have just made it
+            if self.client.get_experiment_by_name(name) is None:
+                raise
+        return self.client.get_experiment_by_name(name)
+
+
+def _numbered(name: str, number: int) -> str:
+    return name if number == 1 else f"{name} ({number})"
 
 
 def quieten_mlflow() -> None:
@@ -98,7 +118,13 @@ def tracking_uri(launched_in: Path) -> str:
 
 
 def open_store(launched_in: Path) -> Store:
-    return _open(tracking_uri(launched_in))
+    try:
+        return _open(tracking_uri(launched_in))
+    except TrackingError:
+        raise
+    except Exception as error:  # MLflow passes on the errors of its database
+        cause = str(error).partition("\n")[0]
+        raise TrackingError(f"the MLflow store cannot be opened: {cause}") from error
 
 
 def open_local_store(launched_in: Path) -> None:
@@ -114,6 +140,8 @@ def _open(uri: str) -> Store:
     if parts.scheme in ("http", "https"):
         _ping(uri, description)
     quieten_mlflow()
+    if parts.scheme in ("", "file"):  # the user has chosen such a store, which MLflow discourages
+        os.environ.setdefault("MLFLOW_ALLOW_FILE_STORE", "true")
     from mlflow import MlflowClient
     from sqlalchemy import make_url
 
@@ -142,8 +170,12 @@ def _ping(uri: str, description: str) -> None:
     """MLflow's client would try a refused connection again for minutes."""
     patience = float(os.environ.get("MLFLOW_HTTP_REQUEST_TIMEOUT", PATIENCE))
     try:
-        requests.get(f"{uri.rstrip('/')}/health", timeout=patience)
+        answer = requests.get(f"{uri.rstrip('/')}/health", timeout=patience)
     except requests.exceptions.SSLError:
         return  # something answered, and MLflow has its own certificate settings
     except requests.RequestException as error:
         raise TrackingError(f"the MLflow server at {description} is unreachable") from error
+    if answer.status_code >= 500:
+        raise TrackingError(
+            f"the MLflow server at {description} answers {answer.status_code} {answer.reason}"
+        )

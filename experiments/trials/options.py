@@ -13,10 +13,10 @@ class Size:
 
     draws: int = 200
     map_draws: int = 50
-    tuning_draws: int = 8
+    tuning_draws: int = 16
     ensemble_draws: int = 10
     ensemble_trials: int = 100
-    candidates: int = 24
+    candidates: int | None = None
     subjects: int | None = None
     snrs: tuple[int, ...] = (-20, -15, -10, -5, 0, 5, 10)
     alphas: tuple[float, ...] = (0, 0.3, 1, 3, 10, 30, 100)

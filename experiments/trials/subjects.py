@@ -11,8 +11,6 @@ from experiments.library import Array
 from experiments.scoring.scores import HIT
 from rmd import Decomposition
 
-PAPER_SPAN = "first 20.48 s"
-SPANS = {PAPER_SPAN: 2048, "whole": None}
 CONSTANT, PEAK = "constant guess", "band-pass peak"
 
 
@@ -41,13 +39,12 @@ def constant_guess(index: pd.DataFrame) -> pd.DataFrame:
     rates = index["ecg_beats_per_min"]
     other = index["fold"].map(lambda fold: rates[index["fold"] != fold].median())
     return pd.concat(
-        index[["file", "person", "fold"]].assign(
-            span=span,
+        index[["file", "fold"]].assign(
+            seed=range(len(index)),
             method=CONSTANT,
             settings=settings,
-            heart_rate=guess,
+            heart_error=guess - rates,
             heart_hit=((rates - guess).abs() <= HIT).astype(float),
         )
-        for span in SPANS
         for settings, guess in (("paper", rates.median()), ("tuned", other))
     )

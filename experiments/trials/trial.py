@@ -7,7 +7,7 @@ from typing import Any
 from hydra.utils import get_method
 
 from experiments.scoring import scores
-from experiments.scoring.outcome import solve_and_score
+from experiments.scoring.outcome import solve
 
 Node = dict[str, Any]  # as in the config: a `_target_` and its settings
 
@@ -27,7 +27,10 @@ def trial(data: Node, solver: Node, seeds: Sequence[int]) -> list[dict[str, floa
                 node["window"] = len(dataset.x) // 3
             if node.get("bands") == "data":
                 node["bands"] = list(dataset.bands.values())
-            row = solve_and_score(partial(call, node), dataset)[1]
+            if "seed" in node:  # a random start must not be lucky or unlucky in every draw
+                node["seed"] = seed
+            result, seconds = solve(partial(call, node), dataset)
+            row = scores.score(dataset, result) | {"seconds": seconds}
         rows.append({"seed": seed, **dataset.facts, **row})
     return rows
 

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -10,13 +11,13 @@ from typing import Any
 import pandas as pd
 from hydra import compose, initialize_config_dir
 from joblib import Parallel, delayed
-from omegaconf import OmegaConf
+from omegaconf import DictConfig
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
+from experiments.fingerprint import fingerprint
 from experiments.library import whole_file
-from experiments.running.config import CONF
-from experiments.trials.fingerprint import fingerprint
+from experiments.running.config import CONF, resolved
 from experiments.trials.trial import Node, call
 
 TRIAL = "experiments.trials.trial.trial"
@@ -90,13 +91,16 @@ def grid(base: Node, **axes: Sequence[Any]) -> list[Node]:
     return [base | dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
 
 
+@cache
+def composed(experiment: str) -> DictConfig:
+    methods = "methods=[vmd,vmd_peaks,sgmd,rmd1,rmd2,emd,eemd,ceemdan,auto]"
+    with initialize_config_dir(str(CONF), version_base="1.3"):
+        return compose("config", [f"experiment={experiment}", methods])
+
+
 def configured(experiment: str) -> tuple[Node, dict[str, Node]]:
     """An experiment's data and every method's settings, just as run.py would use them."""
-    methods = "methods=[vmd,sgmd,rmd1,rmd2,emd,eemd,ceemdan,auto]"
-    with initialize_config_dir(str(CONF), version_base="1.3"):
-        cfg: Any = OmegaConf.to_container(
-            compose("config", [f"experiment={experiment}", methods]), resolve=True
-        )
+    cfg = resolved(composed(experiment))
     for node in cfg["methods"].values():
         del node["label"]
     return cfg["data"], cfg["methods"]

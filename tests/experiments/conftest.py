@@ -1,5 +1,6 @@
 import os
 import shlex
+import shutil
 import signal
 import socket
 import subprocess
@@ -14,8 +15,9 @@ import pytest
 import requests
 from hydra.core.global_hydra import GlobalHydra
 
+from experiments import fingerprint, sources
 from experiments.commands.main import main
-from experiments.tracking import store
+from experiments.tracking import folders, store
 
 SCRIPT = Path(__file__).parents[2] / "run.py"
 
@@ -73,6 +75,29 @@ def run_here(tmp_path, monkeypatch, capsys):
     yield finish
     os.environ.clear()
     os.environ.update(environment)
+
+
+@pytest.fixture(autouse=True)
+def forget_own_modules(tmp_path_factory):
+    """Each test has its own mine.py."""
+    yield
+    for name, module in list(sys.modules.items()):
+        if str(tmp_path_factory.getbasetemp()) in str(vars(module).get("__spec__")):
+            del sys.modules[name]
+    for cached in (sources.reach, sources._source, sources._is_installed, fingerprint._code):
+        cached.cache_clear()
+
+
+@pytest.fixture
+def project(tmp_path):
+    """A researcher's folder, with methods, signals and a search of their own."""
+    shutil.copytree(Path(__file__).parent / "project", tmp_path, dirs_exist_ok=True)
+
+
+@pytest.fixture
+def results(tmp_path):
+    """The records of the finished jobs, oldest first."""
+    return lambda: [job.record for job in folders.jobs_in(tmp_path)]
 
 
 @pytest.fixture

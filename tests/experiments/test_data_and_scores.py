@@ -4,7 +4,7 @@ from scipy.signal import welch
 
 import rmd
 from experiments import noise, radar, signals
-from experiments.dataset import Dataset
+from experiments.dataset import Component, Dataset
 from experiments.scoring import scores
 from tests.signals import FS, TONES, assert_close, sine
 
@@ -80,3 +80,38 @@ def test_a_real_recording_is_resampled_and_has_its_ecg_rate(shared):
     assert (data.fs, len(data.x), round(data.heart_rate)) == (100, 2048, 64)
     found = scores.rates(data, rmd.auto(data.x, data.fs, bands=list(data.bands.values())))
     assert (round(found["breathing_rate"]), found["heart_hit"]) == (13, 1)
+
+
+def test_a_component_is_found_by_its_modes_peak_and_the_decoy_measures_chance():
+    data, modes = signals.tones(snr_db=0), np.array([TONES[2], sine(5.4), sine(8.2), TONES[0]])
+    found = scores.score(data, rmd.Decomposition(modes, data.x - modes.sum(axis=0), FS))
+    assert [found[f"peak_error_{n}"] for n in (1, 2, 3)] == pytest.approx([0, 0.4, 0], abs=0.02)
+    assert (found["peaks_found"], found["recovered"], found["decoy_found"]) == (3, 2, 1)
+    assert found["spurious_energy"] == pytest.approx(1 / (9 + 0.25 + 16), rel=0.01)
+
+    modes[1] = sine(5.6)
+    found = scores.score(data, rmd.Decomposition(modes, data.x - modes.sum(axis=0), FS))
+    assert (found["peaks_found"], found["all_peaks_found"]) == (2, 0)
+
+
+@pytest.mark.parametrize("gains", [1j, [[1], [-2]], [[1], [2j]]])
+def test_complex_and_multichannel_truth_is_scored(gains):
+    frequencies = (-7, 7) if np.iscomplexobj(gains) else (3, 7)
+    waves = np.exp(2j * np.pi * np.outer(frequencies, np.arange(400)) / FS)
+    waves = np.array([gains * (w if np.iscomplexobj(gains) else w.real) for w in waves])
+    parts = tuple(Component("", wave, f) for wave, f in zip(waves, frequencies, strict=True))
+    data, modes = Dataset(waves.sum(axis=0), FS, "", parts), 0.9 * waves[::-1]
+    found = scores.score(data, rmd.Decomposition(modes, data.x - modes.sum(axis=0), FS))
+    assert (found["sdr_mean"], found["correlation_1"]) == pytest.approx((20, 1))
+    assert (found["recovered"], found["peaks_found"]) == (2, 2)
+
+
+def test_a_truth_of_the_wrong_shape_is_the_signals_fault():
+    with pytest.raises(ValueError, match="the component 'a' has the shape"):
+        Dataset(TONES, FS, "", (Component("a", TONES[0], 2),))
+
+
+def test_noise_added_to_the_chest_has_its_level_and_is_called_simulated():
+    plain, noisy = radar.chest(), radar.chest(added_noise_snr_db=10)
+    assert np.var(noisy.x - plain.x) == pytest.approx(plain.x.var() / 10, rel=0.1)
+    assert "simulated white noise added" in noisy.caption

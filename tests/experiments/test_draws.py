@@ -45,6 +45,6 @@ def test_failed_draws_are_counted_and_events_become_shares():
     data, failed = signals.tones(snr_db=0), Outcome("a", "A", {}, error="no luck")
     good = [Outcome("a", "A", {}, scores={"recovered": count}) for count in (3, 3, 3, 2)]
     rows = pd.DataFrame([spread.row(data, n, each) for n, each in enumerate([failed, *good])])
-    whole = spread.summarised(failed, rows)
+    whole = spread.summarised(failed, rows, 1.0)
     assert (whole.error, whole.scores["all_found"], whole.scores["failed_draws"]) == (None, 0.75, 1)
     assert "A FAILED in 1 of 5 draws" in spread.report(data, [whole], rows, "sdr_mean")

@@ -4,6 +4,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import numpy as np
+import pandas as pd
 import pytest
 from hydra import compose, initialize_config_dir
 
@@ -41,7 +42,7 @@ def test_every_config_composes_with_every_method(experiment, tmp_path):
 
 @pytest.mark.slow
 def test_a_run_prints_saves_draws_and_logs_though_a_method_fails(run, logged, tmp_path):
-    too_little = "methods.vmd.init=uniform methods.vmd.max_gib=0.001"
+    too_little = "methods.vmd.max_gib=0.001"
     out, _ = run(f"experiment=snr_minus5 methods=[vmd,rmd1] {too_little}")
     assert "VMD FAILED" in out
     assert "SNR -5.0 dB against unit power, 6.0 dB against the signal" in out
@@ -116,3 +117,37 @@ def test_a_file_of_any_name_takes_the_readers_options(run_here, tmp_path, name):
 def test_the_file_experiment_has_every_option_of_the_reader():
     ours, readers = (set(inspect.signature(f).parameters) for f in (user_file.load, rmd.read))
     assert ours ^ readers == {"column", "columns"}
+
+
+QUIET = "draw=false track=false"
+
+
+def test_a_method_that_changes_its_input_harms_no_other(run_here, project, results):
+    run_here(f"methods=[mine,rmd1] {QUIET}")
+    run_here(f"methods=rmd1 {QUIET}")
+    after, alone = (each["methods"]["rmd1"]["scores"]["sdr_mean"] for each in results())
+    assert after == pytest.approx(alone)
+
+
+@pytest.mark.parametrize(("name", "snr"), [("own", 0), ("quiet", None), ("am", 0)])
+def test_another_signal_gets_nothing_from_the_default_experiment(
+    run_here, project, results, name, snr
+):
+    run_here(f"data={name} methods=rmd1 track=false")
+    (config,) = (each["config"] for each in results())
+    assert (config["data"].get("snr_db"), config["methods"]["rmd1"]["alpha"]) == (snr, 0.3)
+
+
+def test_a_report_counts_every_draw_and_names_a_damaged_file(run_here, tmp_path):
+    run_here("-m methods=rmd1 window=100,200 draws=5 track=false")
+    *_, median, low, high, count, missing = run_here("report")[0].splitlines()[5].split()
+    draws = pd.read_csv(next(tmp_path.glob("multirun/*/1/draws.csv")))["sdr_mean"]
+    assert list(map(float, (low, median, high))) == pytest.approx(
+        draws.quantile([0.25, 0.5, 0.75]).tolist(), rel=1e-3
+    )
+    assert (count, missing) == ("5", "0")
+
+    file = next(tmp_path.glob("multirun/*/0/results.json"))
+    file.write_text(file.read_text()[:200])
+    for command in ("report", "log multirun"):
+        assert f"{file} is damaged" in run_here(command, code=2)[1]

@@ -42,3 +42,37 @@ def test_a_trial_without_the_score_fails_alone(run_here):
 def test_a_vain_search_stops_at_once(run_here, tmp_path, override, cause):
     assert cause in run_here(f"-m search=rmd {override}", code=2)[1].splitlines()[-1]
     assert not list(tmp_path.rglob("results.json"))
+
+
+MINE = "-m search=mine methods=[mine,rmd1] track=false"
+STORED = f"{MINE} hydra.sweeper.storage=sqlite:///search.db"
+
+
+def best(out):
+    return float(re.search(r"Best value: (\S+)", out)[1])
+
+
+def test_a_search_goes_by_the_method_that_it_varies(run_here, project, results):
+    out, _ = run_here(f"{MINE} hydra/sweeper/sampler=grid")
+    scores = [each["methods"]["mine"]["scores"]["sdr_mean"] for each in results()]
+    assert (len(set(scores)), best(out)) == (3, max(scores))
+    assert "cannot change the score of rmd1" in run_here(f"{MINE} objective.method=rmd1", code=2)[1]
+
+
+def test_a_grid_over_an_interval_is_refused_with_advice_that_works(run_here, results):
+    line = f"{SEARCH} hydra/sweeper/sampler=grid window=100"
+    assert "methods.rmd1.alpha=0.1,1,10" in run_here(line, code=2)[1]
+    run_here(f"{line} methods.rmd1.alpha=0.1,1,10")
+    assert sorted(each["swept"]["methods.rmd1.alpha"] for each in results()) == [0.1, 1, 10]
+
+
+@pytest.mark.parametrize(
+    "change",
+    ["data.snr_db=-20", "hydra.sweeper.direction=minimize", "methods.mine.keep=choice(4,5)"],
+)
+def test_another_search_gets_another_study(run_here, project, results, change):
+    run_here(f"{STORED} hydra.sweeper.n_trials=1")
+    out, _ = run_here(f"{STORED} hydra.sweeper.n_trials=1 {change}")
+    assert best(out) == results()[-1]["methods"]["mine"]["scores"]["sdr_mean"]
+    named = f"{STORED} {change} 'hydra.sweeper.study_name=snr_minus15 sdr_mean'"
+    assert "holds a search with other settings" in run_here(named, code=2)[1]

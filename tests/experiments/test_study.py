@@ -2,9 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from experiments import fingerprint, sources
 from experiments.scoring import statistics
-from experiments.study import claims, recordings, verdicts
-from experiments.trials import fingerprint, pages
+from experiments.study import claim_tables, claims, plan, recordings, typical, verdicts
+from experiments.study.verdicts import Evidence
+from experiments.trials import pages
+from experiments.trials.options import Size
 from experiments.trials.trial import ORACLE
 from experiments.trials.workshop import Workshop, configured, trials
 
@@ -15,36 +18,83 @@ def test_intervals_match_the_tables():
 
 
 def test_a_bare_majority_is_no_verdict():
-    clear, bare = (verdicts.mostly("", np.arange(200) < count) for count in (120, 105))
+    clear, bare = (Evidence(None).mostly("", np.arange(200) < count) for count in (120, 105))
     outcomes = [verdicts.verdict(checks) for checks in ([clear], [clear, bare], [bare])]
     assert outcomes == ["holds", "holds in part", "does not hold"]
 
 
 def test_a_sure_but_tiny_difference_is_no_verdict():
-    assert not verdicts.more("", np.full(200, 0.02), verdicts.MARGIN_MODES).passed
-    assert verdicts.more("", np.full(200, 0.3), verdicts.MARGIN_MODES).passed
-    assert not verdicts.ahead("", np.full(200, 0.9)).passed
+    e, draws = Evidence(None), pd.Series(range(2000))
+    assert not e.more_often("", draws < 100, draws < 0).passed
+    assert e.more_often("", draws < 400, draws < 0).passed
+    assert not e.ahead("", np.full(200, 0.9)).passed
 
 
 @pytest.mark.parametrize(("rmd_right", "holds"), [(10, False), (50, True)])
 def test_a_rivals_failure_counts_only_where_rmd_does_better(rmd_right, holds):
     rows = pd.DataFrame(
-        {"method": method, "file": n, "heart_hit": float(n < right)}
+        {"experiment": "radar", "method": method, "seed": n, "heart_error": 2 if n < right else 9}
         for method, right in (("vmd", 15), ("rmd1", rmd_right))
         for n in range(66)
     )
-    assert (verdicts.verdict(claims.RADAR_CLAIMS[0].test(rows)) == "holds") == holds
+    assert (verdicts.verdict(claims.RADAR_CLAIMS[0].test(Evidence(rows))) == "holds") == holds
 
 
-def test_a_kept_answer_ends_with_any_code_that_it_reaches(tmp_path, monkeypatch):
+def draws_with(decoy_error):
+    """Both orders peak 0.4 Hz from the weak tone, and correlate with it by 0.65."""
+    row = {"peak_error_1": 0, "peak_error_2": 0.4, "peak_error_3": 0, "decoy_error": decoy_error}
+    row |= {"correlation_1": 1, "correlation_2": 0.65, "correlation_3": 1}
+    row |= {"experiment": claims.LOW, "variant": "unit", "settings": "paper"}
+    return pd.DataFrame(row | {"method": m, "seed": n} for m in claims.ORDERS for n in range(50))
+
+
+def test_a_verdict_goes_by_frequency_and_says_where_it_flips():
+    (finding,) = claim_tables.judge(claims.METHOD_CLAIMS[2:3], draws_with(decoy_error=3))
+    assert "| **holds** † |" in claim_tables.overview([finding])
+    assert "| does not hold † |  |  |" in claim_tables.overview([finding])
+    assert list(finding.flips) == [
+        "a tolerance of 0.25 Hz",
+        "by waveform, a correlation of 0.5",
+        "by waveform, a correlation of 0.6",
+    ]
+
+
+def test_a_tone_that_is_found_no_more_often_than_the_decoy_is_not_found():
+    (finding,) = claim_tables.judge(claims.METHOD_CLAIMS[2:3], draws_with(decoy_error=0.4))
+    assert finding.verdict == "does not hold"
+
+
+@pytest.mark.parametrize(("module", "name"), [(plan, "snr_minus5"), (recordings, "radar")])
+def test_rmds_search_holds_sgmds_and_vmds_is_vmdpys_own(module, name):
+    def settings(node):
+        return {key: value for key, value in node.items() if key not in ("_target_", "order")}
+
+    grids = module.candidates(configured(name)[1], Size())
+    for order in claims.ORDERS:
+        own = [settings(node) for node in grids[order]]
+        assert all(settings(node) | {"alpha": 0} in own for node in grids["sgmd"])
+        assert len(grids["vmd"]) == len(own)
+    assert {node["init"] for node in grids["vmd"]} == {"zero", "uniform", "random"}
+    assert configured(name)[1]["vmd"]["init"] != "peaks"
+
+
+def test_the_typical_draw_is_the_first_with_every_usual_outcome():
+    outcomes = [pd.Series([7, 5, 5, 5, 7]), pd.Series([True, False, True, True, True])]
+    assert typical.first_typical(outcomes) == 2
+
+
+@pytest.mark.parametrize(
+    "line", ["from .helper import K", "import kept.helper", "def f():\n from kept import helper"]
+)
+def test_a_kept_answer_ends_with_any_code_that_it_reaches(tmp_path, monkeypatch, line):
     def named_with(helper):
         (tmp_path / "kept/helper.py").write_text(helper)
-        fingerprint._code.cache_clear()
-        fingerprint._syntax.cache_clear()
+        for cached in (fingerprint._code, sources.reach, sources._source):
+            cached.cache_clear()
         return fingerprint.fingerprint({"_target_": "kept.method.solve"})
 
     (tmp_path / "kept").mkdir()
-    (tmp_path / "kept/method.py").write_text("from .helper import K\ndef solve(): return K")
+    (tmp_path / "kept/method.py").write_text(f"{line}\ndef solve(): pass")
     monkeypatch.syspath_prepend(tmp_path)
     assert named_with("K = 1") == named_with("K = 1  # a remark") != named_with("K = 2")
 
@@ -69,7 +119,7 @@ def test_rounding_does_not_decide_the_tuning(tmp_path, monkeypatch, lead, winner
 
 def test_radar_settings_are_chosen_on_the_other_subjects():
     rows = pd.DataFrame({"fold": [0, 0, 1, 1], "n": [0, 1, 0, 1], "heart_hit": [1, 0, 0, 1]})
-    assert recordings.held_out(rows.assign(span="", method=""))["heart_hit"].tolist() == [0, 0]
+    assert recordings.held_out(rows.assign(method=""))["heart_hit"].tolist() == [0, 0]
 
 
 def test_a_page_keeps_its_own_words(tmp_path):

@@ -1,6 +1,4 @@
-import re
 import shutil
-import signal
 import subprocess
 import sys
 import tarfile
@@ -10,11 +8,14 @@ from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
+import numpy as np
+import pandas as pd
 import pytest
 import requests
 
 import rmd
 from experiments.tracking import store
+from tests.signals import NOISY
 
 ONE = "methods=rmd1 draw=false"
 FIRST_RELEASE = "ba01e27"
@@ -107,36 +108,98 @@ def test_a_slow_server_is_waited_for_as_long_as_mlflow_is_told_to(serve, tmp_pat
         store.open_store(tmp_path)
 
 
+def test_a_server_that_answers_503_ends_the_run_at_once(serve, run_here, monkeypatch, results):
+    class Busy(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_error(503)
+
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", serve(Busy))
+    assert "answers 503 Service Unavailable" in run_here(ONE, code=1)[1]
+    assert len(results()) == 1
+
+
 @pytest.mark.slow
-@pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not installed")
-def test_every_link_opens_on_its_runs_with_their_scores(run, ui, port, logged, tmp_path):
-    def shown(printed):
-        link = re.findall(r"http://\S+viewStateShareKey=\w+", printed)[-1]
-        browser = ["chromium", "--headless", "--no-sandbox", "--disable-background-networking"]
-        browser += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
-        browser += [f"--user-data-dir={tmp_path / 'browser'}", "--window-size=2400,1000"]
-        browser += ["--virtual-time-budget=60000", "--dump-dom", link.replace(":5000", f":{port}")]
-        page = subprocess.run(browser, capture_output=True, text=True, timeout=300).stdout
-        scores = {each.info.run_name: each.data.metrics["sdr_mean"] for each in logged()}
-        return {name for name, score in scores.items() if f">{str(score)[:5]}" in page}
+def test_a_server_that_fails_later_is_tried_only_a_few_times(serve, run):
+    asked = []
 
-    single, sweep = run(ONE)[0], run("-m methods=rmd1 seed=1,2")[0]
-    server = ui()
-    assert shown(sweep) == {"rmd1 seed=1", "rmd1 seed=2"}
-    assert shown(single) == {"rmd1", "rmd1 seed=1", "rmd1 seed=2"}
-    assert "is taken" in run(f"ui --port {port}", code=1)[1]
-    listed = server.stdout.readline() + server.stdout.readline()
-    assert shown(listed) == {"rmd1", "rmd1 seed=1", "rmd1 seed=2"}
+    class Failing(BaseHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path)
+            self.send_response(200 if self.path == "/health" else 503)
+            self.send_header("Retry-After", "3000")
+            self.end_headers()
 
-    server.send_signal(signal.SIGINT)
-    server.wait(60)
-    with pytest.raises(requests.ConnectionError):
-        requests.get(f"http://127.0.0.1:{port}/health", timeout=30)
+    assert "503" in run(ONE, code=1, MLFLOW_TRACKING_URI=serve(Failing))[1]
+    assert len([path for path in asked if "get-by-name" in path]) == 4
+
+
+def test_a_run_lasts_as_long_as_its_method_and_shows_its_failures(
+    run_here, project, logged, tmp_path
+):
+    run_here("methods=[flaky,rmd1] draws=6 draw=false")
+    draws = pd.read_csv(next(tmp_path.glob("outputs/*/draws.csv")))
+    runs = {each.info.run_name: each.info for each in logged()}
+    failed = f"flaky ({draws['error'].count()} draws failed)"
+    assert {name: run.status for name, run in runs.items()} == {
+        failed: "FAILED",
+        "rmd1": "FINISHED",
+    }
+    seconds = draws.query("method == 'rmd1'")["seconds"].sum()
+    assert runs["rmd1"].end_time - runs["rmd1"].start_time == round(1000 * seconds)
+
+
+def test_runs_are_named_for_what_tells_them_apart(run_here, logged, tmp_path):
+    files = [tmp_path / "a long name" / folder / "x.csv" for folder in ("monday", "friday")]
+    for file in files:
+        file.parent.mkdir(parents=True)
+        np.savetxt(file, NOISY[:600])
+    radar = "experiment=radar methods=rmd1 draw=false data.file_fs=100"
+    run_here(radar)
+    run_here(f"{radar} 'data.path={files[0]}' data.heart_rate=61")
+    run_here(f"-m {radar} 'data.path={files[0]},{files[1]}'")
+    run_here("-m methods=[rmd1,rmd2] methods.rmd1.alpha=10,20 methods.rmd2.alpha=1,2")
+    runs = {each.info.run_name: each.data for each in logged()}
+    assert len(runs) == 12
+    assert {"rmd1 simulated", "rmd1 monday/x.csv", "rmd2 alpha=1 rmd1.alpha=10"} <= set(runs)
+    assert runs["rmd1 x.csv"].metrics["reference_heart_rate"] == 61
+
+
+def test_what_the_user_deleted_stays_deleted_and_blocks_nothing(run_here, logged, tmp_path):
+    run_here("methods=[rmd1,sgmd] draw=false")
+    client, (run, _) = store.open_store(tmp_path).client, logged()
+    client.delete_run(run.info.run_id)
+    assert "Logged 0 of 2" in run_here("log outputs")[0]
+    client.delete_experiment(run.info.experiment_id)
+    assert "Logged 0 of 2" in run_here("log outputs")[0]
+    assert [each.name for each in client.search_experiments()] == ["Default"]
+
+    run_here(ONE)
+    run_here(f"{ONE} track=false")
+    assert "Logged 1 of 4" in run_here("log outputs")[0]
+    names = [client.get_experiment(each.info.experiment_id).name for each in logged()]
+    assert names == ["snr_minus15 (2)"] * 2
+
+
+@pytest.mark.slow
+def test_the_ui_writes_nothing_to_a_shared_server(run, ui, port):
+    from mlflow import MlflowClient
+
+    ui(MLFLOW_TRACKING_URI="./mlruns")  # which also shows that a store of files opens
+    address = f"http://127.0.0.1:{port}"
+    client = MlflowClient(address)
+    client.log_metric(
+        client.create_run(client.create_experiment("theirs")).info.run_id, "n_modes", 1
+    )
+    run(f"-m {ONE} seed=1,2", MLFLOW_TRACKING_URI=address)
+    before = [each.tags for each in client.search_experiments()]
+    out, _ = run("ui", MLFLOW_TRACKING_URI=address)
+    assert ("snr_minus15: " in out, "theirs" in out) == (True, False)
+    assert [each.tags for each in client.search_experiments()] == before
 
 
 def test_the_process_that_logs_waits_for_no_numerical_library():
     code = (
-        "import sys; from experiments.tracking.folders import log_job;"
+        "import sys; from experiments.tracking.jobs import log_job;"
         "assert not {'scipy', 'pandas', 'matplotlib'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True, cwd=Path(__file__).parents[2])

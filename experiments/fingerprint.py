@@ -1,0 +1,46 @@
+"""What a call's answer depends on: its settings, the code that it reaches, and its files."""
+
+import ast
+import hashlib
+import json
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from experiments.sources import Source, reach, syntax, versions
+
+
+def fingerprint(call: dict[str, Any], *, with_our_code: bool = True) -> str:
+    """A name that changes whenever the call's answer might."""
+    code = sorted(_code(target, with_our_code) for target in values_of("_target_", call))
+    paths = [Path(value) for value in values_of("path", call) if isinstance(value, str)]
+    files = [digest(path.read_bytes()) for path in paths if path.is_file()]
+    return digest(json.dumps([call, code, files], sort_keys=True, default=str).encode())
+
+
+def values_of(wanted: str, node: dict[str, Any]) -> Iterator[Any]:
+    """The values of one key, at any depth."""
+    for key, value in node.items():
+        if isinstance(value, dict):
+            yield from values_of(wanted, value)
+        elif key == wanted:
+            yield value
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:20]
+
+
+@cache
+def _code(target: str, with_ours: bool) -> str:
+    sources, packages = reach(target, into_ours=with_ours)
+    texts = [_meaning(sources[module]) for module in sorted(sources)]
+    return digest(json.dumps([texts, versions(packages)]).encode())
+
+
+@cache
+def _meaning(source: Source) -> str:
+    """Comments and layout do not count."""
+    tree = syntax(source)
+    return digest(ast.dump(tree).encode() if tree else source.content)

@@ -1,0 +1,109 @@
+"""What a job's folder keeps, so that the job can be logged, understood and run again."""
+
+import json
+import re
+import uuid
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+from experiments.fingerprint import digest, values_of
+from experiments.library import whole_file
+from experiments.running.config import CONF, SAVED_HEADER
+from experiments.running.job import Job
+from experiments.running.setup import Setup
+from experiments.scoring.outcome import Outcome
+from experiments.sources import Source, reach, versions
+from experiments.tracking import folders, runs
+
+RESOLVER = re.compile(r"\$\{(?!oc\.select:)[\w.]+:")  # such as ${now:…}, which would change
+
+
+def save(job: Job, setup: Setup, outcomes: Sequence[Outcome], started: float) -> None:
+    """Write the job's folder. The results file comes last, and marks it as finished."""
+    save_config(job.folder / folders.CONFIG_FILE, setup.written, setup.config)
+    for outcome in outcomes:
+        if outcome.result is not None:
+            outcome.result.save(job.folder / f"modes_{outcome.name}.npz", overwrite=True)
+    record = {
+        "id": uuid.uuid4().hex,
+        "experiment": setup.config["name"],
+        "named": job.named,
+        "started": started,
+        "data": setup.data.caption,
+        "signal": setup.data.name,
+        "components": [part.name for part in setup.data.components],
+        "facts": setup.data.facts,
+        "sweep": job.sweep,
+        "swept": job.swept,
+        "labels": job.labels,
+        "provenance": save_provenance(job.folder, setup.config, job.launched_in),
+        "config": setup.config,
+        "methods": {
+            each.name: {
+                "settings": each.settings,
+                "scores": each.scores,
+                "error": each.error,
+                "seconds": each.seconds,
+                "failures": each.failures,
+            }
+            for each in outcomes
+        },
+    }
+    write_text(job.folder / folders.RESULTS_FILE, json.dumps(record, indent=2, default=_plain))
+
+
+def save_config(file: Path, written: dict[str, Any], resolved: dict[str, Any]) -> None:
+    """A config that runs as it is. References between keys stay, or draws would share a seed."""
+    whole = {"defaults": ["schema", "_self_"], **_pinned(written, resolved), "hydra": _hydra()}
+    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+    text = yaml.dump(whole, Dumper=dumper, allow_unicode=True, sort_keys=False)
+    write_text(file, SAVED_HEADER + text)
+
+
+def save_provenance(folder: Path, config: dict[str, Any], launched_in: Path) -> dict[str, str]:
+    """Copy the user's own modules into the folder. Return the commits, versions and digests."""
+    sources, packages = own_code(config)
+    tags = runs.provenance() | {f"version.{k}": v for k, v in versions(packages).items()}
+    for source in sources:
+        with whole_file(folder / folders.SOURCE_FOLDER / source.name, overwrite=True) as path:
+            path.write_bytes(source.content)
+    if sources:
+        commits = {runs.commit_of(source.path.parent) for source in sources}
+        tags["own.commit"] = ", ".join(sorted(commits))
+        tags["own.files"] = ", ".join(source.name for source in sources)
+        tags["own.digest"] = digest(b"".join(source.content for source in sources))
+    file = launched_in / str(config["data"].get("path"))
+    return tags | ({"data.digest": digest(file.read_bytes())} if file.is_file() else {})
+
+
+def own_code(config: dict[str, Any]) -> tuple[list[Source], set[str]]:
+    """The user's modules that a config reaches, and the packages that they import."""
+    reached = [reach(target, into_ours=False) for target in values_of("_target_", config)]
+    sources = {source for each in reached for source in each.sources.values()}
+    return sorted(sources), {package for each in reached for package in each.packages}
+
+
+def write_text(target: Path, text: str) -> None:
+    with whole_file(target, overwrite=True) as path:
+        path.write_text(text, encoding="utf-8")
+
+
+def _pinned(written: Any, resolved: Any) -> Any:
+    if isinstance(written, dict):
+        return {key: _pinned(written[key], value) for key, value in resolved.items()}
+    return resolved if RESOLVER.search(str(written)) else written
+
+
+@cache
+def _hydra() -> dict[str, Any]:
+    settings = yaml.safe_load((CONF / "config.yaml").read_bytes())["hydra"]
+    return {key: value for key, value in settings.items() if key != "help"}
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)

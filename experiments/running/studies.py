@@ -1,0 +1,53 @@
+"""Choose the stored Optuna study to go on with. Only the same search may add trials to one."""
+
+from typing import Any
+
+import optuna
+from hydra_plugins.hydra_optuna_sweeper._impl import create_params_from_overrides
+
+from experiments.fingerprint import fingerprint
+from experiments.running.config import ConfigError, written
+
+PROBLEM = "rmd.problem"  # a study's attribute: the fingerprint of what it optimises
+NO_EFFECT = ("hydra", "track", "draw", "threads", "figures", "typical")
+
+
+def open_study(config: Any) -> tuple[str, int]:
+    """The study's name and its count of trials. The study is made if it is new."""
+    sweeper = config.hydra.sweeper
+    searched = [f"{key}={value}" for key, value in (sweeper.params or {}).items()]
+    space, fixed = create_params_from_overrides([*searched, *config.hydra.overrides.task])
+    direction = getattr(sweeper.direction, "name", sweeper.direction)
+    settings = {key: value for key, value in written(config).items() if key not in NO_EFFECT}
+    problem = fingerprint(
+        {"config": settings, "direction": direction, "space": repr(sorted(space.items()))},
+        with_our_code=False,
+    )
+
+    def is_the_same(study: optuna.Study) -> bool:
+        if PROBLEM in study.user_attrs:
+            return study.user_attrs[PROBLEM] == problem
+        # Release c8e9d53 kept no fingerprint, but its trials hold the command line.
+        alike = (each.distributions == space and each.user_attrs == fixed for each in study.trials)
+        return study.direction.name.lower() == direction and all(alike)
+
+    usual = f"{config.name} {config.objective.metric}"
+    names = [sweeper.study_name] if sweeper.study_name else [usual, f"{usual} {problem[:8]}"]
+    # Optuna 2 does not commit its tables' version under SQLAlchemy 2.
+    storage = optuna.storages.RDBStorage(sweeper.storage, {"isolation_level": "AUTOCOMMIT"})
+    try:
+        for name in names:
+            try:
+                study = optuna.load_study(name, storage)
+            except KeyError:
+                study = optuna.create_study(storage, study_name=name, direction=direction)
+            if is_the_same(study):
+                study.set_user_attr(PROBLEM, problem)
+                return name, len(study.trials)
+    finally:
+        storage.remove_session()
+        storage.engine.dispose()
+    raise ConfigError(
+        f"the study {names[-1]!r} holds a search with other settings, code, direction or space: "
+        "choose another hydra.sweeper.study_name, or leave it out"
+    )

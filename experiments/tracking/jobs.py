@@ -1,0 +1,129 @@
+"""Send finished jobs to MLflow, one run for each method."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from experiments.tracking import links, runs
+from experiments.tracking.folders import JobFolder
+from experiments.tracking.store import Store, TrackingError, open_store
+
+
+def log_job(folder: Path, launched_in: Path, with_link: bool) -> str | None:
+    """Log a job that has just ended. A sweep wants the link only from its first."""
+    job = JobFolder(folder)
+    try:
+        store = open_store(launched_in)
+        for method in job.record["methods"]:
+            log_method(store, job, method)
+        return links.announcement(store, link_to(store, job)) if with_link else None
+    except Exception as error:  # MLflow passes on the errors of its database and of HTTP
+        raise TrackingError(
+            f"not tracked: {error}; `run.py log` can send the results later from {folder}"
+        ) from error
+
+
+def log_method(store: Store, job: JobFolder, method: str) -> None:
+    """One run for one method. Settings are named alike across methods, so that they line up."""
+    record, config, outcome = job.record, job.config, job.record["methods"][method]
+    source = {f"data.{key}": value for key, value in config["data"].items() if key != "seed"}
+    params = outcome["settings"] | source
+    params |= {"method": method, "seed": config["seed"], "draws": config.get("draws", 1)}
+    tags = {"data": record["data"], "folder": str(job.path), "job": job.identity}
+    tags |= record.get("provenance", {})
+    tags |= {f"component_{n}": name for n, name in enumerate(record.get("components", ()), 1)}
+    error = outcome["error"] or outcome.get("failures")
+    tags |= {key: text for key, text in (("sweep", job.sweep), ("error", error)) if text}
+    # The UI's comparison opens on the first metric.
+    scores = (outcome["scores"] | record["facts"]).items()
+    metrics = dict(sorted(scores, key=lambda item: item[0] != config["objective"]["metric"]))
+    runs.log_run(
+        store,
+        job.experiment,
+        run_name(record, method),
+        params,
+        metrics,
+        tags,
+        job.files(method),
+        failed=bool(error or metrics.get("failed_draws")),
+        started=record.get("started"),
+        seconds=outcome.get("seconds", metrics.get("seconds", 0)),
+    )
+
+
+def run_name(record: dict[str, Any], method: str) -> str:
+    """The method, the signal if the experiment has several, and the swept values."""
+    swept = {key: value for key, value in record["swept"].items() if key != "methods"}
+    paths = record.get("labels", {})
+    signal = next(iter(paths.values()), record.get("signal"))
+    tails = [key.rpartition(".")[2] for key in swept]
+
+    def short(key: str, tail: str) -> str:
+        if key.startswith("methods."):
+            return key.removeprefix("methods.").removeprefix(f"{method}.")
+        return tail if tails.count(tail) == 1 else key
+
+    values = [
+        f"{short(key, tail)}={format(value, '.4g' if isinstance(value, float) else '')}"
+        for (key, value), tail in zip(swept.items(), tails, strict=True)
+        if key not in paths
+    ]
+    name = " ".join(filter(None, [method, signal, *sorted(values, key=_of_another_method)]))
+    failed = record["methods"][method]["scores"].get("failed_draws")
+    return f"{name} ({failed:.0f} draws failed)" if failed else name
+
+
+def _of_another_method(setting: str) -> bool:
+    return "." in setting.partition("=")[0]
+
+
+def log_missing(store: Store, jobs: Sequence[JobFolder]) -> int:
+    """Log what the store never had, and count it. A run that was cut off is replaced."""
+    stored = defaultdict(list)
+    for run in _every_run(store, {job.experiment for job in jobs}):
+        method = run.data.params.get("method") or run.info.run_name.partition(" ")[0]
+        stored[run.data.tags.get("job") or _tail(run.data.tags.get("folder", "")), method].append(
+            run
+        )
+    count = 0
+    for job in jobs:
+        for method in job.record["methods"]:
+            own = stored[job.identity, method]
+            if "id" not in job.record:
+                own = own + stored[_tail(job.path), method]
+            if any(run.info.status in ("FINISHED", "FAILED") for run in own):
+                continue
+            for run in own:
+                if run.info.lifecycle_stage != "deleted":
+                    with store.lock():
+                        store.client.delete_run(run.info.run_id)
+            log_method(store, job, method)
+            count += 1
+    return count
+
+
+def link_to(store: Store, job: JobFolder) -> str:
+    scores = {score for outcome in job.record["methods"].values() for score in outcome["scores"]}
+    scores |= job.record["facts"].keys()
+    return links.scores_link(
+        store, job.experiment, scores, job.config["objective"]["metric"], job.sweep
+    )
+
+
+def _tail(folder: str | Path) -> str:
+    """What tells apart the jobs of the first release, wherever the project has moved since."""
+    return "/".join(Path(folder).parts[-2:])
+
+
+def _every_run(store: Store, names: set[str]) -> Iterator[Any]:
+    """Deleted runs too, and those of deleted experiments."""
+    from mlflow.entities import ViewType
+
+    numbers = [each.experiment_id for name in names for each in store.experiments(name)]
+    token = None
+    while numbers:
+        page = store.client.search_runs(numbers, run_view_type=ViewType.ALL, page_token=token)
+        yield from page
+        if not (token := page.token):
+            return

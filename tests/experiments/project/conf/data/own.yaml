@@ -1,0 +1,3 @@
+_target_: mine.own
+snr_db: 0
+seed: ${seed}

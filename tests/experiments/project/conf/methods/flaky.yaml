@@ -1,0 +1,1 @@
+flaky: {_target_: mine.flaky}

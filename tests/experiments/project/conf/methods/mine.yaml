@@ -1,0 +1,1 @@
+mine: {_target_: mine.solve, keep: 2}
