@@ -5,7 +5,7 @@ READY := .venv/ready
 
 # Folders of real recordings. Without them, what needs them is left out or simulated.
 RADAR ?= $(firstword $(wildcard ../shared/radar data/radar))
-SERIES ?= $(wildcard ../shared/series)
+SUITE ?= $(wildcard ../shared/suite)
 RECORDINGS ?= $(wildcard ../shared/recordings)
 PUBLISHED ?= $(wildcard ../shared/published.csv)
 # DOCS=docs also rewrites the tables and pictures in the docs. ARGS goes to the command as it is.
@@ -41,11 +41,9 @@ study: DOCS ?= $(if $(findstring --quick,$(ARGS)),,docs)
 study: $(READY)
 	$(BIN)/python run.py study $(WITH_RADAR) $(WITH_DOCS) $(ARGS)
 
-targets: $(READY) $(if $(PUBLISHED),.venv-peers/ready)
-	$(BIN)/python run.py targets $(WITH_RADAR) $(if $(SERIES),--series $(SERIES)) \
-		$(WITH_RECORDINGS) \
-		$(if $(PUBLISHED),--published $(PUBLISHED) --peers .venv-peers/bin/python) \
-		$(WITH_DOCS) $(ARGS)
+targets: $(READY)
+	$(BIN)/python run.py targets $(WITH_RADAR) $(WITH_RECORDINGS) $(if $(SUITE),--suite $(SUITE)) \
+		$(if $(PUBLISHED),--published $(PUBLISHED)) $(WITH_DOCS) $(ARGS)
 
 bench: $(READY) .venv-peers/ready
 	$(BIN)/python -m benchmarks --peers .venv-peers/bin/python $(WITH_RECORDINGS) $(WITH_DOCS) $(ARGS)

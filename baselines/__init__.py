@@ -4,7 +4,8 @@ Imports within this folder are relative, since it is also installed as `rmd.base
 """
 
 from ._emd import ceemdan, eemd, emd
+from ._extras import acmd, ewt, mstl, mvmd, ridges
 from ._sgmd import sgmd
 from ._vmd import vmd
 
-__all__ = ["ceemdan", "eemd", "emd", "sgmd", "vmd"]
+__all__ = ["acmd", "ceemdan", "eemd", "emd", "ewt", "mstl", "mvmd", "ridges", "sgmd", "vmd"]

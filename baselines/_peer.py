@@ -18,19 +18,27 @@ SHORTEST = 4  # below this the packages fail, and there is no oscillation to fin
 
 
 def run_peer(
-    name: str, solve: Callable[[Array], Array], x: Any, fs: float | None, settings: dict[str, Any]
+    name: str,
+    solve: Callable[[Array], Array],
+    x: Any,
+    fs: float | None,
+    settings: dict[str, Any],
+    *,
+    multichannel: bool = False,
 ) -> Decomposition:
     """Run `solve` on `x` at zero mean and unit variance, and sort its modes by rising frequency.
 
     The packages' stopping thresholds are absolute, so a signal's unit would change the result.
     """
     recording = as_recording(x, fs)
-    if np.iscomplexobj(recording.values) or recording.values.ndim != 1:
+    if multichannel and np.iscomplexobj(recording.values):
+        raise ValueError(f"{name} takes real channels, so x must not be complex")
+    if not multichannel and (np.iscomplexobj(recording.values) or recording.values.ndim != 1):
         raise ValueError(f"{name} takes one real channel, so x must be real and of shape (N,)")
     scaled, scale = standardise(recording.values)
     modes = np.zeros(0)
-    if scaled.any() and scaled.size >= SHORTEST:
+    if scaled.any() and scaled.shape[1] >= SHORTEST:
         spread = scaled.std()
-        modes = np.asarray(solve(scaled[0] / spread)) * spread * scale
-        modes = modes[np.argsort([centre_and_width(mode[None])[0] for mode in modes])]
+        modes = np.asarray(solve((scaled if multichannel else scaled[0]) / spread)) * spread * scale
+        modes = modes[np.argsort([centre_and_width(np.atleast_2d(mode))[0] for mode in modes])]
     return Decomposition._of(recording, modes, name, settings)

@@ -16,7 +16,7 @@ from benchmarks import contenders, files, framework, recordings, waits
 from benchmarks.worker import WINDOW, seconds, signal
 from experiments.scoring.tables import Reading
 from experiments.signals import am
-from experiments.targets import ahead
+from experiments.simulated.datasets import in_noise
 
 Line = list[str]
 
@@ -111,7 +111,7 @@ def of_waits() -> Iterator[Line]:
 
 
 def of_ahead() -> Iterator[Line]:
-    x = ahead.draw("random waves", 0)[1]
+    x = in_noise(kind="random_waves.resonances", snr_db=5).x
     factor = ratio(partial(rmd.auto(x).forecast, 100), partial(rmd.auto, x))
     yield _at_most("`forecast(100)`, two random waves", "the time of `auto`", factor, 0.2)
     short, long = (partial(rmd.causal, np.tile(x, k), start=500) for k in (5, 50))
@@ -142,6 +142,9 @@ def of_framework() -> Iterator[Line]:
     draw, job = framework.overheads()
     yield _at_most("`draws=1000` of `rmd1`", "the time of the calls alone", draw, 3)
     yield ["A tracked sweep's job of `rmd1`", "", f"{job:.0f} × the time of its call"]
+    one, every = (framework.comparison_overhead(jobs) for jobs in (1, -1))
+    yield _at_most("`compare`, 50 ms a call, one worker", "the time of the calls alone", one, 1.5)
+    yield ["The same on every core", "", f"{every:.2f} × the same"]
 
 
 def _at_most(case: str, what: str, factor: float, limit: float) -> Line:

@@ -36,4 +36,4 @@ hydra:
     header: |
       Run an experiment of the RMD paper:  run.py experiment=NAME [KEY=VALUE ...]
       Sweep any setting:                   run.py -m KEY=A,B,C
-      Other commands, each with --help:    run.py data | figures | log | report | rerun | study | targets | ui
+      Other commands, each with --help:    run.py compare | data | figures | log | report | rerun | study | targets | ui

@@ -32,6 +32,10 @@ class Dataset:
     time_unit: str = "s"
     name: str = ""  # tells this signal's runs from those of others in the same experiment
     decoy: float | None = None  # a frequency at which there is nothing, to measure chance
+    times: Array | None = None  # of the samples, if they are uneven; methods see these too
+    rate: float | Array | None = None  # the reference: one, or one a sample with NaN where unknown
+    usual_rate: float | None = None  # the median reference of other subjects, for a control
+    future: Array | None = None  # the samples that a forecast should give
 
     def __post_init__(self) -> None:
         for part in self.components:

@@ -14,8 +14,13 @@ from experiments.sources import Source, reach, syntax, versions
 def fingerprint(call: dict[str, Any], *, with_our_code: bool = True) -> str:
     """A name that changes whenever the call's answer might."""
     code = sorted(_code(target, with_our_code) for target in values_of("_target_", call))
-    paths = [Path(value) for value in values_of("path", call) if isinstance(value, str)]
-    files = [digest(path.read_bytes()) for path in paths if path.is_file()]
+    paths = [
+        Path(v)
+        for key in ("path", "truth_path")
+        for v in values_of(key, call)
+        if isinstance(v, str)
+    ]
+    files = [_file(path, path.stat().st_mtime_ns) for path in paths if path.is_file()]
     return digest(json.dumps([call, code, files], sort_keys=True, default=str).encode())
 
 
@@ -44,3 +49,8 @@ def _meaning(source: Source) -> str:
     """Comments and layout do not count."""
     tree = syntax(source)
     return digest(ast.dump(tree).encode() if tree else source.content)
+
+
+@cache
+def _file(path: Path, modified: int) -> str:
+    return digest(path.read_bytes())

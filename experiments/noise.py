@@ -47,9 +47,9 @@ def with_noise(
     checks.choice("reading", reading, get_args(Reading))
     checks.choice("colour", colour, get_args(Colour))
     clean = np.sum([component.wave for component in components], axis=0)
-    power_db = float(10 * np.log10(np.mean(clean**2)))
+    power_db = float(10 * np.log10(np.mean(np.abs(clean) ** 2)))
     unit_db = snr_db if reading == "unit" else snr_db - power_db
-    noise = 10 ** (-unit_db / 20) * draw(colour, len(clean), np.random.default_rng(seed))
+    noise = 10 ** (-unit_db / 20) * _like(clean, colour, np.random.default_rng(seed))
     kind = "high-frequency" if colour == "high" else colour
     caption = (
         f"Simulated {title} in {kind} noise, seed {seed}. "
@@ -57,3 +57,14 @@ def with_noise(
     )
     facts = {"snr_unit_db": unit_db, "snr_signal_db": unit_db + power_db}
     return Dataset(clean + noise, fs, caption, components, facts)
+
+
+def _like(clean: Array, colour: Colour, rng: np.random.Generator) -> Array:
+    """Independent in each channel, and in the real and the imaginary part."""
+
+    def real() -> Array:
+        return np.reshape(
+            [draw(colour, len(row), rng) for row in np.atleast_2d(clean)], clean.shape
+        )
+
+    return (real() + 1j * real()) / np.sqrt(2) if np.iscomplexobj(clean) else real()

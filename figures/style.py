@@ -35,6 +35,11 @@ SMALL_WIDTH = 1400
 FORMATS: dict[str, Any] = {"png": {"pil_kwargs": {"compress_level": 2}}, "pdf": {}}
 
 
+def as_plain_text(text: str) -> str:
+    """Keep Matplotlib from reading users' text as a formula."""
+    return text.replace("$", r"\$")
+
+
 def captioned(width: float, height: float, caption: str, *, stacked: bool = False) -> Figure:
     """An empty figure that says what its data is."""
     figure = new_figure(width, height, stacked=stacked)

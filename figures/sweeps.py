@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from figures.style import PALETTE, captioned, styled
+from figures.style import PALETTE, as_plain_text, captioned, styled
 
 MARKERS = "osD^vPX*"
 
@@ -34,7 +34,7 @@ def medians(axes: Axes, runs: pd.DataFrame, setting: str, metric: str) -> None:
     values = runs[setting]
     numeric = values.dtype.kind in "if" and not values.isna().any()
     if not numeric:
-        values = values.map(lambda value: str(value).replace("$", r"\$"))
+        values = values.map(lambda value: as_plain_text(str(value)))
     by_method = runs.groupby("method", sort=False)
     for (method, own), colour, marker in zip(by_method, cycle(PALETTE), cycle(MARKERS)):
         spread = own[metric].groupby(values).quantile([0.25, 0.5, 0.75]).unstack()

@@ -1,4 +1,4 @@
-"""The methods that RMD is compared with: `vmd`, `sgmd`, `emd`, `eemd` and `ceemdan`.
+"""The methods that RMD is compared with, such as `vmd`, `sgmd` and `emd`.
 
 They live with the reproduction, whose folder is searched as if it were this package's.
 """
@@ -10,7 +10,8 @@ _INSTALLED = _HERE / "_reproduction" / "baselines"
 __path__ = [str(_INSTALLED if _INSTALLED.is_dir() else _HERE.parent / "baselines")]
 
 from rmd.baselines._emd import ceemdan, eemd, emd  # noqa: E402
+from rmd.baselines._extras import acmd, ewt, mstl, mvmd, ridges  # noqa: E402
 from rmd.baselines._sgmd import sgmd  # noqa: E402
 from rmd.baselines._vmd import vmd  # noqa: E402
 
-__all__ = ["ceemdan", "eemd", "emd", "sgmd", "vmd"]
+__all__ = ["acmd", "ceemdan", "eemd", "emd", "ewt", "mstl", "mvmd", "ridges", "sgmd", "vmd"]

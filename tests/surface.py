@@ -19,7 +19,7 @@ import rmd
 ROOT = Path(rmd.__file__).parents[1]
 DATA_CONTRACT = ["experiments.dataset.Dataset", "experiments.dataset.Component"]
 COMMANDS = ["-m rmd decompose"]
-COMMANDS += [f"run.py {name}" for name in ("figures", "report", "study", "targets", "ui")]
+COMMANDS += [f"run.py {name}" for name in ("data", "figures", "report", "study", "targets", "ui")]
 
 
 def parameters(name):

@@ -34,10 +34,13 @@ def test_examples_run(name, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "line", re.findall(r"^python run\.py (.*=.*)", TEXTS["experiments.md"], re.M)
+    "line",
+    re.findall(
+        r"^python run\.py (?!rerun)(.*=.*)", TEXTS["experiments.md"] + TEXTS["compare.md"], re.M
+    ),
 )
 def test_documented_runs_compose(line):
-    words = [word for word in shlex.split(line) if word != "-m"]
+    words = [word for word in shlex.split(line) if word not in ("-m", "compare")]
     overrides = [
         f"{each.key_or_group}={next(each.sweep_string_iterator())}"
         if each.is_sweep_override()
@@ -45,7 +48,7 @@ def test_documented_runs_compose(line):
         for word, each in zip(words, OverridesParser.create().parse_overrides(words), strict=True)
     ]
     with initialize_config_dir(str(CONF), version_base="1.3"):
-        assert compose("config", overrides).methods
+        assert compose("compare" if line.startswith("compare") else "config", overrides).methods
 
 
 @pytest.mark.parametrize("name", PAGES)

@@ -4,3 +4,6 @@ emd:
   n_modes: null  # all: a cap would drop the slowest
   spline: cubic
   sifts: 0       # 0 is PyEMD's stopping rule
+  _space_:
+    spline: [cubic, akima, pchip]
+    sifts: [0, 1, 2, 3, 5, 8, 12, 20]

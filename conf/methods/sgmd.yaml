@@ -10,3 +10,7 @@ sgmd:
   search: leading
   remove_mean: true
   solver: auto
+  _space_:
+    n_modes: [2, 3, 4, 6]
+    window: [0.01, 0.02, 0.05, 0.1, 0.2, 0.33, 0.45]  # shares of the length
+    threshold: [0.2, 0.4, 0.6, 0.85]

@@ -8,3 +8,7 @@ vmd:
   tol: 1.0e-7
   seed: ${seed}  # of the random start
   max_gib: 4
+  _space_:
+    n_modes: [2, 3, 4, 6]
+    alpha: tag(log, interval(100, 1000000))
+    init: [uniform, zero, random]

@@ -7,3 +7,6 @@ vmd_peaks:
   init: peaks
   tau: 0
   tol: 1.0e-7
+  _space_:
+    n_modes: [2, 3, 4, 6]
+    alpha: tag(log, interval(100, 10000000))

@@ -26,7 +26,7 @@ COMMANDS = {
     "log": "experiments.commands.log",
     "report": "experiments.commands.report",
     "study": "experiments.study.main",
-    "targets": "experiments.targets.main",
+    "targets": "experiments.validation.main",
     "ui": "experiments.commands.ui",
 }
 BAD_SETTING = (ConfigError, DamagedFolderError, HydraException, OmegaConfBaseException)
@@ -41,6 +41,8 @@ def main() -> None:
     try:
         if len(sys.argv) > 1 and sys.argv[1] in COMMANDS:
             importlib.import_module(COMMANDS[sys.argv[1]]).main(sys.argv[2:])
+        elif sys.argv[1:2] == ["compare"]:
+            _hydra_main(sys.argv[2:], "compare")
         elif sys.argv[1:2] == ["rerun"]:
             from experiments.commands.rerun import repeating
 
@@ -68,13 +70,13 @@ def _print_anything() -> None:
         sys.stdout.reconfigure(errors="replace")
 
 
-def _hydra_main(words: list[str]) -> None:
+def _hydra_main(words: list[str], config_name: str = "config") -> None:
     os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then raises, where it would print and exit
     sys.argv[1:] = for_hydra(words)
     accept_seed_for_grid()
     overrides = list(filter(is_override, sys.argv[1:]))
 
-    def run(cfg: DictConfig) -> float:
+    def run(cfg: DictConfig) -> float | None:
         _print_anything()  # this may be a worker
         job = current_job(overrides)
         try:
@@ -90,15 +92,20 @@ def _hydra_main(words: list[str]) -> None:
     # Python 3.14 refuses the help of Hydra's --shell-completion, which is no string.
     with patch.object(argparse.ArgumentParser, "_check_help", lambda *_: None, create=True):
         try:
-            hydra.main(config_path=str(CONF), config_name="config", version_base="1.3")(run)()
+            hydra.main(config_path=str(CONF), config_name=config_name, version_base="1.3")(run)()
         except ValueError as error:
             if "No trials are completed" in str(error) or "Record does not exist" in str(error):
                 raise NoScoreError("no trial of the search gave a score") from error
             raise
 
 
-def _run(cfg: DictConfig, job: Job) -> float:
-    """MLflow loads in the helper while the methods load here. A sweep loads each only once."""
+def _run(cfg: DictConfig, job: Job) -> float | None:
+    if "suite" in cfg:
+        from experiments.comparing.runner import run as compare
+
+        compare(cfg, job)
+        return None
+    # MLflow loads in the helper while the methods load here. A sweep loads each only once.
     with Helper(wanted=cfg.track and not job.sweep) as tracker:
         tracker.prepare(load_mlflow)
         from experiments.running import runner

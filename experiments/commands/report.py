@@ -55,7 +55,7 @@ def read_sweep(folder: Path) -> tuple[pd.DataFrame, list[str], list[str]]:
 
 def _scores(job: JobFolder) -> list[dict[str, Any]]:
     methods, draws = job.record["methods"], job.config.get("draws", 1)
-    if draws == 1:
+    if draws == 1 or "suite" in job.config:
         return [{"method": name, **outcome["scores"]} for name, outcome in methods.items()]
     file = job.path / DRAWS_FILE
     try:

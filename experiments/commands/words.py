@@ -17,6 +17,8 @@ def for_hydra(words: list[str]) -> list[str]:
     if saved := _saved_config(words):
         return saved
     chosen = {key: value for key, _, value in (w.partition("=") for w in words if is_override(w))}
+    if chosen.get("parts", "").isdigit() and "part" not in chosen:
+        words = [*(["-m"] * (not sweep)), *words, f"part=range({chosen['parts']})"]
     if chosen.get("data", "tones") != "tones" and "experiment" not in chosen:
         # The default experiment's SNR, α and figures are meant for its own signal.
         first = next(n for n, word in enumerate(words) if is_override(word))

@@ -14,6 +14,7 @@ from omegaconf import MISSING, DictConfig, OmegaConf
 from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
 CONF = Path(__file__).resolve().parents[2] / "conf"
+SPACE, GROUPED = "_space_", "_grouped_"  # keys of a method that only `compare` reads
 SAVED_HEADER = "# The config of one run. `python run.py rerun THIS_FILE` repeats it.\n"
 
 
@@ -49,7 +50,32 @@ class Config:
     objective: Objective = field(default_factory=Objective)
 
 
+@dataclass
+class Comparison:
+    """The keys of conf/compare.yaml, which explains them."""
+
+    name: str = MISSING
+    suite: dict[str, Any] = field(default_factory=dict)
+    methods: dict[str, Any] = field(default_factory=dict)
+    seed: int = 0
+    draws: int | None = None
+    tune: int = 0
+    rivals: bool = True
+    timeout: float = 300
+    n_modes: int = 4
+    window: int | str | None = None
+    threshold: float = 0.85
+    recordings: str = MISSING
+    jobs: int | None = None
+    parts: int = 1
+    part: int = 0
+    cache: str = MISSING
+    draw: bool = True
+    track: bool = True
+
+
 ConfigStore.instance().store(name="schema", node=Config)
+ConfigStore.instance().store(name="compare_schema", node=Comparison)
 
 
 def resolved(node: DictConfig) -> dict[str, Any]:
@@ -69,12 +95,16 @@ def allow_own_modules(launched_in: Path) -> None:
 
 def settings_of(node: dict[str, Any]) -> dict[str, Any]:
     """The entries of a node that are arguments of its function."""
-    return {key: value for key, value in node.items() if key not in ("_target_", "label")}
+    return {
+        key: value
+        for key, value in node.items()
+        if key not in ("_target_", "label", SPACE, GROUPED)
+    }
 
 
 def bind(key: str, node: dict[str, Any]) -> Callable[..., Any]:
     """The function that a node names, with its settings checked against its annotations."""
-    function = _imported(key, node["_target_"])
+    function = imported(key, node["_target_"])
     parameters = inspect.signature(function).parameters
     open_ended = any(each.kind is each.VAR_KEYWORD for each in parameters.values())
     settings = settings_of(node)
@@ -91,15 +121,27 @@ def bind(key: str, node: dict[str, Any]) -> Callable[..., Any]:
     return partial(function, **settings)
 
 
-def _imported(key: str, target: str) -> Callable[..., Any]:
+def checked(key: str, function: Callable[..., Any], /, *arguments: Any, **named: Any) -> Any:
+    """Call a function whose errors can only come from the settings under `key`."""
+    try:
+        return function(*arguments, **named)
+    except (ValueError, TypeError, OSError) as error:
+        raise ConfigError(f"{key}: {error}") from error
+
+
+def _resolved_name(target: str) -> Any:
     module, _, name = target.rpartition(".")
     try:
-        try:
-            function = pkgutil.resolve_name(f"{module}:{name}")  # this form hides no failed import
-        except ModuleNotFoundError as error:
-            if error.name != module or "." not in module:
-                raise
-            function = pkgutil.resolve_name(target)  # an attribute of a class
+        return pkgutil.resolve_name(f"{module}:{name}")  # this form hides no failed import
+    except ModuleNotFoundError as error:
+        if error.name != module or "." not in module:
+            raise
+        return pkgutil.resolve_name(target)  # an attribute of a class
+
+
+def imported(key: str, target: str) -> Callable[..., Any]:
+    try:
+        function = _resolved_name(target)
     except Exception as error:  # importing a user's module runs it
         cause = f"{type(error).__name__}: {error}"
         raise ConfigError(f"{key}._target_: cannot import {target}: {cause}") from error

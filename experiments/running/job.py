@@ -29,7 +29,8 @@ class Job:
     swept: dict[str, Any]
     labels: dict[str, str]  # swept paths, without the folders that they all share
     searched: frozenset[str] | None  # the keys that a search varies; None if this is no search
-    named: bool  # whether the command line gives the experiment's name
+    typed: frozenset[str]  # the keys that its command line sets
+    beside_others: bool  # whether the launcher runs several jobs at once on this machine
 
 
 def current_job(command_line: list[str]) -> Job:
@@ -54,7 +55,8 @@ def current_job(command_line: list[str]) -> Job:
         swept,
         _short_paths(typed, swept),
         frozenset(keys) if is_search(hydra) else None,
-        any(each.key_or_group == "name" for each in own),
+        frozenset(each.key_or_group for each in own),
+        "joblib" in hydra.launcher._target_,
     )
 
 

@@ -24,42 +24,45 @@ RESOLVER = re.compile(r"\$\{(?!oc\.select:)[\w.]+:")  # such as ${now:…}, whic
 
 
 def save(job: Job, setup: Setup, outcomes: Sequence[Outcome], started: float) -> None:
-    """Write the job's folder. The results file comes last, and marks it as finished."""
-    save_config(job.folder / folders.CONFIG_FILE, setup.written, setup.config)
+    """Write the folder of one experiment's job."""
     for outcome in outcomes:
         if outcome.result is not None:
             outcome.result.save(job.folder / f"modes_{outcome.name}.npz", overwrite=True)
-    record = {
-        "id": uuid.uuid4().hex,
-        "experiment": setup.config["name"],
-        "named": job.named,
-        "started": started,
+    kept = ("settings", "scores", "error", "seconds", "failures")
+    about = {
         "data": setup.data.caption,
         "signal": setup.data.name,
         "components": [part.name for part in setup.data.components],
         "facts": setup.data.facts,
+        "methods": {each.name: {key: getattr(each, key) for key in kept} for each in outcomes},
+    }
+    finish(job, setup.written, setup.config, started, about)
+
+
+def finish(
+    job: Job, written: dict[str, Any], config: dict[str, Any], started: float, about: dict[str, Any]
+) -> None:
+    """Write the config and the source. The results file comes last, and marks the job as done."""
+    save_config(job.folder / folders.CONFIG_FILE, written, config)
+    record = {
+        "id": uuid.uuid4().hex,
+        "experiment": config["name"],
+        "named": "name" in job.typed,
+        "started": started,
         "sweep": job.sweep,
-        "swept": job.swept,
+        "swept": {key: value for key, value in job.swept.items() if key != "part"},
         "labels": job.labels,
-        "provenance": save_provenance(job.folder, setup.config, job.launched_in),
-        "config": setup.config,
-        "methods": {
-            each.name: {
-                "settings": each.settings,
-                "scores": each.scores,
-                "error": each.error,
-                "seconds": each.seconds,
-                "failures": each.failures,
-            }
-            for each in outcomes
-        },
+        **about,
+        "provenance": save_provenance(job.folder, config, job.launched_in),
+        "config": config,
     }
     write_text(job.folder / folders.RESULTS_FILE, json.dumps(record, indent=2, default=_plain))
 
 
 def save_config(file: Path, written: dict[str, Any], resolved: dict[str, Any]) -> None:
     """A config that runs as it is. References between keys stay, or draws would share a seed."""
-    whole = {"defaults": ["schema", "_self_"], **_pinned(written, resolved), "hydra": _hydra()}
+    schema = "compare_schema" if "suite" in resolved else "schema"
+    whole = {"defaults": [schema, "_self_"], **_pinned(written, resolved), "hydra": _hydra()}
     dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
     text = yaml.dump(whole, Dumper=dumper, allow_unicode=True, sort_keys=False)
     write_text(file, SAVED_HEADER + text)
@@ -77,7 +80,7 @@ def save_provenance(folder: Path, config: dict[str, Any], launched_in: Path) -> 
         tags["own.commit"] = ", ".join(sorted(commits))
         tags["own.files"] = ", ".join(source.name for source in sources)
         tags["own.digest"] = digest(b"".join(source.content for source in sources))
-    file = launched_in / str(config["data"].get("path"))
+    file = launched_in / str(config.get("data", {}).get("path"))
     return tags | ({"data.digest": digest(file.read_bytes())} if file.is_file() else {})
 
 

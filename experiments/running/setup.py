@@ -15,6 +15,7 @@ from experiments.running.config import (
     ConfigError,
     allow_own_modules,
     bind,
+    checked,
     resolved,
     settings_of,
     written,
@@ -59,7 +60,7 @@ def prepare(cfg: DictConfig, launched_in: Path) -> Setup:
 
     def load(**changes: Any) -> Dataset:
         with chdir(launched_in):  # a relative path means the same whatever hydra.job.chdir says
-            return _checked("data", loader, **changes)
+            return checked("data", loader, **changes)
 
     data = load()
     if not isinstance(data, Dataset):
@@ -77,13 +78,6 @@ def prepare(cfg: DictConfig, launched_in: Path) -> Setup:
     methods = {name: bind(f"methods.{name}", node) for name, node in config["methods"].items()}
     for name, method in methods.items():
         # Ours check their settings first, and are done with silence at once.
-        if config["methods"][name]["_target_"].startswith(("rmd.", "baselines.")):
-            _checked(f"methods.{name}", method, np.zeros(data.x.shape[-1]), data.fs)
+        if config["methods"][name]["_target_"].rpartition(".")[0] in ("rmd", "baselines"):
+            checked(f"methods.{name}", method, np.zeros(data.x.shape[-1]), data.fs)
     return Setup(config, as_written, load, data, methods)
-
-
-def _checked(key: str, function: Callable[..., Any], /, *arguments: Any, **named: Any) -> Any:
-    try:
-        return function(*arguments, **named)
-    except (ValueError, TypeError, OSError) as error:
-        raise ConfigError(f"{key}: {error}") from error

@@ -127,12 +127,3 @@ def without_truth(result: Decomposition) -> dict[str, float]:
         "residual_flatness": float(np.exp(np.log(density).mean()) / density.mean()),
         "largest_w_correlation": float(np.triu(result.weighted_correlations, 1).max(initial=0)),
     }
-
-
-def oracle(data: Dataset) -> Decomposition:
-    """The ceiling: a least-squares fit that is told the true frequencies."""
-    bases = [part.basis for part in data.components if part.basis is not None]
-    weights = np.linalg.lstsq(np.concatenate(bases).T, data.x.T)[0]
-    shares = np.split(weights, np.cumsum([len(basis) for basis in bases])[:-1])
-    modes = np.array([share.T @ basis for share, basis in zip(shares, bases, strict=True)])
-    return Decomposition(modes, data.x - modes.sum(axis=0), data.fs, "oracle")

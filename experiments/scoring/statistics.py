@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import stats
 
+RESAMPLES = 4000
+
 
 class Estimate(NamedTuple):
     value: float
@@ -34,3 +36,32 @@ def mean(values: Any) -> Estimate:
     values = np.asarray(values, float)
     centre, reach = float(values.mean()), 1.96 * float(values.std()) / len(values) ** 0.5
     return Estimate(centre, centre - reach, centre + reach)
+
+
+def mean_by_cluster(values: Any, clusters: Any, strata: Any = None) -> Estimate:
+    """The mean, with an interval from resampling whole clusters, each within its stratum.
+
+    The percentiles are widened for few clusters, as Hesterberg (2015) proposes. One cluster gives
+    no interval, and strata are ignored if one of them has a single cluster.
+    """
+    values = np.asarray(values, float)
+    _, first, members = np.unique(np.asarray(clusters), return_index=True, return_inverse=True)
+    sums, sizes = np.bincount(members, values), np.bincount(members)
+    if (n := len(sizes)) < 2:
+        return Estimate(float(values.mean()), np.nan, np.nan)
+    labels = np.zeros(n) if strata is None else np.asarray(strata)[first]
+    groups = [np.flatnonzero(labels == label) for label in np.unique(labels)]
+    groups = groups if min(map(len, groups)) > 1 else [np.arange(n)]
+    rng, freedom = np.random.default_rng(0), n - len(groups)
+    drawn = np.hstack([rng.choice(group, (RESAMPLES, len(group))) for group in groups])
+    means = sums[drawn].sum(axis=1) / sizes[drawn].sum(axis=1)
+    tail = stats.norm.sf(np.sqrt(n / freedom) * stats.t.isf(0.025, freedom))
+    return Estimate(float(values.mean()), *map(float, np.quantile(means, [tail, 1 - tail])))
+
+
+def holm(p_values: Any) -> Any:
+    """Holm's step-down correction (1979), as adjusted p-values."""
+    p = np.asarray(p_values, float)
+    order = np.argsort(p)
+    adjusted = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
+    return np.minimum(adjusted, 1)[np.argsort(order)]

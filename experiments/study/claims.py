@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
+from experiments.study.subjects import CONSTANT
 from experiments.study.verdicts import Check, Claim, Evidence, jointly
-from experiments.trials.subjects import CONSTANT
 
 LOW, HIGH, AM = "snr_minus15", "snr_minus5", "nonlinear_am"
 HIGH_NOISE, RADAR, NOISY_RADAR = "high_noise", "radar", "radar at 0 dB"

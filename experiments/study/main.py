@@ -8,12 +8,14 @@ from omegaconf import OmegaConf
 
 from experiments.study import claim_tables, claims, plan, recordings, score_tables, theory, typical
 from experiments.study.claim_tables import Finding, judge
+from experiments.study.draws import composed
+from experiments.study.size import QUICK, Size
 from experiments.tracking import links, runs
 from experiments.tracking.store import experiment_name, open_store
 from experiments.trials import pages
-from experiments.trials.options import QUICK, Size, long_run_parser, parse_long_run
+from experiments.trials.options import long_run_parser, parse_long_run
 from experiments.trials.trial import Node
-from experiments.trials.workshop import Workshop, composed
+from experiments.trials.workshop import Workshop
 from figures import study as maps
 from figures.style import save_small
 

@@ -4,16 +4,11 @@ from itertools import product
 
 import pandas as pd
 
-from experiments.trials.options import Size
-from experiments.trials.trial import ORACLE, Node
-from experiments.trials.workshop import (
-    Task,
-    Workshop,
-    batches,
-    configured,
-    grid,
-    trials,
-)
+from experiments.study.draws import ORACLE, batches, best_of, configured, trials
+from experiments.study.size import Size
+from experiments.trials.trial import Node
+from experiments.trials.tuning import grid
+from experiments.trials.workshop import Task, Workshop
 
 EXPERIMENTS = ("snr_minus15", "snr_minus5", "nonlinear_am")
 READINGS = ("unit", "signal")
@@ -85,7 +80,7 @@ def tune(shop: Workshop, size: Size) -> dict[tuple[str, str], Node]:
         f"{name}/{variant}": configured(name)[0] | VARIANTS[variant] for name, variant in CASES
     }
     grids = candidates(configured(EXPERIMENTS[0])[1], size)
-    return shop.tune("tuning", cases, grids, size.tuning_draws)
+    return best_of(shop, cases, grids, size.tuning_draws)
 
 
 def comparison(shop: Workshop, size: Size, tuned: dict[tuple[str, str], Node]) -> pd.DataFrame:

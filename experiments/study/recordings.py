@@ -6,11 +6,13 @@ from typing import Any
 import pandas as pd
 
 from experiments.study.claims import RADAR
+from experiments.study.draws import configured, trials
 from experiments.study.plan import NOTEBOOK
-from experiments.trials.options import Size
-from experiments.trials.subjects import PEAK, constant_guess, subjects_of
+from experiments.study.size import Size
+from experiments.study.subjects import PEAK, constant_guess, subjects_of
 from experiments.trials.trial import Node
-from experiments.trials.workshop import Task, Workshop, configured, grid, trials
+from experiments.trials.tuning import grid
+from experiments.trials.workshop import Task, Workshop
 
 ADDED_NOISE = {f"radar at {snr} dB": snr for snr in (10, 0, -10)}
 WITH_NOISE = ("sgmd", "rmd1", "rmd2")
@@ -38,7 +40,7 @@ def survey(shop: Workshop, size: Size, folder: Path) -> pd.DataFrame:
     grids = candidates(methods, size)
     fixed = {name: methods[name] for name in (*grids, "auto") if name not in UNSET}
     fixed["vmd_notebook"] = methods["vmd"] | NOTEBOOK
-    fixed[PEAK] = {"_target_": "experiments.trials.subjects.band_pass_peak"}
+    fixed[PEAK] = {"_target_": "experiments.study.subjects.band_pass_peak"}
     index = subjects_of(folder, size.subjects)
     tasks: list[Task] = []
     for seed, entry in enumerate(index.to_dict("records")):

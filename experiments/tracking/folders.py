@@ -1,7 +1,9 @@
 """A job's folder holds all that is logged of it, so it can be sent at once or on any later day."""
 
+import glob
 import hashlib
 import json
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,6 +16,7 @@ from experiments.tracking.store import experiment_name
 
 RESULTS_FILE, CONFIG_FILE, DRAWS_FILE = "results.json", "config.yaml", "draws.csv"
 SOURCE_FOLDER = "source"
+COMPARED = re.compile(r"config\.yaml|source|\w+\.(csv|md|tex)|(?!worst_)\w+\.png")
 IN_EVERY_RECORD = {"experiment", "data", "facts", "swept", "methods"}
 
 
@@ -52,12 +55,20 @@ class JobFolder:
         return name if self.record.get("named") else experiment_name(name)
 
     @property
+    def metric(self) -> str:
+        """The main score."""
+        return self.record.get("metric") or self.config["objective"]["metric"]
+
+    @property
     def sweep(self) -> str | None:
         in_sweep = (self.path.parent / "multirun.yaml").exists()
         return self.record.get("sweep", self.path.parent.name if in_sweep else None)
 
     def files(self, method: str) -> list[Path]:
         """The config and the source, and the modes and pictures that concern a method."""
+        if "suite" in self.config:
+            shared = [file for file in sorted(self.path.iterdir()) if COMPARED.fullmatch(file.name)]
+            return shared + list(self.path.glob(f"worst_{glob.escape(method)}.png"))
         figures = self.config["figures"].items()
         shown = [name for name, spec in figures if method in spec.get("methods", [method])]
         names = [f"modes_{method}.npz", *(f"{name}.png" for name in [*shown, f"modes_{method}"])]
@@ -66,7 +77,7 @@ class JobFolder:
 
 
 def read_config(file: Path) -> dict[str, Any]:
-    return _read(file, yaml.safe_load, {"seed", "data", "methods"})
+    return _read(file, yaml.safe_load, {"seed", "methods"})
 
 
 def _read(file: Path, parse: Callable[[bytes], Any], keys: set[str]) -> dict[str, Any]:

@@ -9,6 +9,8 @@ from experiments.tracking import links, runs
 from experiments.tracking.folders import JobFolder
 from experiments.tracking.store import Store, TrackingError, open_store
 
+NO_PARAMETERS = ("seed", "signals", "rivals")
+
 
 def log_job(folder: Path, launched_in: Path, with_link: bool) -> str | None:
     """Log a job that has just ended. A sweep wants the link only from its first."""
@@ -27,9 +29,14 @@ def log_job(folder: Path, launched_in: Path, with_link: bool) -> str | None:
 def log_method(store: Store, job: JobFolder, method: str) -> None:
     """One run for one method. Settings are named alike across methods, so that they line up."""
     record, config, outcome = job.record, job.config, job.record["methods"][method]
-    source = {f"data.{key}": value for key, value in config["data"].items() if key != "seed"}
+    group = "suite" if "suite" in config else "data"
+    source = {f"{group}.{k}": v for k, v in config[group].items() if k not in NO_PARAMETERS}
     params = outcome["settings"] | source
-    params |= {"method": method, "seed": config["seed"], "draws": config.get("draws", 1)}
+    params |= {
+        "method": method,
+        "seed": config["seed"],
+        "draws": config.get("draws", 1) or source.get("suite.draws"),
+    }
     tags = {"data": record["data"], "folder": str(job.path), "job": job.identity}
     tags |= record.get("provenance", {})
     tags |= {f"component_{n}": name for n, name in enumerate(record.get("components", ()), 1)}
@@ -37,7 +44,7 @@ def log_method(store: Store, job: JobFolder, method: str) -> None:
     tags |= {key: text for key, text in (("sweep", job.sweep), ("error", error)) if text}
     # The UI's comparison opens on the first metric.
     scores = (outcome["scores"] | record["facts"]).items()
-    metrics = dict(sorted(scores, key=lambda item: item[0] != config["objective"]["metric"]))
+    metrics = dict(sorted(scores, key=lambda item: item[0] != job.metric))
     runs.log_run(
         store,
         job.experiment,
@@ -70,8 +77,10 @@ def run_name(record: dict[str, Any], method: str) -> str:
         if key not in paths
     ]
     name = " ".join(filter(None, [method, signal, *sorted(values, key=_of_another_method)]))
-    failed = record["methods"][method]["scores"].get("failed_draws")
-    return f"{name} ({failed:.0f} draws failed)" if failed else name
+    for unit in ("draws", "cases"):
+        if failed := record["methods"][method]["scores"].get(f"failed_{unit}"):
+            name += f" ({failed:.0f} {unit} failed)"
+    return name
 
 
 def _of_another_method(setting: str) -> bool:
@@ -106,9 +115,7 @@ def log_missing(store: Store, jobs: Sequence[JobFolder]) -> int:
 def link_to(store: Store, job: JobFolder) -> str:
     scores = {score for outcome in job.record["methods"].values() for score in outcome["scores"]}
     scores |= job.record["facts"].keys()
-    return links.scores_link(
-        store, job.experiment, scores, job.config["objective"]["metric"], job.sweep
-    )
+    return links.scores_link(store, job.experiment, scores, job.metric, job.sweep)
 
 
 def _tail(folder: str | Path) -> str:

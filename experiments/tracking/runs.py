@@ -1,6 +1,7 @@
 """Log runs to MLflow. A run is marked finished only once all of it is stored."""
 
 import platform
+import re
 import subprocess
 import time
 from collections.abc import Iterable, Mapping
@@ -46,6 +47,11 @@ def log_run(
                 client.log_artifact(run, str(file))
         end = start + max(round(1000 * seconds), 1)
         client.set_terminated(run, "FAILED" if failed else "FINISHED", end)
+
+
+def metric_name(text: str) -> str:
+    """MLflow allows few other characters."""
+    return re.sub(r"[^\w-]", "_", str(text))
 
 
 @cache

@@ -1,34 +1,32 @@
-"""Run many calls in parallel and keep each answer on disk, so that an interrupted study resumes."""
+"""Run many calls in parallel and keep each answer on disk, so that an interrupted run resumes."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterable, Sequence
+from concurrent.futures import as_completed
 from dataclasses import dataclass
-from functools import cache
-from itertools import product
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from hydra import compose, initialize_config_dir
-from joblib import Parallel, delayed
-from omegaconf import DictConfig
+from joblib import effective_n_jobs
+from pebble import ProcessExpired, ProcessPool
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from experiments.fingerprint import fingerprint
+from experiments.fingerprint import fingerprint, values_of
 from experiments.library import whole_file
-from experiments.running.config import CONF, resolved
-from experiments.trials.trial import Node, call
-
-TRIAL = "experiments.trials.trial.trial"
-TUNING_SEED = 1_000_000  # tuning draws start here, far from the reported ones
-DRAWS_A_TASK = 25
-TIE_DB = 1e-6
+from experiments.running.config import imported
+from experiments.trials.trial import Node, Row, call
 
 
 @dataclass(frozen=True)
 class Task:
-    """A call that returns rows of numbers. `tags` label the rows, and are no part of the call."""
+    """A call that returns rows. `tags` label the rows, and are no part of the call."""
 
     call: Node
     tags: dict[str, Any]
@@ -36,83 +34,111 @@ class Task:
 
 @dataclass(frozen=True)
 class Workshop:
-    """Where answers are kept, and how many workers make them."""
+    """Where answers are kept, how many workers make them, and how long one call may take."""
 
     folder: Path
     jobs: int
+    timeout: float | None = None
 
     def run(self, title: str, tasks: Iterable[Task]) -> pd.DataFrame:
-        """The rows of every task, computing only those that are not on disk."""
-        files = [(self._file(task.call), task) for task in tasks]
-        calls = {file: task.call for file, task in files}
-        pending = [
-            delayed(_perform)(call, file) for file, call in calls.items() if not file.exists()
-        ]
-        done = Parallel(self.jobs, return_as="generator_unordered", batch_size=1)(pending)
-        for _ in tqdm(done, title, len(calls), initial=len(calls) - len(pending), mininterval=1):
-            pass
+        """The rows of every task, with its tags."""
+        tasks = list(tasks)
+        answers = self.answers(title, [task.call for task in tasks])
         return pd.DataFrame(
-            [task.tags | row for file, task in files for row in json.loads(file.read_bytes())]
+            [task.tags | row for task, rows in zip(tasks, answers, strict=True) for row in rows]
         )
 
-    def tune(
-        self, title: str, cases: dict[str, Node], grids: dict[str, list[Node]], draws: int
-    ) -> dict[tuple[str, str], Node]:
-        """(case, method) → the candidate with the best median SDR on draws of its own."""
-        tasks = [
-            task
-            for (case, data), (method, grid) in product(cases.items(), grids.items())
-            for number, node in enumerate(grid)
-            for task in trials(data, node, draws, TUNING_SEED, case=case, method=method, n=number)
-        ]
-        medians = self.run(title, tasks).groupby(["case", "method", "n"])["sdr_mean"].median()
-        return {
-            (case, method): grids[method][_first_best(medians[case, method])]
-            for case, method in product(cases, grids)
-        }
+    def answers(self, title: str, calls: Sequence[Node]) -> list[list[Row]]:
+        """Each call's rows. Only those that are not on disk are computed."""
+        files = [self._file(each) for each in calls]
+        known = {file: self._stored(file) for file in files}
+        pending = {f: each for f, each in zip(files, calls, strict=True) if known[f] is None}
+        if pending:
+            done = len(known) - len(pending)
+            with tqdm(desc=title, total=len(known), initial=done, mininterval=1) as bar:
+                known |= self._compute(pending, bar)
+        return [known[file] or [] for file in files]
+
+    def _compute(self, pending: dict[Path, Node], bar: Any) -> dict[Path, list[Row]]:
+        targets = sorted(
+            {name for each in pending.values() for name in values_of("_target_", each)}
+        )
+        workers, answers = min(effective_n_jobs(self.jobs), len(pending)), {}
+        pool = ProcessPool(workers, initializer=_start, initargs=[targets], context=_context())
+        try:
+            futures: dict[Any, Path] = {
+                pool.schedule(_perform, [each, file], timeout=self.timeout): file
+                for file, each in pending.items()
+            }
+            for future in as_completed(futures):
+                answers[futures[future]] = self._outcome(future, futures[future])
+                bar.update()
+        finally:
+            pool.stop()
+            pool.join()
+        return answers
+
+    def _outcome(self, future: Any, file: Path) -> list[Row]:
+        """With a timeout, a call that passes it or ends its process is a failure like any other."""
+        try:
+            return future.result()
+        except TimeoutError:
+            rows = [{"error": f"timed out after {self.timeout:g} s", "timeout": self.timeout}]
+            _store(file, rows)
+            return rows
+        except (
+            ProcessExpired
+        ) as error:  # perhaps for lack of memory, so it is tried again next time
+            if self.timeout is None:
+                raise ChildProcessError(f"a worker ended with the code {error.exitcode}") from None
+            return [{"error": f"its process ended with the code {error.exitcode}"}]
+
+    def _stored(self, file: Path) -> list[Row] | None:
+        try:
+            rows = json.loads(file.read_bytes())
+        except (OSError, ValueError):
+            return None
+        limit = rows[0].get("timeout") if rows else None
+        return None if limit and limit < (self.timeout or float("inf")) else rows
 
     def _file(self, call: Node) -> Path:
-        name = call.get("solver", call)["_target_"]  # so that one method's answers can be deleted
+        name = call.get("method", call)["_target_"]  # so that one method's answers can be deleted
         return self.folder / "answers" / name / f"{fingerprint(call)}.json"
 
 
-def batches(draws: int, first: int = 0) -> list[list[int]]:
-    seeds = list(range(first, first + draws))
-    return [seeds[start : start + DRAWS_A_TASK] for start in range(0, draws, DRAWS_A_TASK)]
+def _context() -> Any:
+    """A fork server imports once, and is safe where this process has threads."""
+    if sys.platform == "win32":
+        return multiprocessing.get_context("spawn")
+    if multiprocessing.get_start_method(allow_none=True) == "loky":  # inside joblib's worker
+        multiprocessing.set_start_method("forkserver", force=True)
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload([__name__])
+    return context
 
 
-def trials(data: Node, solver: Node, draws: int, first: int = 0, /, **tags: Any) -> Iterator[Task]:
-    """Tasks that score one method on `draws` seeds of one signal."""
-    for seeds in batches(draws, first):
-        yield Task({"_target_": TRIAL, "data": data, "solver": solver, "seeds": seeds}, tags)
+def _start(targets: list[str]) -> None:
+    """Import the methods before any is timed, and end with the parent however that ends."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for target in targets:
+        imported("", target)
+    threadpool_limits(1)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
 
 
-def grid(base: Node, **axes: Sequence[Any]) -> list[Node]:
-    return [base | dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
 
 
-@cache
-def composed(experiment: str) -> DictConfig:
-    methods = "methods=[vmd,vmd_peaks,sgmd,rmd1,rmd2,emd,eemd,ceemdan,auto]"
-    with initialize_config_dir(str(CONF), version_base="1.3"):
-        return compose("config", [f"experiment={experiment}", methods])
+def _perform(node: Node, file: Path) -> list[Row]:
+    rows = call(node)
+    if not any(row.get("transient") for row in rows):
+        _store(file, rows)
+    return rows
 
 
-def configured(experiment: str) -> tuple[Node, dict[str, Node]]:
-    """An experiment's data and every method's settings, just as run.py would use them."""
-    cfg = resolved(composed(experiment))
-    for node in cfg["methods"].values():
-        del node["label"]
-    return cfg["data"], cfg["methods"]
-
-
-def _first_best(scores: pd.Series) -> int:
-    """Settings that give the same modes differ by rounding, which must not choose between them."""
-    return int((scores > scores.max() - TIE_DB).idxmax())
-
-
-def _perform(node: Node, file: Path) -> None:
-    with threadpool_limits(1):
-        rows = call(node)
+def _store(file: Path, rows: list[Row]) -> None:
     with whole_file(file, overwrite=True) as path:
         path.write_text(json.dumps(rows))

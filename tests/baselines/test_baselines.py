@@ -17,6 +17,11 @@ METHODS = {
     "emd": baselines.emd,
     "eemd": partial(baselines.eemd, trials=4),
     "ceemdan": partial(baselines.ceemdan, trials=4),
+    "ewt": baselines.ewt,
+    "acmd": partial(baselines.acmd, n_modes=2),
+    "mvmd": partial(baselines.mvmd, n_modes=2, init="uniform"),
+    "ridges": partial(baselines.ridges, n_modes=2, length=128),
+    "mstl": partial(baselines.mstl, periods=[5, 40]),
 }
 
 
@@ -70,3 +75,21 @@ def test_vmd_refuses_before_memory_runs_out():
 def test_sgmd_is_rmd_without_the_penalty():
     expected = rmd.decompose(NOISY, window=100, alpha=0).modes
     assert np.array_equal(baselines.sgmd(NOISY, window=100).modes, expected)
+
+
+def test_mvmd_is_the_packages_own_and_keeps_the_channels_in_order():
+    from pysdkit import MVMD
+
+    x = np.array([X[:200], 0.5 * sine(5)[:200], -sine(40)[:200]])
+    x = (x - x.mean(axis=1, keepdims=True)) / (x - x.mean(axis=1, keepdims=True)).std()
+    modes = baselines.mvmd(x, n_modes=2, init="uniform").modes
+    assert np.allclose(
+        modes, MVMD(2000, 2, 0, "uniform").fit_transform(x).swapaxes(1, 2), atol=1e-3
+    )
+    assert np.std(modes.sum(axis=0) - x) < 0.2
+
+
+def test_a_missing_package_is_named_with_the_command_that_installs_it(monkeypatch):
+    monkeypatch.setattr("baselines._extras.find_spec", lambda name: None)
+    with pytest.raises(ValueError, match=r"ewtpy.*\[rivals\]"):
+        baselines.ewt(X)

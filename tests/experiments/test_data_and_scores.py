@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import welch
 
 import rmd
-from experiments import noise, radar, signals
+from experiments import controls, noise, radar, signals
 from experiments.dataset import Component, Dataset
 from experiments.scoring import scores
 from tests.signals import FS, TONES, assert_close, sine
@@ -62,7 +62,7 @@ def test_scores_match_modes_one_to_one():
 
 def test_the_oracle_loses_two_noise_variances_a_tone():
     draws = [signals.tones(snr_db=0, seed=seed) for seed in range(100)]
-    errors = [np.sum((scores.oracle(data).modes - TONES) ** 2) / 3 for data in draws]
+    errors = [np.sum((controls.oracle(data).modes - TONES) ** 2) / 3 for data in draws]
     assert np.mean(errors) == pytest.approx(2, rel=0.2)
 
 

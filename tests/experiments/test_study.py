@@ -5,11 +5,11 @@ import pytest
 from experiments import fingerprint, sources
 from experiments.scoring import statistics
 from experiments.study import claim_tables, claims, plan, recordings, typical, verdicts
+from experiments.study.draws import ORACLE, best_of, configured, trials
+from experiments.study.size import Size
 from experiments.study.verdicts import Evidence
 from experiments.trials import pages
-from experiments.trials.options import Size
-from experiments.trials.trial import ORACLE
-from experiments.trials.workshop import Workshop, configured, trials
+from experiments.trials.workshop import Workshop
 
 
 def test_intervals_match_the_tables():
@@ -113,7 +113,7 @@ def test_an_interrupted_study_computes_only_what_is_missing(tmp_path):
 def test_rounding_does_not_decide_the_tuning(tmp_path, monkeypatch, lead, winner):
     rows = pd.DataFrame({"case": "x", "method": "m", "n": [0, 1, 2], "sdr_mean": [5, 9, 9 + lead]})
     monkeypatch.setattr(Workshop, "run", lambda *_: rows)
-    tuned = Workshop(tmp_path, 1).tune("", {"x": {}}, {"m": [{"is": each} for each in "abc"]}, 1)
+    tuned = best_of(Workshop(tmp_path, 1), {"x": {}}, {"m": [{"is": each} for each in "abc"]}, 1)
     assert tuned["x", "m"] == {"is": winner}
 
 
@@ -139,7 +139,7 @@ def test_the_quick_study_reports_and_logs(run, logged, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_quick_targets_report(run, shared):
-    out, _ = run(f"targets --quick --jobs 1 --radar {shared / 'radar'}")
-    assert "| Chirps | ahead of every rival |" in out
-    assert "a constant guess" in out
+def test_the_quick_targets_report(run, shared, tmp_path):
+    run(f"targets --quick --radar {shared / 'radar'}")
+    page = (tmp_path / "results/targets_quick/validation.md").read_text(encoding="utf-8")
+    assert all(text in page for text in ("| chirps |", "constant guess", "False alarms"))

@@ -8,8 +8,9 @@ import pytest
 from scipy import signal
 
 import rmd
-from experiments.targets import random_waves
-from experiments.targets.cases import ROUGH_NOISE
+from experiments import controls
+from experiments.scoring.scores import score
+from experiments.simulated.datasets import in_noise, noise_alone
 from tests.signals import FS, T, noise, sdr, sine
 
 
@@ -23,12 +24,13 @@ def band_noise(seed, low, high):
 
 
 @pytest.mark.parametrize(
-    ("kind", "lead"), [("resonances", -1), ("filtered noise", -1), ("wandering waves", 1)]
+    ("kind", "lead"), [("resonances", -1), ("filtered_noise", -1), ("wandering_waves", 1)]
 )
 def test_random_waves_come_near_a_wiener_filter_that_knows_them(kind, lead):
-    rows = random_waves.trial(kind, range(5))
-    assert np.median([row["sdr_mean"] - row["wiener"] for row in rows]) > lead
-    assert sum(row["n_modes"] == 2 for row in rows) >= 4
+    draws = [in_noise(kind=f"random_waves.{kind}", snr_db=6, seed=seed) for seed in range(5)]
+    rows = [(score(data, rmd.auto(data.x)), score(data, controls.wiener(data))) for data in draws]
+    assert np.median([own["sdr_mean"] - best["sdr_mean"] for own, best in rows]) > lead
+    assert sum(own["n_modes"] == 2 for own, _ in rows) >= 4
 
 
 def test_less_noise_gives_a_better_sweep():
@@ -149,9 +151,9 @@ def test_a_long_signal_has_its_sweep_found():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", ROUGH_NOISE)
+@pytest.mark.parametrize("kind", ["heavy_tailed", "changing"])
 def test_rough_noise_seldom_gives_a_significant_mode(kind):
-    draws = [ROUGH_NOISE[kind](1000, np.random.default_rng(seed)) for seed in range(30)]
+    draws = [noise_alone(kind=kind, samples=1000, seed=seed).x for seed in range(30)]
     assert sum(rmd.auto(x).significant.any() for x in draws) <= 3
 
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import rmd
 from experiments.scoring.scores import sdr
-from experiments.targets import ahead
+from tests.cases import ahead
 from tests.signals import noise
 
 T = np.arange(700)

@@ -4,9 +4,9 @@ import pytest
 from scipy import signal
 
 import rmd
-from experiments.targets import ahead
 from rmd._auto.ahead.predictors import Autoregression, recurred
 from rmd._cli.main import main
+from tests.cases import ahead
 from tests.signals import assert_close, noise
 
 T = np.arange(1200)

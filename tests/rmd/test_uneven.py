@@ -6,9 +6,9 @@ import pytest
 
 import rmd
 from experiments.scoring.scores import sdr
-from experiments.targets import uneven
 from rmd._auto.uneven.process import Process, Wander
 from rmd._numerics.fourier import scattered_transform
+from tests.cases import uneven
 from tests.signals import assert_close
 
 RANDOM, SEASONS = uneven.SCHEDULES

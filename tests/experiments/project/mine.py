@@ -1,5 +1,9 @@
 """A researcher's own methods and signals."""
 
+import os
+import time
+from pathlib import Path
+
 import my_settings
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -32,3 +36,22 @@ def own(snr_db=10, seed=0):
 
 def quiet():
     return own(60)
+
+
+def counted(x, fs):
+    """Leaves a mark for each call."""
+    with Path("calls.txt").open("a") as file:
+        file.write(".")
+    return solve(x, fs)
+
+
+def hangs(x, fs):
+    time.sleep(1000)
+
+
+def crashes(x, fs):
+    os._exit(7)
+
+
+def guess(x, fs, rate=1.0):
+    return rate

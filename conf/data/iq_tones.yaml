@@ -1,0 +1,2 @@
+defaults: [base/simulated@_here_, _self_]
+kind: channels.iq_tones

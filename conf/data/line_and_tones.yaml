@@ -1,0 +1,4 @@
+defaults: [base/simulated@_here_, _self_]
+kind: literature.line_and_tones
+samples: 1000
+fs: 1000

@@ -1,0 +1,3 @@
+constant:
+  _target_: experiments.controls.constant
+  label: constant guess (control)

@@ -1,0 +1,3 @@
+last_season:
+  _target_: experiments.controls.last_season
+  label: seasonal naive (told the period)

@@ -1,0 +1,3 @@
+nothing:
+  _target_: experiments.controls.nothing
+  label: no modes (control)

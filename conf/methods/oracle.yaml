@@ -1,0 +1,3 @@
+oracle:
+  _target_: experiments.controls.oracle
+  label: oracle (told the truth)

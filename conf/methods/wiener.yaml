@@ -1,0 +1,3 @@
+wiener:
+  _target_: experiments.controls.wiener
+  label: Wiener filter (told the spectra)

@@ -1,0 +1,12 @@
+_target_: experiments.comparing.suites.simulated
+title: ???
+signals: ???
+only: null        # a list of some of the signals' names
+snr_db: null      # a list; null keeps each signal's own
+draws: 10         # for each signal and SNR
+tuning_draws: 2   # the same, on other seeds, for `tune`
+grouped: false    # whether the truth is whole components, such as a wave with its harmonics
+score:
+  _target_: experiments.scoring.references.waveforms
+metric: null       # the score to rank by; null is the first that `score` returns
+lower_is_better: false  # needed only for a score of your own

@@ -1,0 +1,8 @@
+defaults:
+  - base/folder@_here_
+  - /methods@rivals: [envelope_spectrum, constant]
+  - _self_
+
+title: Bearing faults
+path: ${recordings}/suite/bearings
+score: {_target_: experiments.scoring.references.one_rate, relative: 0.02, among: 2}

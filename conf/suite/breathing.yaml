@@ -1,0 +1,10 @@
+defaults:
+  - base/folder@_here_
+  - /methods@rivals: [spectral_peak, constant]
+  - _self_
+
+title: Breathing rate from PPG
+path: ${recordings}/suite/breathing
+grouped: false
+score:  # right within 2 a minute
+  {_target_: experiments.scoring.references.one_rate, relative: 0, absolute: 0.0333333333}

@@ -1,0 +1,4 @@
+defaults:
+  - base/folder@_here_
+  - /methods@rivals: [nothing]
+  - _self_

@@ -1,0 +1,14 @@
+defaults:
+  - base/folder@_here_
+  - /methods@rivals: [harmonic_sum, spectral_peak, constant]
+  - _self_
+
+title: Heart rate from chest radar
+path: ${recordings}/radar
+by: posture
+bands: [[0.1, 0.6], [0.75, 2.0]]  # breathing and heart; the last is scored
+rate_column: ecg_beats_per_min
+rate_unit: 60
+grouped: false
+score:  # right within 5 a minute
+  {_target_: experiments.scoring.references.one_rate, relative: 0, absolute: 0.0833333333}

@@ -1,0 +1,8 @@
+defaults:
+  - base/folder@_here_
+  - /methods@rivals: [envelope_autocorrelation, constant]
+  - _self_
+
+title: Strides and heart sounds
+path: ${recordings}/suite/rhythms
+score: {_target_: experiments.scoring.references.one_rate, relative: 0.05}

@@ -1,0 +1,9 @@
+defaults:
+  - base/folder@_here_
+  - /methods@rivals: [spectrogram_path, constant]
+  - _self_
+
+title: Heart rate at the wrist in exercise
+path: ${recordings}/suite/wrist
+grouped: false
+score: {_target_: experiments.scoring.references.rate_over_time, window: 8}

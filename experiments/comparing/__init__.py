@@ -1,0 +1,1 @@
+"""`run.py compare`: any methods on any suite of signals or recordings."""

@@ -1,0 +1,153 @@
+"""A folder of recordings as a suite. docs/compare.md describes the layout."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+import rmd
+from experiments.comparing.index import INDEX, number, read_rows
+from experiments.comparing.suites import Case, Suite
+from experiments.dataset import Component, Dataset
+from experiments.library import Array, channel_names, checks, elapsed
+from experiments.trials.trial import Node, call
+
+NOT_THE_SIGNAL = ("truth", "rate", "error")  # columns whose names start so
+SCORES = {
+    "true waveforms": "closest_waveforms",
+    "one rate": "one_rate",
+    "a rate over time": "rate_over_time",
+    "no reference": "no_reference",
+}
+
+
+def suite(
+    *,
+    path: str,
+    by: str | None = None,
+    bands: Sequence[Sequence[float]] | None = None,
+    rate_column: str = "rate",
+    rate_unit: float = 1,
+) -> Suite:
+    """Every file is read once here, so that a fault shows before any method runs."""
+    folder, nodes, kinds, rates = Path(path), {}, {}, {}
+    rows = read_rows(folder)
+    for line, row in rows.items():
+        try:
+            rate = number(row, rate_column.lower())
+            nodes[line] = _node(folder, row, bands, None if rate is None else rate / rate_unit)
+            data = call(nodes[line])
+            kinds[line], rates[line] = _reference_of(data), data.rate
+            if kinds[line] != (usual := next(iter(kinds.values()))):
+                raise ValueError(f"it has {kinds[line]}, but the first case has {usual}")
+            if by and by.lower() not in row:
+                raise ValueError(f"it has no `{by}`")
+        except (ValueError, OSError) as error:
+            raise ValueError(f"{folder / INDEX}, line {line}: {error}") from None
+
+    subjects = {line: row.get("subject", row["file"]) for line, row in rows.items()}
+    folds = {subject: k % 2 for k, subject in enumerate(sorted(set(subjects.values())))}
+    usual_rates = [
+        _median([rates[line] for line in rows if folds[subjects[line]] != fold]) for fold in (0, 1)
+    ]
+    files, name = [row["file"] for row in rows.values()], folder.resolve().name
+    cases = [
+        Case(
+            row["file"] + f" (line {line})" * (files.count(row["file"]) > 1),
+            nodes[line] | {"usual_rate": usual_rates[fold]},
+            row[by.lower()] if by else name,
+            subjects[line],
+            f"fold {fold + 1}",
+        )
+        for line, row in rows.items()
+        for fold in [folds[subjects[line]]]
+    ]
+    tuning = {key: [case for case in cases if case.tuning != key] for key in ("fold 1", "fold 2")}
+    score = {"_target_": f"experiments.scoring.references.{SCORES[usual]}"}
+    return Suite(cases, tuning, f"{len(cases)} recordings of {len(folds)} subjects", score)
+
+
+def recording(
+    *,
+    path: str,
+    fs: float | None,
+    column: str | None,
+    bands: Sequence[Sequence[float]],
+    rate: float | None,
+    truth_path: str | None,
+    usual_rate: float | None = None,
+) -> Dataset:
+    """One case. The references come from the index, or from columns of the file itself."""
+    whole, columns = _read(path, fs)
+    names = [name for name in columns if name.startswith("value")]
+    names = names or [name for name in columns if not name.startswith(NOT_THE_SIGNAL)]
+    if column is not None:
+        names = [column.lower()]
+        checks.choice("column", names[0], list(columns))
+    if not names:
+        raise ValueError(f"{Path(path).name} has references, but no column with the signal")
+    x = np.squeeze([columns[name] for name in names])
+    truths = {name: wave for name, wave in columns.items() if name.startswith("truth")}
+    if truth_path:
+        truths = _read(truth_path, fs)[1]
+        if x.ndim == 2:  # the file's columns are then the channels of one component
+            truths = {"truth": np.array(list(truths.values()))}
+    over_time = columns.get("rate")
+    return Dataset(
+        x,
+        whole.fs,
+        Path(path).name,
+        tuple(Component(name, wave, np.nan) for name, wave in truths.items()),
+        bands={f"band_{k}": (low, high) for k, (low, high) in enumerate(bands, start=1)},
+        time_unit=whole.time_unit,
+        name=Path(path).name,
+        times=None if whole.evenly_spaced else elapsed(whole.time, whole.time_unit),
+        rate=rate if over_time is None else over_time,
+        usual_rate=usual_rate,
+    )
+
+
+def _node(
+    folder: Path, row: dict[str, str], bands: Sequence[Sequence[float]] | None, rate: float | None
+) -> Node:
+    if "file" not in row:
+        raise ValueError("it names no file")
+    paths = {key: folder / row[key].replace("\\", "/") for key in ("file", "truth") if key in row}
+    for key, path in paths.items():
+        if not path.is_file():
+            raise ValueError(f"the file {row[key]} is not in {folder}")
+    low, high = number(row, "low"), number(row, "high")
+    if bands is None and (low, high) != (None, None):
+        if low is None or high is None or not low < high:
+            raise ValueError("a band needs both `low` and `high`, with `low` below `high`")
+        bands = [[low, high]]
+    return {
+        "_target_": f"{__name__}.recording",
+        "path": str(paths["file"].resolve()),
+        "fs": number(row, "fs"),
+        "column": row.get("column"),
+        "bands": bands or [],
+        "rate": rate,
+        "truth_path": str(paths["truth"].resolve()) if "truth" in paths else None,
+    }
+
+
+def _read(path: str, fs: float | None) -> tuple[rmd.Recording, dict[str, Array]]:
+    whole = rmd.read(path, fs=fs, columns="all")
+    rows, names = np.atleast_2d(whole.values), channel_names(whole)
+    if len(set(map(str.lower, names))) < len(rows):
+        names = tuple(f"value_{k + 1}" for k in range(len(rows)))
+    return whole, {name.lower(): row for name, row in zip(names, rows, strict=True)}
+
+
+def _reference_of(data: Dataset) -> str:
+    if data.components:
+        return "true waveforms"
+    if data.rate is None:
+        return "no reference"
+    return "a rate over time" if np.ndim(data.rate) else "one rate"
+
+
+def _median(rates: list[float | Array | None]) -> float | None:
+    known = [np.nanmedian(rate) for rate in rates if rate is not None]
+    return float(np.median(known)) if known else None

@@ -1,0 +1,139 @@
+"""From a config to a suite and its methods, all checked before any work is done."""
+
+import inspect
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from omegaconf import DictConfig, OmegaConf
+
+from experiments.comparing.suites import Suite
+from experiments.dataset import Dataset
+from experiments.running.config import (
+    GROUPED,
+    SPACE,
+    ConfigError,
+    bind,
+    checked,
+    imported,
+    resolved,
+    written,
+)
+from experiments.trials.trial import BANDS, NOTHING, SEED, Node, load, trial
+from experiments.trials.tuning import candidates
+
+OWN_KEYS = ("title", "score", "metric", "lower_is_better", "grouped", "rivals", "window")
+LEAST = {"seed": 0, "draws": 1, "tune": 0, "jobs": 1, "parts": 1, "part": 0, "timeout": 1e-3}
+
+
+class Metric(NamedTuple):
+    """The score that methods are ranked by."""
+
+    name: str
+    title: str
+    spec: str = ".3g"
+    sign: int = 1  # -1 where lower is better
+
+
+METRICS = [
+    Metric("sdr_mean", "Mean SDR (dB)", ".1f"),
+    Metric("sdr_of_sum", "SDR of the sum of the modes (dB)", ".1f"),
+    Metric("rate_right", "Share of cases with the right rate", ".0%"),
+    Metric("rate_error", "Mean error of the rate (a minute)", ".2f", -1),
+    Metric("residual_flatness", "Spectral flatness of the residual", ".2f"),
+    Metric("false_alarm", "Share of draws with a significant wave", ".0%", -1),
+    Metric("coverage", "Share of true values inside the 95% interval", ".0%"),
+    Metric("mase", "Mean absolute scaled error", ".3f", -1),
+]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`methods` holds each one's candidate settings. The first are those of its config."""
+
+    title: str
+    suite: Suite
+    methods: dict[str, list[Node]]
+    score: Node
+    metric: Metric
+    grouped: bool
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """Two methods with one label go by their names."""
+        labels = {name: str(nodes[0].get("label", name)) for name, nodes in self.methods.items()}
+        return {k: v if list(labels.values()).count(v) == 1 else k for k, v in labels.items()}
+
+    def arguments(self, data: Node, method: Node) -> Node:
+        """What a trial depends on, and no more, so that a new label costs nothing."""
+        plain = {
+            key: value for key, value in method.items() if key not in ("label", SPACE, GROUPED)
+        }
+        return {
+            "data": data,
+            "method": plain,
+            "grouped": self.grouped and method.get(GROUPED, False),
+        }
+
+
+def prepare(cfg: DictConfig) -> Plan:
+    for key, least in LEAST.items():
+        if cfg[key] is not None and cfg[key] < least:
+            raise ConfigError(f"{key} must be at least {least:g}, got {cfg[key]}")
+    # Each case fills in its own seed and bands.
+    config = resolved(OmegaConf.create(written(cfg) | {"seed": SEED, "data": {"bands": BANDS}}))
+    own = config["suite"]
+    loader = {key: value for key, value in own.items() if key not in OWN_KEYS}
+    accepted = inspect.signature(imported("suite", loader.get("_target_", "nothing"))).parameters
+    loader |= {
+        key: cfg[key] for key in ("seed", "draws") if key in accepted and cfg[key] is not None
+    }
+    suite = checked("suite", bind("suite", loader))
+    if not isinstance(suite, Suite) or not suite.cases:
+        raise ConfigError("suite must return an experiments.comparing.suites.Suite with cases")
+    for case in {(each.signal, each.snr_db): each for each in suite.cases}.values():
+        bind(f"suite.signals.{case.signal}", case.data)
+        data = checked(f"suite.signals.{case.signal}", load, case.data)
+        if not isinstance(data, Dataset):
+            raise ConfigError(f"{case.signal} must return a Dataset, not {type(data)}")
+
+    nodes = config["methods"] | {
+        name: node
+        for name, node in ((own.get("rivals") or {}) if cfg.rivals else {}).items()
+        if name not in config["methods"] or "_target_" not in config["methods"][name]
+    }
+    if not nodes:
+        raise ConfigError("methods is empty: choose some, as in methods=[rmd1,sgmd]")
+    methods = {name: _checked_candidates(name, node, cfg.tune) for name, node in nodes.items()}
+    tuned = any(len(each) > 1 for each in methods.values())
+    if tuned and not all(suite.tuning.get(case.tuning) for case in suite.cases):
+        raise ConfigError("tune needs at least two subjects: one to tune on and one to score")
+
+    score = own.get("score") or suite.score
+    if not score:
+        raise ConfigError("suite.score must name a function")
+    bind("suite.score", score)
+    title = own.get("title") or suite.cases[0].signal
+    metric = _metric(own, checked("suite.score", trial, suite.cases[0].data, NOTHING, score)[0])
+    return Plan(str(title), suite, methods, score, metric, bool(own.get("grouped")))
+
+
+def _checked_candidates(name: str, node: Node, budget: int) -> list[Node]:
+    if "_target_" not in node:
+        raise ConfigError(f"methods.{name} has settings, but is not among the methods run")
+    found = candidates(name, node, budget)
+    for each in reversed(found):
+        known = {k: v for k, v in each.items() if k != "window" and v not in (SEED, BANDS)}
+        function = bind(f"methods.{name}", known)
+    if node["_target_"].rpartition(".")[0] in ("rmd", "baselines"):
+        # Ours check their settings and their packages first, and are done with silence at once.
+        checked(f"methods.{name}", function, np.zeros(1000), 1.0)
+    return found
+
+
+def _metric(suite: dict[str, Any], scores: dict[str, float]) -> Metric:
+    name = suite.get("metric") or next(iter(scores))
+    if name not in scores:
+        raise ConfigError(f"suite.metric {name!r} is not among: {', '.join(scores)}")
+    metric = next((each for each in METRICS if each.name == name), Metric(name, name))
+    return metric._replace(sign=-1) if suite.get("lower_is_better") else metric

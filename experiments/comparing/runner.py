@@ -1,0 +1,154 @@
+"""One comparison: measure, then write the tables and figures, print and track."""
+
+import time
+from contextlib import chdir
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from omegaconf import DictConfig, open_dict
+
+from experiments.comparing import measuring, summary, tables
+from experiments.comparing.plan import Plan, prepare
+from experiments.comparing.suites import Case
+from experiments.fingerprint import digest
+from experiments.library import as_text_cell
+from experiments.running import record
+from experiments.running.config import SPACE, allow_own_modules, resolved, settings_of, written
+from experiments.running.job import AllFailedError, Job
+from experiments.tracking import jobs, runs
+from experiments.trials.trial import Node
+from experiments.trials.workshop import Workshop
+
+
+class Result(NamedTuple):
+    plan: Plan
+    settings: measuring.Settings
+    scores: pd.DataFrame
+    summary: pd.DataFrame
+    tests: pd.DataFrame
+    table: tables.Table
+
+
+def run(cfg: DictConfig, job: Job) -> None:
+    allow_own_modules(job.launched_in)
+    _keep_typed_settings(cfg, job.typed)
+    with chdir(job.launched_in):  # a relative path means the same whatever hydra.job.chdir says
+        plan, started = prepare(cfg), time.time()
+        record.own_code(resolved(cfg))  # read now, since the user may edit it while this runs
+        workers = cfg.jobs or (1 if job.beside_others else -1)
+        shop = Workshop(Path(cfg.cache).resolve(), workers, cfg.timeout)
+        if cfg.parts > 1 and not _do_part(shop, plan, cfg, job):
+            return
+        result = compare(shop, plan)
+        write_tables(job.folder, result)
+        print(f"\n{tables.as_text(result.table)}\n", flush=True)
+        if cfg.draw:
+            draw(job.folder, shop, result)
+    _save_record(cfg, job, result, started)
+    print(f"Results: {job.folder}", flush=True)
+    if cfg.track:
+        print(jobs.log_job(job.folder, job.launched_in, True), flush=True)
+    asked = result.scores[result.scores["method"].isin(cfg.methods)]
+    if len(asked) and asked["error"].notna().all() and not job.sweep:
+        raise AllFailedError("every method failed on every case")
+
+
+def compare(shop: Workshop, plan: Plan) -> Result:
+    pairs = _pairs(plan)
+    settings = measuring.tune(shop, plan, pairs)
+    scores = measuring.score(shop, plan, pairs, settings)
+    means, tests = summary.summarise(plan, scores), summary.paired_tests(plan, scores)
+    return Result(plan, settings, scores, means, tests, tables.build(plan, scores, means, tests))
+
+
+def write_tables(folder: Path, result: Result) -> None:
+    frames = {
+        "scores": result.scores,
+        "summary": result.summary.reset_index(),
+        "tests": result.tests,
+    }
+    for name, frame in frames.items():
+        as_text = frame.map(lambda cell: as_text_cell(cell) if isinstance(cell, str) else cell)
+        record.write_text(folder / f"{name}.csv", as_text.to_csv(index=False, lineterminator="\n"))
+    record.write_text(folder / "table.md", tables.as_markdown(result.table))
+    record.write_text(folder / "table.tex", tables.as_latex(result.table))
+
+
+def draw(folder: Path, shop: Workshop, result: Result) -> None:
+    from experiments.comparing import pictures  # the table does not wait for Matplotlib
+
+    worst = measuring.worst_cases(shop, result.plan, result.scores, result.settings)
+    pictures.draw(folder, result.plan, result.scores, result.summary, result.tests, worst)
+
+
+def _pairs(plan: Plan) -> list[tuple[str, Case]]:
+    return [(name, case) for case in plan.suite.cases for name in plan.methods]
+
+
+def _keep_typed_settings(cfg: DictConfig, typed: frozenset[str]) -> None:
+    """A setting that the command line gives is not tuned."""
+    for name, node in cfg.methods.items():
+        for key in list(node.get(SPACE) or ()):
+            follows_typed = key in typed and written(node).get(key) == f"${{{key}}}"
+            if f"methods.{name}.{key}" in typed or follows_typed:
+                with open_dict(node[SPACE]):
+                    del node[SPACE][key]
+
+
+def _do_part(shop: Workshop, plan: Plan, cfg: DictConfig, job: Job) -> bool:
+    """Compute this job's share. Return whether it is the one job that is to report on all."""
+
+    def unit(name: str, case: Case) -> tuple[str, str]:
+        return name, case.tuning if len(plan.methods[name]) > 1 else case.name
+
+    units = sorted({unit(*pair) for pair in _pairs(plan)})
+    own = set(units[cfg.part :: cfg.parts])
+    if pairs := [pair for pair in _pairs(plan) if unit(*pair) in own]:
+        measuring.score(shop, plan, pairs, measuring.tune(shop, plan, pairs))
+    marks = job.folder.parent / "parts" / digest(repr(written(cfg) | {"part": 0}).encode())
+    record.write_text(marks / f"{cfg.part}.done", "")
+    print(f"Part {cfg.part + 1} of {cfg.parts} is done.", flush=True)
+    if len(list(marks.glob("*.done"))) < cfg.parts:
+        return False
+    try:
+        (marks / "reported").mkdir()
+    except FileExistsError:  # another job ended at the same moment
+        return False
+    return True
+
+
+def _save_record(cfg: DictConfig, job: Job, result: Result, started: float) -> None:
+    plan, whole = result.plan, {"parts": 1, "part": 0}
+
+    def outcome(name: str, node: Node) -> dict[str, Any]:
+        own = result.scores[result.scores["method"] == name]
+        errors, row = own["error"].dropna(), result.summary.loc[name].drop("label").astype(float)
+        scores = {key: value for key, value in row.items() if np.isfinite(value)}
+        scores["failed_cases"] = scores.pop("failed")
+        if own["signal"].nunique() > 1:
+            means = own.groupby("signal", sort=False)[plan.metric.name].mean()
+            scores |= {f"{plan.metric.name}/{runs.metric_name(k)}": v for k, v in means.items()}
+        tuned = {key: "tuned" for key in node.get(SPACE) or () if len(plan.methods[name]) > 1}
+        failures = (
+            f"failed in {len(errors)} of {len(own)} cases: {errors.iloc[0]}"
+            if len(errors)
+            else None
+        )
+        return {
+            "settings": settings_of(node) | tuned | {"tune": cfg.tune},
+            "scores": scores,
+            "error": None,
+            "seconds": own["seconds"].sum(),
+            "failures": failures,
+        }
+
+    about = {
+        "data": f"{plan.title}. {plan.suite.caption}",
+        "signal": "" if cfg.suite.get("title") else plan.title,
+        "facts": {},
+        "metric": plan.metric.name,
+        "methods": {name: outcome(name, nodes[0]) for name, nodes in plan.methods.items()},
+    }
+    record.finish(job, written(cfg) | whole, resolved(cfg) | whole, started, about)

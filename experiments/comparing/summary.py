@@ -1,0 +1,61 @@
+"""Means with intervals, mean ranks and paired tests. Cases of one subject count as one unit."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from experiments.comparing.plan import Plan
+from experiments.controls import TOLD_THE_TRUTH
+from experiments.scoring.statistics import Estimate, holm, mean_by_cluster
+
+LABELS = ("case", "method", "signal", "subject", "seed", "snr_db", "seconds", "error", "tuned")
+DECIMALS = 9  # beyond these, two scores differ only by rounding
+
+
+def unit_of(scores: pd.DataFrame) -> str:
+    return "subject" if "subject" in scores else "case"
+
+
+def mean_of(rows: pd.DataFrame, score: str) -> Estimate:
+    """Simulated draws are resampled within their signal and SNR, since those are not random."""
+    strata = None
+    if "subject" not in rows:
+        strata = rows.groupby([key for key in ("signal", "snr_db") if key in rows]).ngroup()
+    return mean_by_cluster(rows[score], rows[unit_of(rows)], strata)
+
+
+def summarise(plan: Plan, scores: pd.DataFrame) -> pd.DataFrame:
+    """A row a method, best first. Those that are told the truth come last, and have no rank."""
+    name, rows = plan.metric.name, []
+    ranks = _ranks(plan, scores).mean()
+    others = [column for column in scores if column not in (*LABELS, name, "rate")]
+    for method, own in scores.groupby("method", sort=False):
+        mean, low, high = mean_of(own, name)
+        row = {"method": method, "label": plan.labels[method], name: mean}
+        row |= {f"{name}_low": low, f"{name}_high": high, "mean_rank": ranks.get(method, np.nan)}
+        row |= {"cases": len(own), "failed": own["error"].count()}
+        rows.append(row | {"seconds": own["seconds"].median(), **own[others].mean()})
+    return pd.DataFrame(rows).sort_values("mean_rank", kind="stable").set_index("method")
+
+
+def paired_tests(plan: Plan, scores: pd.DataFrame) -> pd.DataFrame:
+    """Wilcoxon's signed-rank test on each unit's mean difference, with Holm's correction."""
+    by_unit = scores.pivot_table(plan.metric.name, unit_of(scores), "method")
+    rows = []
+    for first, second in combinations(_ranks(plan, scores).mean().sort_values().index, 2):
+        differences = (by_unit[first] - by_unit[second]).round(DECIMALS).dropna()
+        p = stats.wilcoxon(differences).pvalue if np.count_nonzero(differences) > 1 else 1.0
+        rows.append((first, second, differences.mean(), len(differences), p))
+    tests = pd.DataFrame(rows, columns=["first", "second", "difference", "n", "p"])
+    return tests.assign(p_holm=holm(tests["p"]))
+
+
+def _ranks(plan: Plan, scores: pd.DataFrame) -> pd.DataFrame:
+    """Cases by methods. A failure ranks last."""
+    ranked = [k for k, nodes in plan.methods.items() if nodes[0]["_target_"] not in TOLD_THE_TRUTH]
+    merit = plan.metric.sign * scores[plan.metric.name].round(DECIMALS)
+    table = scores.assign(merit=merit.where(scores["error"].isna()))
+    table = table.pivot(index="case", columns="method", values="merit")[ranked]
+    return table.rank(axis=1, ascending=False, na_option="bottom")

@@ -1,0 +1,114 @@
+"""A comparison as a table of methods by signals: for the terminal, in Markdown and in LaTeX."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from experiments.comparing.plan import Plan
+from experiments.comparing.summary import unit_of
+from experiments.scoring.tables import aligned, markdown
+
+LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+LATEX |= {"<": "$<$", ">": "$>$", "|": "$|$", "−": "$-$", "[": "{[}", "]": "{]}", "*": "{*}"}
+
+
+class Table(NamedTuple):
+    caption: str
+    header: list[str]
+    rows: list[list[str]]
+    best: set[tuple[int, int]]  # the cells that are set in bold
+    notes: list[str]
+
+
+def build(plan: Plan, scores: pd.DataFrame, summary: pd.DataFrame, tests: pd.DataFrame) -> Table:
+    metric, labels = plan.metric, plan.labels
+    means = scores.pivot_table(metric.name, "method", "signal", sort=False).reindex(summary.index)
+    signals = list(means.columns) if means.shape[1] > 1 else []
+    means = means[signals].assign(**{"": summary[metric.name]})
+    merit = metric.sign * means[summary["mean_rank"].notna()]
+    best = {(r, c + 1) for r, c in np.argwhere((merit == merit.max()).to_numpy()).tolist()}
+    leader, rows = summary.index[0], []
+    against = tests[tests["first"] == leader].set_index("second")["p_holm"]
+    for method, row in summary.iterrows():
+        cells = [_number(value, metric.spec) for value in means.loc[method]]
+        low, high = (_number(row[metric.name + end], metric.spec) for end in ("_low", "_high"))
+        cells[-1] += f" ({low} to {high})" if low else ""
+        ends = [_number(row["mean_rank"], ".2f"), _number(against.get(method, np.nan), ".2g")]
+        ends += [f"{row['failed']} of {row['cases']}" if row["failed"] else "0"]
+        rows.append([labels[method], *cells, *ends, _number(row["seconds"], ".2g")])
+    header = ["Method", *(str(name).replace("_", " ") for name in signals), "All (95% interval)"]
+    header += ["Mean rank", "p", "Failed", "Time (s)"]
+    direction = "higher" if metric.sign > 0 else "lower"
+    caption = f"{plan.title}. {plan.suite.caption}. {metric.title}; {direction} is better."
+    return Table(caption, header, rows, best, _notes(plan, scores, labels[leader]))
+
+
+def as_text(table: Table) -> str:
+    return "\n\n".join([table.caption, aligned(table.header, table.rows), "\n".join(table.notes)])
+
+
+def as_markdown(table: Table) -> str:
+    def text(cell: str) -> str:
+        return re.sub(r"([\\`*_\[\]<>&$])", r"\\\1", " ".join(cell.split()))
+
+    rows = [
+        [f"**{text(cell)}**" if (r, c) in table.best else text(cell) for c, cell in enumerate(row)]
+        for r, row in enumerate(table.rows)
+    ]
+    body = markdown(list(map(text, table.header)), rows)
+    return "\n\n".join([text(table.caption), body, " ".join(map(text, table.notes))]) + "\n"
+
+
+def as_latex(table: Table) -> str:
+    def cell(text: str, bold: bool) -> str:
+        text = re.sub(r"(?<![\w.])-(?=\d)", "$-$", _latex(text))
+        return rf"\textbf{{{text}}}" if bold else text
+
+    head, *rows = (
+        " & ".join(cell(text, (r, c) in table.best) for c, text in enumerate(row)) + r" \\"
+        for r, row in enumerate([table.header, *table.rows], start=-1)
+    )
+    lines = [
+        r"% Needs \usepackage{booktabs, graphicx}.",
+        r"\begin{table}",
+        r"\centering",
+        rf"\caption{{{_latex(' '.join([table.caption, *table.notes]))}}}",
+        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+        rf"\begin{{tabular}}{{l{'r' * (len(table.header) - 1)}}}",
+        *(r"\toprule", head, r"\midrule", *rows, r"\bottomrule"),
+        r"\end{tabular}}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _notes(plan: Plan, scores: pd.DataFrame, leader: str) -> list[str]:
+    count, unit = scores[unit_of(scores)].nunique(), f"{unit_of(scores)}s"
+    test = f"Wilcoxon's test over {count} {unit}, with Holm's correction"
+    notes = [f"The p-values are against {leader}, by {test}."] * (len(plan.methods) > 1)
+    if tuned := {plan.labels[k]: len(nodes) for k, nodes in plan.methods.items() if len(nodes) > 1}:
+        tried = "; ".join(f"{label}: {number}" for label, number in tuned.items())
+        notes.append(f"Settings tried on other {unit}: {tried}.")
+    for method, errors in scores.dropna(subset="error").groupby("method", sort=False)["error"]:
+        notes.append(
+            f"{plan.labels[method]} failed in {len(errors)} cases, which score as no modes and "
+            f"rank last. The most common cause: {errors.mode()[0].splitlines()[0][:200]}"
+        )
+    return notes
+
+
+def _number(value: float, spec: str) -> str:
+    return "" if np.isnan(value) else format(value, "z" + spec)
+
+
+def _latex(text: str) -> str:
+    def letter(char: str) -> str:
+        greek = re.fullmatch(r"GREEK SMALL LETTER (\w+)", unicodedata.name(char, ""))
+        if greek and char != "ο":
+            return rf"$\{greek[1].lower().replace('lamda', 'lambda')}$"
+        return LATEX.get(char, "\\" * (char in "&%$#_{}") + char)
+
+    return "".join(map(letter, " ".join(text.split())))

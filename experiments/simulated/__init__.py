@@ -1,0 +1,1 @@
+"""Simulated signals with known components, beyond those of the paper."""

@@ -1,0 +1,47 @@
+"""The radar recordings in two folds of subjects, and the controls that a method must beat."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from baselines.specialists import spectral_peak
+from experiments import radar
+from experiments.library import Array
+from experiments.scoring.scores import HIT
+from rmd import Decomposition
+
+CONSTANT, PEAK = "constant guess", "band-pass peak"
+EDGE = 0.01  # Hz; a mode right at the edge could be measured as outside the band
+
+
+def subjects_of(folder: Path, limit: int | None) -> pd.DataFrame:
+    """The folder's index, with its subjects dealt alternately into two folds."""
+    index = radar.read_index(folder).dropna(subset="ecg_beats_per_min")
+    number = pd.factorize(index.get("subject", index["file"]), sort=True)[0]
+    index = index.assign(person=number, fold=number % 2)
+    return index if limit is None else index[index["person"] < limit]
+
+
+def band_pass_peak(x: Array, fs: float) -> Decomposition:
+    """The control: the highest spectral line after a band-pass to the heart band, as one mode."""
+    low, high = radar.BANDS[1]
+    peak = spectral_peak(x, fs, bands=[(low + EDGE, high - EDGE)], order=4)
+    mode = np.cos(2 * np.pi * peak * np.arange(len(x)) / fs)
+    return Decomposition(mode[None], x - mode, fs, PEAK)
+
+
+def constant_guess(index: pd.DataFrame) -> pd.DataFrame:
+    """The control: answer the median rate of all recordings, or, tuned, of the other fold."""
+    rates = index["ecg_beats_per_min"]
+    other = index["fold"].map(lambda fold: rates[index["fold"] != fold].median())
+    return pd.concat(
+        index[["file", "fold"]].assign(
+            seed=range(len(index)),
+            method=CONSTANT,
+            settings=settings,
+            heart_error=guess - rates,
+            heart_hit=((rates - guess).abs() <= HIT).astype(float),
+        )
+        for settings, guess in (("paper", rates.median()), ("tuned", other))
+    )

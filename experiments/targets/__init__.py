@@ -1,1 +1,0 @@
-"""How `rmd.auto` stands against its targets."""

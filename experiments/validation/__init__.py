@@ -1,0 +1,1 @@
+"""`run.py targets`: every suite, the gallery and the validation page."""

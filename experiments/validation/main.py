@@ -1,0 +1,111 @@
+"""run.py targets: run every suite, and write the validation page and the gallery."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from hydra import compose, initialize_config_dir
+
+from experiments.comparing import runner, tables
+from experiments.comparing.plan import prepare
+from experiments.running.config import CONF
+from experiments.scoring.tables import markdown
+from experiments.trials import pages
+from experiments.trials.options import long_run_parser, parse_long_run
+from experiments.trials.workshop import Workshop
+from experiments.validation import gallery, leak
+from figures.style import save_small
+
+BUDGET, TIMEOUT = 24, 600
+USUAL = "auto,rmd1,vmd,vmd_peaks,emd,ewt"
+# Suite → its methods, beside its own rival and controls. ACMD and MVMD take seconds a call.
+SIMULATED = {
+    "paper": USUAL,
+    "families": f"{USUAL},ridges",
+    "random_waves": USUAL,
+    "literature": f"{USUAL},ridges,acmd",
+    "mcsm": "auto,rmd1,vmd_peaks,ridges",
+    "multichannel": "auto,rmd1,mvmd",
+    "complex": "auto,rmd1",
+    "uneven": "auto",
+    "noise": "auto",
+    "coverage": "auto",
+}
+RECORDED = {
+    "ecg": "auto,rmd1,vmd_peaks,emd",
+    "wrist": "auto,rmd1,vmd_peaks,emd",
+    "breathing": "auto,rmd1,vmd_peaks,emd",
+    "stars": "auto",
+    "bearings": "auto",
+    "rhythms": "auto",
+    "radar": "auto,rmd1,vmd_peaks,emd",
+    "forecasts": "auto",
+}
+
+
+def main(arguments: list[str]) -> None:
+    parser = long_run_parser("targets", "Run every suite, and write the validation page.")
+    parser.add_argument("--suite", type=Path, help="the folder of the recorded tasks")
+    parser.add_argument("--recordings", type=Path, help="the folder of the gallery's recordings")
+    parser.add_argument("--published", type=Path, help="the scores of mcsm-benchs, as CSV")
+    for retired in ("--series", "--peers"):
+        parser.add_argument(retired, help="has no effect")
+    options = parse_long_run(parser, arguments)
+    shop, blocks = Workshop(options.out, options.jobs, TIMEOUT), {}
+    for name, methods in (SIMULATED | RECORDED).items():
+        overrides = _overrides(name, methods, options)
+        if overrides is None:
+            continue
+        with initialize_config_dir(str(CONF), version_base="1.3"):
+            cfg = compose("compare", overrides)
+        cfg.name = name
+        if name in RECORDED:
+            cfg.suite.path = str(_folder_of(name, options))
+        result = runner.compare(shop, prepare(cfg))
+        runner.write_tables(options.out / name, result)
+        blocks[name] = tables.as_markdown(result.table).strip()
+        print(f"\n{tables.as_text(result.table)}\n", flush=True)
+        if name == "mcsm" and options.published:
+            blocks["published"] = _beside_published(result.scores, pd.read_csv(options.published))
+    if options.recordings:
+        for name, figure in gallery.pictures(options.recordings):
+            save_small(figure, (options.docs or options.out) / "images" / "gallery" / f"{name}.png")
+        temperatures = pd.read_csv(options.recordings / "nino12_sst.csv")["value"].to_numpy()
+        blocks["leak"] = leak.table(temperatures)
+    page = "validation.md"
+    pages.publish(blocks, options.out / page, options.docs and options.docs / page)
+    print(f"Report: {options.out / page}")
+
+
+def _folder_of(name: str, options: argparse.Namespace) -> Path | None:
+    if name == "radar":
+        return options.radar
+    return options.suite and options.suite / name.replace("forecasts", "forecast/series.json.gz")
+
+
+def _overrides(name: str, methods: str, options: argparse.Namespace) -> list[str] | None:
+    """None for a suite whose recordings were not given."""
+    if name in RECORDED and not _folder_of(name, options):
+        return None
+    if options.quick:
+        return [f"suite={name}", "methods=auto", "draws=1", "tune=0"]
+    return [f"suite={name}", f"methods=[{methods}]", f"tune={BUDGET}"]
+
+
+def _beside_published(scores: pd.DataFrame, published: pd.DataFrame) -> str:
+    """The lead of `auto` over the best published method of each signal and SNR."""
+    names = (
+        published["signal"]
+        .str.removeprefix("Mc")
+        .str.replace(r"(?<=.)([A-Z\d])", r"_\1", regex=True)
+    )
+    best = published.assign(signal=names.str.lower()).pivot_table("qrf", "signal", "snr")
+    ours = scores[scores["method"] == "auto"].pivot_table("sdr_of_sum", "signal", "snr_db")
+    # Their SNR leaves out the 64 silent samples, so their noise is 0.28 dB stronger than ours.
+    leads = ours - best - 10 * np.log10(1024 / 960)
+    rows = [
+        [name.replace("_", " "), *(f"{lead:+.1f}" for lead in row)]
+        for name, row in leads.iterrows()
+    ]
+    return markdown(["Lead in dB (simulated)", *(f"SNR {snr:g} dB" for snr in leads)], rows)

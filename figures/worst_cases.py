@@ -1,0 +1,98 @@
+"""A method's worst cases, each with the modes or the answer that it gave."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from figures.style import BLUE, FREQUENCY_UNITS, GREY, RED, Array, as_plain_text, captioned, styled
+
+
+@dataclass(frozen=True)
+class Panel:
+    """`reference` and `answer` are rates, one or one a sample, or else forecasts."""
+
+    title: str
+    t: Array
+    time_unit: str
+    x: Array
+    truths: list[Array]
+    modes: list[Array]
+    frequencies: list[float]
+    reference: Array | None
+    answer: Array | None
+    uneven: bool
+    forecast: bool
+
+
+@styled
+def with_modes(panels: Sequence[Panel], caption: str) -> Figure:
+    """A column a case: the input, then the strongest modes over their true components."""
+    rows = max(2, *(len(panel.modes) for panel in panels))
+    figure = captioned(max(7, 4 * len(panels)), 2.2 + 0.6 * rows, caption)
+    for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
+        axes.set_title(as_plain_text(panel.title))
+        axes.set(xlabel=f"Time ({panel.time_unit})", xmargin=0)
+        if panel.forecast:
+            _forecast(axes, panel)
+        elif panel.answer is not None and panel.reference is not None:
+            _rates(axes, panel.t, panel.answer, panel.reference, FREQUENCY_UNITS[panel.time_unit])
+        else:
+            _stack(axes, panel)
+    lines = [Line2D([], [], color=colour) for colour in (RED, BLUE, GREY)]
+    figure.legend(lines, ["Input", "Result", "Truth"], loc="outside lower center", ncols=3)
+    return figure
+
+
+def _stack(axes: Axes, panel: Panel) -> None:
+    unit, partners = FREQUENCY_UNITS[panel.time_unit], _partners(panel)
+    title = "input"
+    if panel.reference is not None:
+        title += f"; the reference rate is {np.nanmean(panel.reference):.4g} {unit}"
+    rows: list[tuple[str, list[tuple[Array, str]]]] = [(title, [(panel.x, RED)])]
+    for k, (mode, frequency) in enumerate(zip(panel.modes, panel.frequencies, strict=True)):
+        behind = [
+            (truth, GREY) for truth, mine in zip(panel.truths, partners, strict=True) if mine == k
+        ]
+        rows.append((f"{frequency:.4g} {unit}", [*behind, (mode, BLUE)]))
+    if not panel.modes:
+        rows += [("no mode", [(truth, GREY)]) for truth in panel.truths]
+    style = (
+        {"linestyle": "", "marker": ".", "markersize": 2} if panel.uneven else {"linewidth": 0.5}
+    )
+    top, gap = 0.0, 0.3 * (np.nanmax(panel.x) - np.nanmin(panel.x))
+    for name, waves in rows:
+        centred = [wave - np.nanmean(wave) for wave, _ in waves]
+        axes.text(0, top, name, fontsize=7, va="bottom", transform=axes.get_yaxis_transform())
+        for wave, (_, colour) in zip(centred, waves, strict=True):
+            axes.plot(panel.t, wave - np.nanmax(centred) + top, color=colour, **style)
+        top -= np.nanmax(centred) - np.nanmin(centred) + gap
+    axes.set(yticks=[], ylim=(top + gap / 2, gap))
+    axes.spines["left"].set_visible(False)
+
+
+def _partners(panel: Panel) -> list[int]:
+    """For each true component, the closest of the drawn modes."""
+    return [
+        int(np.argmin([np.nanvar(truth - mode) for mode in panel.modes] or [0]))
+        for truth in panel.truths
+    ]
+
+
+def _rates(axes: Axes, t: Array, answer: Array, reference: Array, unit: str) -> None:
+    for rate, colour in ((reference, GREY), (answer, BLUE)):
+        known = ~np.isnan(whole := np.broadcast_to(rate, t.shape))
+        axes.plot(t[known], whole[known], color=colour, linewidth=1.5)
+    axes.set_ylabel(f"Rate ({unit})")
+
+
+def _forecast(axes: Axes, panel: Panel) -> None:
+    assert panel.reference is not None
+    n, steps = len(panel.x), len(panel.reference)
+    axes.plot(np.arange(n)[-6 * steps :], panel.x[-6 * steps :], color=RED)
+    axes.plot(n + np.arange(steps), panel.reference, color=GREY)
+    if panel.answer is not None:
+        axes.plot(n + np.arange(steps), panel.answer, color=BLUE)

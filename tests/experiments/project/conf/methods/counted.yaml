@@ -1,0 +1,1 @@
+counted: {_target_: mine.counted}

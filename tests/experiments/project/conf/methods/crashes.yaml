@@ -1,0 +1,1 @@
+crashes: {_target_: mine.crashes}

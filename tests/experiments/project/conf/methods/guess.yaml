@@ -1,0 +1,5 @@
+guess:
+  _target_: mine.guess
+  rate: 1
+  _space_:
+    rate: [5, 9]

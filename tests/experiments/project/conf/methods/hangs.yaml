@@ -1,0 +1,1 @@
+hangs: {_target_: mine.hangs}
