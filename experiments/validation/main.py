@@ -19,12 +19,13 @@ from figures.style import save_small
 
 BUDGET, TIMEOUT = 24, 600
 USUAL = "auto,rmd1,vmd,vmd_peaks,emd,ewt"
-# Suite → its methods, beside its own rival and controls. ACMD and MVMD take seconds a call.
+# Suite → its methods, beside its own rival and controls.
 SIMULATED = {
     "paper": USUAL,
     "families": f"{USUAL},ridges",
     "random_waves": USUAL,
-    "literature": f"{USUAL},ridges,acmd",
+    "literature": f"{USUAL},ridges",
+    "acmd": "auto,ridges,acmd",
     "mcsm": "auto,rmd1,vmd_peaks,ridges",
     "multichannel": "auto,rmd1,mvmd",
     "complex": "auto,rmd1",
@@ -32,6 +33,8 @@ SIMULATED = {
     "noise": "auto",
     "coverage": "auto",
 }
+# ACMD takes seconds a call, so it has a smaller table of its own.
+SMALLER = {"acmd": ["suite=literature", "suite.snr_db=[10]", "suite.tuning_draws=1"]}
 RECORDED = {
     "ecg": "auto,rmd1,vmd_peaks,emd",
     "wrist": "auto,rmd1,vmd_peaks,emd",
@@ -88,9 +91,10 @@ def _overrides(name: str, methods: str, options: argparse.Namespace) -> list[str
     """None for a suite whose recordings were not given."""
     if name in RECORDED and not _folder_of(name, options):
         return None
+    suite = SMALLER.get(name, [f"suite={name}"])
     if options.quick:
-        return [f"suite={name}", "methods=auto", "draws=1", "tune=0"]
-    return [f"suite={name}", f"methods=[{methods}]", f"tune={BUDGET}"]
+        return [*suite, "methods=auto", "draws=1", "tune=0"]
+    return [*suite, f"methods=[{methods}]", f"tune={BUDGET}"]
 
 
 def _beside_published(scores: pd.DataFrame, published: pd.DataFrame) -> str:
