@@ -105,7 +105,8 @@ def test_an_interrupted_study_computes_only_what_is_missing(tmp_path):
     kept, lost = tmp_path.rglob("*.json")
     written = kept.stat().st_mtime_ns
     lost.unlink()
-    pd.testing.assert_frame_equal(shop.run("", tasks), first)
+    again = shop.run("", tasks)
+    pd.testing.assert_frame_equal(again.drop(columns="seconds"), first.drop(columns="seconds"))
     assert (kept.stat().st_mtime_ns, first["seed"].tolist()) == (written, list(range(30)))
 
 

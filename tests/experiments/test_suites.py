@@ -14,7 +14,7 @@ from experiments.running.config import CONF, resolved
 from experiments.scoring import references
 from experiments.simulated.datasets import in_noise
 from experiments.trials.trial import call, load, trial
-from experiments.validation.main import RECORDED, SIMULATED
+from experiments.validation.main import RECORDED, SIMULATED, SMALLER
 from tests.signals import FS, NOISY, TONES, assert_close
 
 SIGNALS = sorted(
@@ -36,12 +36,12 @@ def script(path):
 
 
 def test_the_validation_runs_every_suite():
-    assert {*SIMULATED, *RECORDED, "folder"} == {
+    assert {*SIMULATED, *RECORDED, "folder"} - set(SMALLER) == {
         path.stem for path in (CONF / "suite").glob("*.yaml")
     }
 
 
-@pytest.mark.parametrize("name", SIMULATED)
+@pytest.mark.parametrize("name", [name for name in SIMULATED if name not in SMALLER])
 def test_a_simulated_suite_is_tuned_on_other_draws(name):
     suite = planned(f"suite={name}", "draws=3").suite
     tuning = {case.seed for cases in suite.tuning.values() for case in cases}

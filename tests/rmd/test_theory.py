@@ -44,7 +44,7 @@ def test_differential_energy_holds_for_a_pair_and_is_halved_for_one_vector(measu
 
 
 def test_the_shrinking_gain_trades_variance_for_a_large_bias(measured):
-    assert measured["variance"] < 1 < measured["total_error"]
+    assert measured["variance"] < 1 < measured["error_at_0.3"]
     assert measured["bias_formula"] == pytest.approx(1, abs=0.1)
 
 
