@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from rmd._auto.bands import Band, choose
-from rmd._auto.channels import decorrelate
-from rmd._auto.model import Model, has_noise_floor
-from rmd._auto.modes import read_modes
-from rmd._auto.pieces import Piece
-from rmd._auto.search import search
+from rmd._auto.inference.bands import Band, choose
+from rmd._auto.inference.modes import read_modes
+from rmd._auto.likelihood.channels import decorrelate
+from rmd._auto.likelihood.model import Model, has_noise_floor
+from rmd._auto.search.loop import search
+from rmd._auto.terms.modes import Mode
 from rmd._numerics.checks import Array
 from rmd._numerics.threads import one_blas_thread
 
@@ -21,13 +21,13 @@ def find_modes(
     bands: Sequence[Band] | None,
     calendar: Sequence[float],
     progress: Callable[[int], None],
-) -> list[Piece]:
+) -> list[Mode]:
     """The modes of (channels, N) samples of mean zero and size about 1, with NaN in their gaps.
 
     `calendar` holds the frequencies, such as once a year, at which a tone is no surprise.
     """
     if not has_noise_floor(x):
-        return [Piece("tone", np.zeros_like(x), 0.0, 0.0) for _ in bands or ()]
+        return [Mode("tone", np.zeros_like(x), 0.0, 0.0) for _ in bands or ()]
     rotation = decorrelate(x)
     model = search(Model.of(rotation.apply(x)), calendar, progress)
     modes = read_modes(model)

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from rmd._auto.bands import Band, check_bands
-from rmd._auto.gaps import prepare, typical_level
+from rmd._auto.inference import uneven
+from rmd._auto.inference.bands import Band, check_bands
+from rmd._auto.likelihood.gaps import prepare, typical_level
 from rmd._auto.method import find_modes
-from rmd._auto.pieces import Piece
-from rmd._auto.uneven import method as uneven
+from rmd._auto.terms.modes import Mode
 from rmd._input.intake import as_recording, at_times
 from rmd._input.placing import exact_grid
 from rmd._input.recording import Labels, Recording
@@ -119,7 +119,7 @@ def _of_any_times(
     return replace(result, _even=even)
 
 
-def _strongest(found: list[Piece], waves: list[Array], count: int | None) -> list[int]:
+def _strongest(found: list[Mode], waves: list[Array], count: int | None) -> list[int]:
     """Which modes to keep: the trend first, then by the rising frequency of their even `waves`."""
     kept = sorted(range(len(found)), key=lambda k: -found[k].energy)[:count]
     return sorted(kept, key=lambda k: (found[k].kind != "trend", centre_and_width(waves[k])[0]))
@@ -137,7 +137,7 @@ def _checked(
 
 def _result(
     recording: Recording,
-    found: list[Piece],
+    found: list[Mode],
     scale: float,
     bands: list[Band] | None,
     n_modes: int | None,

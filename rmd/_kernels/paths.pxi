@@ -4,7 +4,7 @@
 def best_path(const float[:, :] reward, Index column, const float[:, ::1] turns, float lost):
     cdef Index width = reward.shape[1], count = len(turns), reach = count // 2
     cdef Index frame, last = 0, slope, other, i, low = column, high = column + 1
-    cdef float best = 0, top, price
+    cdef float best = 0, top, penalty
     cdef float[:, :, ::1] totals = np.empty((len(reward), count, width), np.float32)
     cdef float[::1] turned = np.empty(width, np.float32)
     cdef float* row
@@ -15,9 +15,9 @@ def best_path(const float[:, :] reward, Index column, const float[:, ::1] turns,
         for slope in range(count):
             turned[:] = -INFINITY
             for other in range(count):
-                row, price = &totals[frame - 1, other, 0], turns[slope, other]
+                row, penalty = &totals[frame - 1, other, 0], turns[slope, other]
                 for i in range(low, high):
-                    turned[i] = max(turned[i], row[i] - price)
+                    turned[i] = max(turned[i], row[i] - penalty)
             row = &totals[frame, slope, 0]
             for i in range(width):
                 row[i] = turned[min(max(i - slope + reach, 0), width - 1)] + reward[frame, i]

@@ -26,11 +26,11 @@ def spline_equations(
 
 
 def penalised_fits(
-    const double[:, :] gram, const double[:] pull,
+    const double[:, :] gram, const double[:] gradient,
     const double[:, ::1] penalty, const double[:] alphas
 ):
     # All the α are solved side by side, so that every inner loop is a vector operation.
-    cdef Index size = len(pull), width = len(penalty), count = len(alphas), i, j, k, a, reach
+    cdef Index size = len(gradient), width = len(penalty), count = len(alphas), i, j, k, a, reach
     curves, log_det = np.empty((size, count)), np.empty(count)
     cdef double[:, ::1] x = curves
     cdef double[::1] logs = log_det
@@ -38,11 +38,11 @@ def penalised_fits(
     cdef double* ratio = &logs[0]
     cdef LogSum pivots
     for i in range(size):
-        x[i, :] = pull[i]
+        x[i, :] = gradient[i]
         for k in range(width):
             for a in range(count):
                 factor[i, k, a] = alphas[a] * penalty[k, i] + (gram[k, i] if k < 4 else 0)
-    for i in range(size):  # L D Lᵀ, and the solution of L y = pull with it
+    for i in range(size):  # L D Lᵀ, and the solution of L y = gradient with it
         reach = min(width, size - i)
         for a in range(count):
             factor[i, 0, a] = 1 / max(factor[i, 0, a], 1e-300)
@@ -71,13 +71,13 @@ cdef inline void take_off(double* x, const double* a, const double* b, Index n) 
         x[i] -= a[i] * b[i]
 
 
-def penalty_prices(
+def roughness_costs(
     const double[:, ::1] curves, const double[:] alphas, const double[::1] spectrum,
     Index order, double scale,
 ):
     cdef Index size = curves.shape[1], a, i, k
     result = np.empty(len(alphas))
-    cdef double[::1] prices = result, steps = np.empty(size)
+    cdef double[::1] occams = result, steps = np.empty(size)
     cdef double mean, freedom, allowed
     cdef LogSum saving
     for a in range(len(alphas)):
@@ -94,18 +94,18 @@ def penalty_prices(
         for k in range(1, order + 1):
             for i in range(size - k):
                 steps[i] = steps[i + 1] - steps[i]
-        prices[a] = scale / 2 * alphas[a] * dot(&steps[0], &steps[0], size - order)
-        prices[a] -= max(value_of(&saving) - freedom, 0.0) / 2
+        occams[a] = scale / 2 * alphas[a] * dot(&steps[0], &steps[0], size - order)
+        occams[a] -= max(value_of(&saving) - freedom, 0.0) / 2
     return result
 
 
-def misfits(const double[:, ::1] gram, const double[:] pull, const double[:, ::1] curves):
-    cdef Index size = len(pull), last = len(curves) - 1, a, i, k
+def misfits(const double[:, ::1] gram, const double[:] gradient, const double[:, ::1] curves):
+    cdef Index size = len(gradient), last = len(curves) - 1, a, i, k
     result = np.empty(len(curves))
     cdef double[::1] totals = result, slope = np.empty(size), apart = np.empty(size)
     cdef double total
     for i in range(size):
-        slope[i] = gram[0, i] * curves[last, i] - pull[i]
+        slope[i] = gram[0, i] * curves[last, i] - gradient[i]
     for k in range(1, 4):
         for i in range(size - k):
             slope[i] += gram[k, i] * curves[last, i + k]

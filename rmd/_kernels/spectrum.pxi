@@ -15,7 +15,7 @@ cdef inline Place place_of(double f) noexcept:
 
 
 cdef double floor_at(
-    double axis, const double* line, const double* corners, Index count, double* slopes, Index step
+    double axis, const double* line, const double* knees, Index count, double* slopes, Index step
 ) noexcept:
     """The floor. Any `slopes` get the derivatives of its logarithm, `step` apart."""
     cdef double log_floor = line[0] + line[1] * axis
@@ -24,8 +24,8 @@ cdef double floor_at(
     if slopes:
         slopes[0], slopes[step] = 1, axis
     for k in range(count):
-        change, side = corners[3 * k + 1], corners[3 * k + 2]
-        sharpness, beyond = max(fabs(change), 2.0), side * (axis - corners[3 * k])
+        change, side = knees[3 * k + 1], knees[3 * k + 2]
+        sharpness, beyond = max(fabs(change), 2.0), side * (axis - knees[3 * k])
         tail = exp(-sharpness * fabs(beyond)) if sharpness * fabs(beyond) < 40 else 0
         soft = max(beyond, 0.0) + log(1 + tail) / sharpness
         log_floor += change * soft
@@ -36,12 +36,12 @@ cdef double floor_at(
     return exp(clip(log_floor, -80, 80))
 
 
-cdef void add_hump(
-    const double* hump, const Place* places, Index n, bint real, double* total, double* slopes
+cdef void add_peak(
+    const double* peak, const Place* places, Index n, bint real, double* total, double* slopes
 ) noexcept:
-    """Add a hump's density to `total`. Any `slopes` get its derivatives, as four rows."""
-    cdef double height = exp(hump[0]), centre = hump[4] * exp(hump[1]), order = hump[3]
-    cdef double log_scale = -hump[1] - hump[2] - log(M_PI)
+    """Add a peak's density to `total`. Any `slopes` get its derivatives, as four rows."""
+    cdef double height = exp(peak[0]), centre = peak[4] * exp(peak[1]), order = peak[3]
+    cdef double log_scale = -peak[1] - peak[2] - log(M_PI)
     cdef double sine = sin(M_PI * centre), cosine = cos(M_PI * centre)
     cdef double u, by_centre, log_distance, inside, density, by_distance
     cdef Place at
@@ -67,7 +67,7 @@ cdef void add_hump(
             slopes[3 * n + i] = by_distance * log_distance
 
 
-def floor_density(double level, double slope, const double[:, ::1] corners, const double[:] f):
+def floor_density(double level, double slope, const double[:, ::1] knees, const double[:] f):
     result = np.empty(len(f))
     cdef double[::1] floor = result
     cdef double[2] line = [level, slope]
@@ -75,21 +75,21 @@ def floor_density(double level, double slope, const double[:, ::1] corners, cons
     cdef Index i
     for i in range(len(f)):
         axis = log(2 * fabs(sin(M_PI * f[i])) + 1e-12)
-        floor[i] = floor_at(axis, line, &corners[0, 0], len(corners), NULL, 0)
+        floor[i] = floor_at(axis, line, &knees[0, 0], len(knees), NULL, 0)
     return result
 
 
-def hump_density(const double[:, ::1] humps, const double[:] f, bint real):
+def peak_density(const double[:, ::1] peaks, const double[:] f, bint real):
     result = np.zeros(len(f))
     cdef double[::1] total = result
     cdef Place[256] places
     cdef Index first, count, i, k
-    for first in range(0, len(f) if len(humps) else 0, 256):
+    for first in range(0, len(f) if len(peaks) else 0, 256):
         count = min(256, len(f) - first)
         for i in range(count):
             places[i] = place_of(f[first + i])
-        for k in range(len(humps)):
-            add_hump(&humps[k, 0], places, count, real, &total[first], NULL)
+        for k in range(len(peaks)):
+            add_peak(&peaks[k, 0], places, count, real, &total[first], NULL)
     return result
 
 
@@ -105,7 +105,7 @@ cdef inline Index first_from(const double* f, Index n, double edge) noexcept:
 
 def cell_starts(
     const double[::1] f, const double[::1] edges,
-    const double[:, ::1] humps, const double[::1] around
+    const double[:, ::1] peaks, const double[::1] around
 ):
     cdef Index n = len(f), count = 0, i, k
     cdef double centre, width
@@ -114,8 +114,8 @@ def cell_starts(
     starts[0] = True
     for i in range(len(edges)):
         starts[first_from(&f[0], n, edges[i])] = True
-    for k in range(len(humps)):
-        centre, width = humps[k, 4] * exp(humps[k, 1]), exp(humps[k, 1] + humps[k, 2])
+    for k in range(len(peaks)):
+        centre, width = peaks[k, 4] * exp(peaks[k, 1]), exp(peaks[k, 1] + peaks[k, 2])
         for i in range(len(around)):
             starts[first_from(&f[0], n, centre + width * around[i])] = True
     return np.frombuffer(marks, bool, n).nonzero()[0]

@@ -86,7 +86,7 @@ def tone_equations(const double[:, :, :] gram, const double[:, :, :] moments):
     cdef double top = 0, trace = 0, entry
     result = np.empty((len(gram), half)), np.zeros((half, half)), np.zeros(half)
     cdef double[:, ::1] sizes = result[0], curvature = result[1]
-    cdef double[::1] pull = result[2]
+    cdef double[::1] gradient = result[2]
     cdef double[:, :, ::1] work = np.empty((4, half, half))
     cdef double[:, ::1] basis = work[0], cross = work[1], solved = work[2], slopes = work[3]
     for channel in range(len(gram)):
@@ -108,7 +108,7 @@ def tone_equations(const double[:, :, :] gram, const double[:, :, :] moments):
         for i in range(half):
             entry = moments[channel, half + i, 0] - dot(&cross[i, 0], &sizes[channel, 0], half)
             for k in range(2):
-                pull[k * count + i // 2] += slopes[k, i] * entry
+                gradient[k * count + i // 2] += slopes[k, i] * entry
             for j in range(half):
                 entry = gram[channel, half + i, half + j] - dot(&cross[i, 0], &solved[j, 0], half)
                 for k in range(2):

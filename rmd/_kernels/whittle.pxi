@@ -24,14 +24,14 @@ cdef class Likelihood:
 
     cdef const double[:, ::1] cells
     cdef const double[::1] held
-    cdef double[:, ::1] corners, humps, slopes, scratch
+    cdef double[:, ::1] knees, peaks, slopes, scratch
     cdef Place* places
     cdef bint real
     cdef object rows, memory
 
-    def __init__(self, cells, held, corners, humps, real, Index size):
+    def __init__(self, cells, held, knees, peaks, real, Index size):
         self.cells, self.held, self.real = cells, held, real
-        self.corners, self.humps = corners.copy(), humps.copy()
+        self.knees, self.peaks = knees.copy(), peaks.copy()
         cdef Index n = len(self.held), i
         self.slopes = self.rows = np.empty((size, n))
         self.scratch, self.memory = np.empty((3, n)), bytearray(n * sizeof(Place))
@@ -40,22 +40,22 @@ cdef class Likelihood:
             self.places[i] = place_of(self.cells[0, i])
 
     cdef double cost(self, const double* p):
-        cdef Index n = len(self.held), count = len(self.corners), split = 2 + 2 * count, i, k
+        cdef Index n = len(self.held), count = len(self.knees), split = 2 + 2 * count, i, k
         cdef double* floor = &self.scratch[0, 0]
         cdef double* total = &self.scratch[1, 0]
         cdef double cost = 0
         for k in range(count):
-            self.corners[k, 0], self.corners[k, 1] = p[2 + 2 * k], p[3 + 2 * k]
+            self.knees[k, 0], self.knees[k, 1] = p[2 + 2 * k], p[3 + 2 * k]
         for i in range(n):
             floor[i] = floor_at(
-                self.places[i].axis, p, &self.corners[0, 0], count, &self.slopes[0, i], n
+                self.places[i].axis, p, &self.knees[0, 0], count, &self.slopes[0, i], n
             )
             total[i] = self.held[i] + floor[i]
-        for k in range(len(self.humps)):
+        for k in range(len(self.peaks)):
             for i in range(4):
-                self.humps[k, i] = p[split + 4 * k + i]
-            add_hump(
-                &self.humps[k, 0], self.places, n, self.real, total, &self.slopes[split + 4 * k, 0]
+                self.peaks[k, i] = p[split + 4 * k + i]
+            add_peak(
+                &self.peaks[k, 0], self.places, n, self.real, total, &self.slopes[split + 4 * k, 0]
             )
         for i in range(n):
             cost += self.cells[2, i] * (log(total[i]) + self.cells[1, i] / total[i])
@@ -63,46 +63,46 @@ cdef class Likelihood:
 
     cdef score(self, double* pull, curvature):
         """At the point whose cost was taken last. It uses the slopes up."""
-        cdef Index n = len(self.held), split = 2 + 2 * len(self.corners), i, k
+        cdef Index n = len(self.held), split = 2 + 2 * len(self.knees), i, k
         cdef double* by_floor = &self.scratch[0, 0]
-        cdef double* by_hump = &self.scratch[1, 0]
+        cdef double* by_peak = &self.scratch[1, 0]
         cdef double* errors = &self.scratch[2, 0]
         cdef double* row
         cdef double* weights
         cdef double ratio, root
         for i in range(n):
-            ratio = self.cells[1, i] / by_hump[i]
+            ratio = self.cells[1, i] / by_peak[i]
             root = sqrt(self.cells[2, i] * (ratio - 1) / log(ratio)) if ratio != 1 else 0
             errors[i] = self.cells[2, i] * (ratio - 1) / root if root else 0
-            by_hump[i] = root / by_hump[i]
-            by_floor[i] *= by_hump[i]
+            by_peak[i] = root / by_peak[i]
+            by_floor[i] *= by_peak[i]
         for k in range(len(self.slopes)):
-            row, weights = &self.slopes[k, 0], by_floor if k < split else by_hump
+            row, weights = &self.slopes[k, 0], by_floor if k < split else by_peak
             for i in range(n):
                 row[i] *= weights[i]
             pull[k] = dot(row, errors, n)
         np.dot(self.rows, self.rows.T, curvature)
 
 
-def descend(cells, held, corners, humps, real, const double[:, ::1] limits, steps, double settled):
+def descend(cells, held, knees, peaks, real, const double[:, ::1] limits, steps, double settled):
     cdef Index size = limits.shape[1], i, j
     cdef const double* low = &limits[1, 0]
     cdef const double* high = &limits[2, 0]
-    cdef const double* prices = &limits[3, 0]
-    cdef Likelihood likelihood = Likelihood(cells, held, corners, humps, real, size)
+    cdef const double* penalties = &limits[3, 0]
+    cdef Likelihood likelihood = Likelihood(cells, held, knees, peaks, real, size)
     vectors, square = np.empty((5 + size, size)), np.empty((size, size))
     cdef double[:, ::1] work = vectors, curvature = square
     cdef double[::1] p = work[0], trial = work[1], pull = work[2], free = work[3], step = work[4]
     cdef double[:, ::1] system = work[5:]
     for i in range(size):
         p[i] = clip(limits[0, i], low[i], high[i])
-    cdef double cost = likelihood.cost(&p[0]) + dot(prices, &p[0], size), new_cost, damping = 0.003
+    cdef double cost = likelihood.cost(&p[0]) + dot(penalties, &p[0], size), new_cost, damping = 0.003
     cdef bint moved = True
     for _ in range(steps):
         if moved:
             likelihood.score(&pull[0], square)
             for i in range(size):
-                pull[i] -= prices[i]
+                pull[i] -= penalties[i]
                 free[i] = (p[i] > low[i] or pull[i] > 0) and (p[i] < high[i] or pull[i] < 0)
                 free[i] *= low[i] < high[i]
         for i in range(size):
@@ -116,7 +116,7 @@ def descend(cells, held, corners, humps, real, const double[:, ::1] limits, step
             break
         for i in range(size):
             trial[i] = clip(p[i] + step[i], low[i], high[i])
-        new_cost = likelihood.cost(&trial[0]) + dot(prices, &trial[0], size)
+        new_cost = likelihood.cost(&trial[0]) + dot(penalties, &trial[0], size)
         moved = new_cost < cost
         damping = damping / 5 if moved else max(8 * damping, 0.03)
         if moved:

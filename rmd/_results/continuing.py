@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from rmd._auto.ahead.forecast import Ahead, forecast
-from rmd._auto.ahead.predictors import impulse_response, recurred
-from rmd._auto.model import SHORTEST
+from rmd._auto.forecasting.blend import Ahead, forecast
+from rmd._auto.forecasting.predictors import impulse_response, recurred
+from rmd._auto.likelihood.model import SHORTEST
 from rmd._input.timing import MAX_VALUES, future_times
 from rmd._numerics import checks
 from rmd._numerics.checks import Array

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rmd._auto.components import find_components
+from rmd._auto.waveforms.grouping import find_components
 from rmd._results import storage, summary
 from rmd._results.continuing import forecast_of
 from rmd._results.forecast import Forecast

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import fft
 
-from rmd._auto.gaps import prepare
-from rmd._auto.model import Model, has_noise_floor
+from rmd._auto.likelihood.gaps import prepare
+from rmd._auto.likelihood.model import Model, has_noise_floor
 from rmd._input.timing import elapsed
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import Transform, scattered_transform

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from rmd._auto.ahead import errors
-from rmd._auto.components import ComponentKind, is_slow
-from rmd._auto.floor import stands_out
+from rmd._auto.waveforms import errors
+from rmd._auto.waveforms.floor import stands_out
+from rmd._auto.waveforms.grouping import ComponentKind, is_slow
 from rmd._input.recording import Labels, Recording, TimeUnit
 from rmd._input.timing import elapsed
 from rmd._numerics import measures

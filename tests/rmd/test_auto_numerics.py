@@ -7,11 +7,11 @@ import pytest
 from scipy import linalg, signal
 from scipy.interpolate import make_smoothing_spline
 
-from rmd._auto.gaps import Bridge
-from rmd._auto.markov import posterior
-from rmd._auto.plane import Plane
-from rmd._auto.smoothing import smooth
-from rmd._auto.spectrum import WIDEST_HUMP, Hump, floor_shape, hump_shapes, log_axis
+from rmd._auto.likelihood.gaps import Bridge
+from rmd._auto.likelihood.spectrum import WIDEST_PEAK, Peak, floor_shape, log_axis, peak_shapes
+from rmd._numerics.markov import posterior
+from rmd._numerics.smoothing import smooth
+from rmd._numerics.stft import Stft
 from tests.signals import T, assert_close, noise, sdr, sine
 
 
@@ -54,19 +54,19 @@ def test_a_gap_gets_the_conditional_mean():
 
 
 @pytest.mark.parametrize("real", [True, False])
-def test_the_plane_keeps_the_variance_and_can_be_undone(real):
+def test_the_stft_keeps_the_variance_and_can_be_undone(real):
     x = noise(0, 4001) + (0 if real else 1j * noise(1, 4001))
-    plane = Plane(64, real)
-    assert plane.strength(x[None])[4:-4].mean() == pytest.approx(np.var(x), rel=0.03)
-    assert_close(plane.inverse(plane.forward(x), len(x)), x, 1e-5)
+    stft = Stft(64, real)
+    assert stft.strength(x[None])[4:-4].mean() == pytest.approx(np.var(x), rel=0.03)
+    assert_close(stft.inverse(stft.forward(x), len(x)), x, 1e-5)
 
 
 @pytest.mark.parametrize("real", [True, False])
 def test_the_spectrums_derivatives_match_differences(real):
-    f, hump = np.linspace(0.01, 0.49, 50), np.array([[1, np.log(0.213), -2, 1.5, 1]])
-    density, jacobian = hump_shapes(hump, f, real)
+    f, peak = np.linspace(0.01, 0.49, 50), np.array([[1, np.log(0.213), -2, 1.5, 1]])
+    density, jacobian = peak_shapes(peak, f, real)
     for row, step in zip(jacobian, 1e-7 * np.eye(4, 5), strict=True):
-        assert_close(row, (hump_shapes(hump + step, f, real)[0] - density)[0] / 1e-7, 1e-4)
+        assert_close(row, (peak_shapes(peak + step, f, real)[0] - density)[0] / 1e-7, 1e-4)
 
     def floor(p):
         return floor_shape(p[0], p[1], np.array([[p[2], p[3], 1]]), log_axis(f))
@@ -76,6 +76,6 @@ def test_the_spectrums_derivatives_match_differences(real):
         assert_close(row, np.log(floor(at + step)[0] / floor(at)[0]) / 1e-7, 1e-4)
 
 
-def test_rounding_does_not_decide_whether_the_widest_hump_moves_with_the_floor():
-    humps = [Hump(0, centre, np.log(WIDEST_HUMP), 1, 1) for centre in np.linspace(-7, -1, 100)]
-    assert all(hump.touches(0, 0) for hump in humps)
+def test_rounding_does_not_decide_whether_the_widest_peak_moves_with_the_floor():
+    peaks = [Peak(0, centre, np.log(WIDEST_PEAK), 1, 1) for centre in np.linspace(-7, -1, 100)]
+    assert all(peak.touches(0, 0) for peak in peaks)

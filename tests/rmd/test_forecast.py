@@ -4,7 +4,7 @@ import pytest
 from scipy import signal
 
 import rmd
-from rmd._auto.ahead.predictors import Autoregression, recurred
+from rmd._auto.forecasting.predictors import Autoregression, recurred
 from rmd._cli.main import main
 from tests.cases import ahead
 from tests.signals import assert_close, noise

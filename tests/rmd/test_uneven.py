@@ -6,7 +6,7 @@ import pytest
 
 import rmd
 from experiments.scoring.scores import sdr
-from rmd._auto.uneven.process import Process, Wander
+from rmd._auto.likelihood.state_space import OrnsteinUhlenbeck, Process
 from rmd._numerics.fourier import scattered_transform
 from tests.cases import uneven
 from tests.signals import assert_close
@@ -23,7 +23,9 @@ def test_the_process_is_the_dense_one():
         + 2 * np.exp(-lags / 0.3)
         + 5 * np.exp(-lags / 0.1) * np.cos(14 * np.pi * lags)
     )
-    process = Process(t, known, [Wander(*np.log([2, 0.3]), 0), Wander(*np.log([5, 0.1]), 7)])
+    process = Process(
+        t, known, [OrnsteinUhlenbeck(*np.log([2, 0.3]), 0), OrnsteinUhlenbeck(*np.log([5, 0.1]), 7)]
+    )
     assert_close(process.solve(y)[0, known], np.linalg.solve(dense, y[0, known]))
     assert process.log_determinant == pytest.approx(np.linalg.slogdet(dense)[1])
 

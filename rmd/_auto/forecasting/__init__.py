@@ -1,0 +1,1 @@
+"""Forecasts of modes and of their sum."""

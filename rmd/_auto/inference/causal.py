@@ -1,0 +1,150 @@
+"""Modes that use no later sample: a Kalman filter, whose model is fitted anew as samples come.
+
+The model is that for uneven times, since its terms are Markov. Each row keeps its own term.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import linalg
+
+from rmd._auto.likelihood.spectrum import SLOWEST_WAVE, WIDEST_PEAK
+from rmd._auto.likelihood.state_space import OrnsteinUhlenbeck
+from rmd._auto.likelihood.uneven import Model, Samples
+from rmd._auto.search.uneven import cheapest
+from rmd._numerics.checks import Array
+
+GROWTH = 1.5  # of the past, between two fits
+MEMORY = 3000  # samples that a fit looks back at the least
+SELDOM = 3  # memories between two fits at the most, since fits are most of the cost
+VAGUE = 1e6  # the variance of an unknown state, over that of the noise
+
+
+@dataclass(frozen=True)
+class Row:
+    """In cycles a sample. A steady row is a tone, or at frequency 0 a line."""
+
+    frequency: float
+    wander: OrnsteinUhlenbeck | None = None  # with its memory in samples
+
+
+def follow(x: Array, start: int, rows: Sequence[Row], progress: Callable[[int], None]) -> Array:
+    """(rows, channels, N − start) of real (channels, N) samples. The first row is the baseline."""
+    n, memory = x.shape[1], max(start, MEMORY)
+    homes = _homes([row.frequency for row in rows])
+    modes, now = np.zeros((len(rows), len(x), n - start)), start
+    while now < n:
+        first, stop = max(now - memory, 0), min(int(GROWTH * now), now + SELDOM * memory)
+        rows = _learnt(x[:, first:now], rows, homes)
+        for channel, y in enumerate(x[:, first:stop]):
+            filtered = _filtered(y, rows, now - first)
+            modes[:, channel, now - start : stop - start] = filtered[:, now - first :]
+        now = stop
+        progress(min(now, n))
+    return modes
+
+
+def _homes(frequencies: list[float]) -> Array:
+    """(rows, 2) The band that each row keeps to, so that none takes over another's wave."""
+    f = np.array(frequencies)
+    below = np.where(f < f[:, None], f, 0).max(axis=1)
+    above = np.where(f > f[:, None], f, 1).min(axis=1)
+    return np.column_stack([(below + f) / 2, (f + above) / 2])
+
+
+def _learnt(x: Array, rows: Sequence[Row], homes: Array) -> list[Row]:
+    """Each row moves to its nearest maximum, and is steady or wanders, whichever is cheaper."""
+    n, known = x.shape[1], ~np.isnan(x)
+    used = known.sum(axis=1) > n / 10
+    if not used.any():
+        return list(rows)
+    data = Samples(np.arange(n) / n, np.nan_to_num(x[used]), known[used], n / 2, n / 2)
+    rows = list(rows)
+
+    def model_of(rows: list[Row]) -> Model:
+        terms = tuple(_rescaled(row.wander, n) for row in rows if row.wander)
+        tones = tuple(row.frequency * n for row in rows if row.frequency and not row.wander)
+        return Model(data, tones, True, terms)
+
+    def rows_of(model: Model, rows: list[Row]) -> list[Row]:
+        tones, terms = iter(model.tones), (_rescaled(term, 1 / n) for term in model.terms)
+        return [
+            Row((term := next(terms)).frequency, term)
+            if row.wander
+            else Row(row.frequency and next(tones) / n)
+            for row in rows
+        ]
+
+    model = model_of(rows)
+    moved = cheapest([model, model.with_tones(model.tones)])
+    trial = rows_of(moved, rows)
+    if all(low <= row.frequency <= high for row, (low, high) in zip(trial, homes, strict=True)):
+        model, rows = moved, trial
+    # The baseline comes last, or its drift would take what the waves have not yet claimed.
+    for k in [*range(1, len(rows)), 0]:
+        row, place = rows[k], sum(bool(each.wander) for each in rows[:k])
+        home = tuple(homes[k] * n)
+        others = [
+            [*rows[:k], replace(row, wander=wander), *rows[k + 1 :]]
+            for wander in ([row.wander, None] if row.wander else _first_wanders(row.frequency, n))
+        ]
+        trials = {model_of(each): each for each in others}
+        if row.wander:
+            wandering, steady = trials
+            trials = {wandering.refitted(place, home): trials[wandering], steady: trials[steady]}
+        elif (best := cheapest(trials)).cost < model.cost + 10:
+            trials = {best.refitted(place, home): trials[best]}
+        if (best := cheapest([model, *trials])) is not model:
+            model, rows = best, rows_of(best, trials[best])
+    return rows
+
+
+def _first_wanders(frequency: float, n: int) -> list[OrnsteinUhlenbeck | None]:
+    quickest = WIDEST_PEAK * max(frequency, SLOWEST_WAVE / n) if frequency else 0.05
+    widths = np.minimum(np.array([0.2, 8]) / n, quickest)
+    return [
+        OrnsteinUhlenbeck(size, -np.log(2 * np.pi * w), frequency)
+        for w in widths
+        for size in (-1.0, 2.0, 5.0)
+    ]
+
+
+def _rescaled(term: OrnsteinUhlenbeck, samples: float) -> OrnsteinUhlenbeck:
+    """With so many of its present units of time as the new one."""
+    return OrnsteinUhlenbeck(
+        term.log_variance, term.log_memory - np.log(samples), term.frequency * samples
+    )
+
+
+def _filtered(y: Array, rows: Sequence[Row], span: int) -> Array:
+    """(rows, N) The filter's estimates. A steady row has a slope, as its rate is not exact."""
+    t, moves, noises, priors, seen, owners = np.arange(len(y)), [], [], [], [], []
+    for k, row in enumerate(rows):
+        carriers = OrnsteinUhlenbeck(0, 0, row.frequency).carriers(t)
+        for carrier in carriers if not (row.wander and row.frequency) else ():
+            moves.append([[1, 1 / span], [0, 1]])
+            noises += [0, 100 / span**2]
+            priors += [VAGUE, VAGUE]
+            seen += [carrier, 0 * carrier]
+            owners += [k, k]
+        for carrier in carriers if row.wander else ():
+            assert row.wander
+            variance, memory = np.exp(row.wander[:2])
+            moves.append([[np.exp(-1 / memory)]])
+            noises.append(-variance * np.expm1(-2 / memory))
+            priors.append(variance)
+            seen.append(carrier)
+            owners.append(k)
+    move, noise, covariance = linalg.block_diag(*moves), np.diag(noises), np.diag(priors)
+    looks = np.ascontiguousarray(np.transpose(seen))
+    state, states = np.zeros(len(move)), np.empty(looks.shape)
+    for at, (look, value) in enumerate(zip(looks, y.tolist(), strict=True)):
+        state, covariance = move.dot(state), move.dot(covariance).dot(move.T) + noise
+        if value == value:  # not a gap
+            gradient = covariance.dot(look)
+            spread = look.dot(gradient) + 1
+            state += gradient * ((value - look.dot(state)) / spread)
+            covariance -= np.multiply.outer(gradient, gradient) / spread
+        states[at] = state
+    return np.add.reduceat(states * looks, np.flatnonzero(np.diff(owners, prepend=-1)), axis=1).T

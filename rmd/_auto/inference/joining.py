@@ -1,0 +1,101 @@
+"""Join what is one oscillation stated in several terms. This goes by energy and distance."""
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from rmd._auto.likelihood.spectrum import Peak
+from rmd._auto.likelihood.whittle import QUICKEST_TREND
+from rmd._auto.terms.chirps import Chirp
+from rmd._auto.terms.modes import Mode
+from rmd._numerics.measures import analytic
+
+# Shares of a mode's energy, below which a piece is only:
+LEFTOVER = 0.05  # the error of its model
+IRREGULARITY = 0.25  # what a smooth amplitude and phase leave to a peak
+
+
+def joined(pieces: list[Mode], n: int) -> list[Mode]:
+    """Each piece joins a stronger one that it belongs to. A strong band unites all such."""
+    groups: list[list[Mode]] = []
+    for piece in sorted(_with_sidebands(pieces, n), key=lambda piece: -piece.energy):
+        hosts = [group for group in groups if any(_belongs(piece, m, n) for m in _leaders(group))]
+        if not hosts:
+            groups += [] if piece.kind == "swell" else [[piece]]
+            continue
+        host, *others = sorted(hosts, key=lambda group: abs(group[0].frequency - piece.frequency))
+        for other in others:
+            if piece.kind == "band" and not (_faint(piece, host[0]) or _faint(piece, other[0])):
+                host += other
+                groups.remove(other)
+        host.append(piece)
+    return [united(group) for group in groups]
+
+
+def united(group: list[Mode]) -> Mode:
+    wave = np.sum([each.wave for each in group], axis=0)
+    return replace(group[0], wave=wave, gain=max(each.gain for each in group))
+
+
+def _leaders(group: list[Mode]) -> list[Mode]:
+    return [each for each in group if each.energy >= LEFTOVER * group[0].energy]
+
+
+def _faint(weak: Mode, strong: Mode) -> bool:
+    irregular = isinstance(weak.term, Peak) and isinstance(strong.term, Chirp)
+    return weak.energy < (IRREGULARITY if irregular else LEFTOVER) * strong.energy
+
+
+def _belongs(weak: Mode, strong: Mode, n: int) -> bool:
+    kinds = {weak.kind, strong.kind}
+    faint = _faint(weak, strong)
+    if strong.kind == "trend" and faint and abs(weak.frequency) * n < QUICKEST_TREND:
+        return True
+    if "trend" in kinds:
+        return len(kinds) == 1
+    if weak.kind == "swell":  # the skirts of a wave that is not steady, or else noise
+        return faint and strong.kind != "tone" and strong.share_near(weak, weak.width) > 0.5
+    for burst, band in ((weak, strong), (strong, weak)):
+        brief = isinstance(burst.term, Chirp) and len(burst.term.curves.phase) < n / 3
+        if brief and band.kind == "band" and abs(burst.frequency - band.frequency) < 2 * band.width:
+            return True
+    unlike = max(weak.width, strong.width) > 3 * min(weak.width, strong.width) + 10 / n
+    if unlike and not faint and not (kinds == {"band"} and strong.intermittent):
+        return False  # a line that only happens to lie in a broad band
+    reach = (weak.width + strong.width) * (
+        2 if faint else 1.5 if kinds == {"band"} else 1
+    ) + 1.5 / n
+    return weak.share_near(strong, reach) > (0.15 if faint and weak.kind == "band" else 0.6)
+
+
+def _with_sidebands(pieces: list[Mode], n: int) -> list[Mode]:
+    """Tones of one size, evenly on both sides of another, are its modulation."""
+    tones = sorted((each for each in pieces if each.kind == "tone"), key=lambda t: t.frequency)
+    families = {carrier: [carrier] for carrier in tones}
+    f = np.array([tone.frequency for tone in tones])
+    for low, high in combinations(tones, 2):
+        doubt = np.sqrt(1 / (max(low.gain, 0) + 10) + 1 / (max(high.gain, 0) + 10))
+        if abs(np.log(low.energy / high.energy)) < 0.05 + 4 * doubt:
+            misses = np.abs(f - (low.frequency + high.frequency) / 2) * n
+            carrier = tones[misses.argmin()]
+            # Nearer half the carrier, the three are harmonics of the lowest.
+            slow = high.frequency - carrier.frequency < 0.48 * abs(carrier.frequency)
+            if misses.min() < 0.02 + doubt and slow and carrier not in (low, high):
+                families[carrier] += [low, high]
+    for family in sorted(families.values(), key=lambda each: -sum(tone.energy for tone in each)):
+        if len(family) == 1 or any(tone not in pieces for tone in family):
+            continue
+        carrier = family[0]
+        envelope = np.linalg.norm(analytic(united(family).wave), axis=0)
+        in_amplitude = carrier.energy > 0.6 * sum(tone.energy for tone in family)
+        if in_amplitude or envelope.std() < envelope.mean() / 5:
+            offsets = [abs(tone.frequency - carrier.frequency) for tone in family[1:]]
+            # Of the next pair, noise may hide one.
+            misses = np.abs(np.abs(f - carrier.frequency) - max(offsets) - min(offsets)) * n
+            faintest = min(tone.energy for tone in family)
+            outer = [tones[k] for k in np.flatnonzero(misses < 0.3) if tones[k] in pieces]
+            family = [*dict.fromkeys(family), *(tone for tone in outer if tone.energy < faintest)]
+            pieces = [piece for piece in pieces if piece not in family]
+            pieces.append(replace(united(family), kind="modulated", width=max(offsets) / 2))
+    return pieces

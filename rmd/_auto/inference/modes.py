@@ -1,0 +1,83 @@
+"""From a fitted model to modes: its terms, joined, and what shows in the rest."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rmd._auto.inference.joining import LEFTOVER, joined, united
+from rmd._auto.inference.slow import MOST_CYCLES, with_slow_wave
+from rmd._auto.likelihood.model import Model
+from rmd._auto.likelihood.spectrum import SLOWEST_WAVE, Peak, low_pass
+from rmd._auto.terms.modes import SIGNIFICANT_GAIN, Mode, modes_of, share_of
+from rmd._auto.terms.resonances import gated
+from rmd._auto.terms.tones import SLOWEST_TONE
+from rmd._auto.terms.transients import find_events
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
+
+ROUNDING = 1e-6  # of all energy; a trend below it is the error of the other fits
+SMOOTH = 1e4  # the fall over a decade of a random walk that is summed once more
+
+
+def read_modes(model: Model) -> list[Mode]:
+    def left() -> Array:
+        return signal - sum(mode.wave for mode in modes)
+
+    signal = model.residual + sum(part.wave for part in model.parts)
+    modes = joined([_measured(piece, model) for piece in modes_of(model)], model.n)
+    modes = with_slow_wave(model, modes, left())
+    modes = _with_smooth_floor(model, modes, left())
+    modes = _with_whole_trend(modes, model.n)
+    least = ROUNDING * sum(mode.energy for mode in modes)
+    modes = [mode for mode in modes if mode.kind != "trend" or mode.energy > least]
+    return [*modes, *_events(model, left())]
+
+
+def _measured(piece: Mode, model: Model) -> Mode:
+    """With its gain; and a band, with the level that it has from moment to moment."""
+    if piece.kind == "band" and isinstance(piece.term, Peak):
+        piece = replace(piece, wave=gated(model, share_of(piece.term, model), piece.width))
+    return replace(piece, gain=model.gain(piece.term)) if piece.term else piece
+
+
+def _with_smooth_floor(model: Model, modes: list[Mode], left: Array) -> list[Mode]:
+    """Without noise, a floor can follow a trend. It then falls far faster than any drift does."""
+    slow, quick = model.spectrum.floor(np.array([1, 10]) / model.n)
+    if slow < SMOOTH * quick or model.n < 40:
+        return modes
+    weighting = model.weighting
+    wave = weighting.inverse(weighting.transform(left) * low_pass(model.frequencies, 10 / model.n))
+    trends = [mode for mode in modes if mode.kind == "trend"]
+    trends.append(Mode("trend", wave, 0.0, 0.0, gain=np.log(slow / quick)))
+    return [united(trends), *(mode for mode in modes if mode not in trends)]
+
+
+def _with_whole_trend(modes: list[Mode], n: int) -> list[Mode]:
+    """A clean curve is often stated as slow waves that die before they have turned."""
+    trends = [mode for mode in modes if mode.kind == "trend"]
+    faint = LEFTOVER * sum(mode.energy for mode in trends)
+
+    def is_bend(mode: Mode) -> bool:
+        cycles, lived = abs(mode.frequency) * n, abs(mode.frequency) * mode.duration
+        if mode.energy < faint:
+            return cycles < MOST_CYCLES and lived < SLOWEST_WAVE
+        return cycles < SLOWEST_TONE or (cycles < SLOWEST_WAVE and lived < 1)
+
+    bends = [mode for mode in modes if mode not in trends and is_bend(mode)]
+    if not bends:
+        return modes
+    whole = replace(united(trends + bends), kind="trend", rate=0.0)
+    return [whole, *(mode for mode in modes if mode not in trends + bends)]
+
+
+def _events(model: Model, left: Array) -> list[Mode]:
+    weighting = model.weighting
+    root, coefficients = np.sqrt(model.density * weighting.colours), weighting.transform(left)
+    found = find_events(weighting.inverse(coefficients / root) * weighting.known, weighting.known)
+    if found is None:
+        return []
+    events = weighting.forward(found[0]) * root
+    # Under a very steep spectrum, the colour that is given back can outgrow the signal.
+    if power(coefficients - events).sum() > power(coefficients).sum():
+        return []
+    return [Mode("events", weighting.inverse(events), 0.25, 0.25, gain=SIGNIFICANT_GAIN + found[1])]

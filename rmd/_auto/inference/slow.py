@@ -1,0 +1,66 @@
+"""A wave of only a few cycles, such as breathing, which passes for the top of a red floor.
+
+So few bins cannot pay for a peak, however plain the wave is. It shows in its share of the energy.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rmd._auto.likelihood.model import Model
+from rmd._auto.likelihood.spectrum import Peak, low_pass
+from rmd._auto.terms.modes import SIGNIFICANT_GAIN, Mode
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
+
+FEWEST_CYCLES, MOST_CYCLES = 3.5, 20
+HALF_OCTAVE = np.sqrt(2)
+# The octave about its peak holds these shares of a random walk's energy once in 10, and in 100.
+LIKELY, CERTAIN = 0.25, 0.45
+
+
+def with_slow_wave(model: Model, modes: list[Mode], left: Array) -> list[Mode]:
+    """The modes, with a slow wave taken from what is `left` and from the random trend."""
+    weighting = model.weighting
+    smooth = [mode for mode in modes if mode.kind == "trend" and isinstance(mode.term, Peak)]
+    coefficients = weighting.transform(left + sum(mode.wave for mode in smooth))
+    peak, share = strongest_octave(model, coefficients, FEWEST_CYCLES / model.n, 0.25)
+    total = power(coefficients).sum()
+    if share < LIKELY or abs(peak) * model.n > MOST_CYCLES:
+        return modes
+    if any(mode.kind != "trend" and mode.energy > share * total for mode in modes):
+        return modes
+    gain = band_pass(model.frequencies, peak)
+    wave = weighting.inverse(coefficients * gain)
+    modes = [
+        replace(mode, wave=mode.wave - weighting.inverse(weighting.transform(mode.wave) * gain))
+        if mode in smooth
+        else mode
+        for mode in modes
+    ]
+    return [
+        *modes,
+        Mode("band", wave, peak, abs(peak) / 2, gain=SIGNIFICANT_GAIN * share / CERTAIN),
+    ]
+
+
+def strongest_octave(
+    model: Model, coefficients: Array, low: float, high: float
+) -> tuple[float, float]:
+    """The centre, from `low` to `high`, of the octave that holds the most energy, and its share."""
+    f, level = model.frequencies, power(coefficients).sum(axis=0) + 1e-300
+    centres = np.geomspace(low, max(high, low), 48)
+    centres = centres if model.real else np.append(centres, -centres)
+    edges = f.searchsorted(np.sort(np.outer([1 / HALF_OCTAVE, HALF_OCTAVE], centres), axis=0))
+    sums = np.append(0, np.cumsum(level))[edges]
+    band = slice(*edges[:, (sums[1] - sums[0]).argmax()])
+    if band.start == band.stop:
+        return low, 0.0
+    peak = np.average(f[band], weights=(level[band] / level[band].max()) ** 2)
+    return float(peak), level[band].sum() / level.sum() * (abs(peak) > low)
+
+
+def band_pass(f: Array, centre: float) -> Array:
+    """From half an octave below a centre to an octave above it."""
+    rise = 1 - low_pass(f, centre / 1.7)
+    return rise * low_pass(f, 2 * centre) * (f * centre > 0)

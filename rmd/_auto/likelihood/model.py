@@ -1,0 +1,259 @@
+"""A signal as parts plus something random, and the one cost by which every change is judged."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rmd._auto.likelihood import whittle
+from rmd._auto.likelihood.spectrum import Knee, Peak, Spectrum
+from rmd._auto.likelihood.weighting import Weighting
+from rmd._auto.likelihood.whittle import Periodogram
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
+
+SHORTEST = 16  # samples; fewer cannot show a noise floor
+# Only tones are fitted exactly. What lies this far below the other waves is their error.
+FIDELITY = 1e-4
+ROUNDING = 1e-13
+REACH = 3  # cycles in the whole signal, on each side of a part, from which its fit takes noise
+HOPELESS = 30.0  # nats; a trial this far behind will not catch up by a refit of the spectrum
+
+P = TypeVar("P", bound="Term")
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """A fitted wave, which lies from `low` to `high` cycles a sample.
+
+    Its fit absorbed `freedom` real numbers' worth of noise. `penalty` is its Occam factor, in nats,
+    under noise whose density has the logarithm `log_noise`.
+    """
+
+    wave: Array  # (channels, N)
+    low: float
+    high: float
+    penalty: float
+    freedom: float
+    log_noise: float
+
+    @property
+    def frequency(self) -> float:
+        return (self.low + self.high) / 2
+
+    @property
+    def span(self) -> slice:
+        return slice(None)
+
+    @cached_property
+    def energy(self) -> float:
+        return float(np.vdot(self.wave, self.wave).real)
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """`residual` is the signal less the `parts`. It is taken as Gaussian, with this `spectrum`."""
+
+    residual: Array  # (channels, N); whatever stands in the gaps is ignored
+    weighting: Weighting
+    spectrum: Spectrum
+    quietest: float = ROUNDING  # no noise is taken to be below this
+    parts: tuple[Term, ...] = ()
+
+    @classmethod
+    def of(cls, x: Array) -> "Model":
+        """All of `x` as noise. It has NaN in its gaps, and a size of about 1."""
+        known = ~np.isnan(x)
+        x = np.where(known, x, 0)
+        weighting = Weighting.of(x, known)
+        return cls(x, weighting, Spectrum(weighting.real)).restarted().reweighted()
+
+    @property
+    def n(self) -> int:
+        return self.weighting.n
+
+    @property
+    def real(self) -> bool:
+        return self.weighting.real
+
+    @property
+    def frequencies(self) -> Array:
+        return self.weighting.frequencies
+
+    @cached_property
+    def coefficients(self) -> Array:
+        return self.weighting.transform(self.residual)
+
+    @cached_property
+    def levelled(self) -> Array:
+        return self.weighting.levelled(self.coefficients)
+
+    @cached_property
+    def periodogram(self) -> Periodogram:
+        weighting = self.weighting
+        level = power(self.levelled) / weighting.colours
+        count = len(level) * weighting.coverage / (1 + self.real)
+        sums = level.sum(axis=0) / (1 + self.real) + self.quietest * count
+        counts = np.full(len(sums), count)
+        for part, (start, stop) in zip(self.parts, self._parts_bins, strict=True):
+            counts[start:stop] -= part.freedom / 2 / (stop - start)  # what its fit has taken
+        np.maximum(counts, count / 4, out=counts)
+        return Periodogram(self.frequencies, sums, counts, self.n, self.quietest)
+
+    @property
+    def density(self) -> Array:
+        return self._sampled[0]
+
+    @cached_property
+    def _sampled(self) -> tuple[Array, Array]:
+        """The density, and the running sum of its logarithm."""
+        density, logs = self.spectrum.sampled(self.frequencies, self.n)
+        return density, np.concatenate([[0.0], logs.cumsum()])
+
+    @cached_property
+    def cost(self) -> float:
+        """Minus the log of the marginal likelihood, in nats, by Laplace's approximation."""
+        density, sums = self._sampled
+        cost = self.spectrum.penalty(self.n) + float((self.periodogram.sums / density).sum())
+        cost += len(self.residual) * self.weighting.coverage / (1 + self.real) * sums[-1]
+        # In louder noise than it was fitted under, a part need not be stated so finely.
+        for part, (start, stop) in zip(self.parts, self._parts_bins, strict=True):
+            louder = (sums.item(stop) - sums.item(start)) / (stop - start) - part.log_noise
+            cost += max(part.penalty - part.freedom / 2 * louder, part.penalty / 2)
+        return float(cost)
+
+    @cached_property
+    def _parts_bins(self) -> list[tuple[int, int]]:
+        starts, stops = self._bins([p.low for p in self.parts], [p.high for p in self.parts])
+        return list(zip(starts.tolist(), stops.tolist(), strict=True))
+
+    def _bins(self, low: ArrayLike, high: ArrayLike) -> tuple[Any, Any]:
+        f, reach = self.frequencies, REACH / self.n
+        return (
+            f[:-1].searchsorted(np.subtract(low, reach)),
+            1 + f[1:].searchsorted(np.add(high, reach)),
+        )
+
+    def find(self, kind: type[P]) -> list[P]:
+        return [part for part in self.parts if isinstance(part, kind)]
+
+    def band(self, low: float, high: float) -> slice:
+        return slice(*self._bins(low, high))
+
+    def log_noise(self, low: float, high: float) -> float:
+        (start, stop), sums = self._bins(low, high), self._sampled[1]
+        return float((sums[stop] - sums[start]) / (stop - start))
+
+    def whitened(self, density: Array | None = None) -> Array:
+        """(channels, N) The residual, with noise of this density made white and of size 1."""
+        density = self.density if density is None else density
+        white = self.coefficients / np.sqrt(density * self.weighting.colours)
+        return self.weighting.inverse(white) * np.sqrt(self.weighting.trust)
+
+    def around(self, frequency: Array | float) -> tuple[Array, Array]:
+        """The residual as a wave at this frequency sees it, and each sample's precision.
+
+        Louder noise at other frequencies is turned down, so that what is left is as good as white.
+        """
+        at = self.frequencies[:-1].searchsorted(np.atleast_1d(frequency))
+        density = self.density * self.weighting.colours
+        noise = density[:, at]
+        quietest = noise.min(axis=1, keepdims=True)
+        white = self.weighting.inverse(self.coefficients / np.sqrt(np.maximum(density, quietest)))
+        return white * np.sqrt(noise), self.weighting.trust * ((2 - self.real) / noise)
+
+    def swap(self, old: Sequence[Term], new: Sequence[Term]) -> "Model":
+        """With the `old` parts put back and the `new` ones taken out. The spectrum stays."""
+        if not old and not new:
+            return self
+        residual = self.residual.copy()
+        for part in old:
+            residual += part.wave
+        for part in new:
+            residual -= part.wave
+        parts = (*(part for part in self.parts if part not in old), *new)
+        model = Model(residual, self.weighting, self.spectrum, self.quietest, parts)
+        model.__dict__["_sampled"] = self._sampled
+        return model
+
+    def under(self, spectrum: Spectrum) -> "Model":
+        if spectrum == self.spectrum:
+            return self
+        model = Model(self.residual, self.weighting, spectrum, self.quietest, self.parts)
+        for name in {
+            "coefficients",
+            "levelled",
+            "periodogram",
+            "_parts_bins",
+        } & self.__dict__.keys():
+            model.__dict__[name] = self.__dict__[name]
+        return model
+
+    def refitted(self, low: float = -1, high: float = 1) -> "Model":
+        """With the floor fitted anew, and the peaks that touch this band."""
+        return self.under(whittle.fit(self.spectrum, self.periodogram, low, high))
+
+    def restarted(self) -> "Model":
+        """With a plain floor in place of this one, if that is cheaper."""
+        data, peaks = self.periodogram, self.spectrum.peaks
+        floors = filter(
+            None, (whittle.first_guess(data, self.real), whittle.cliff_guess(data, self.real))
+        )
+        return cheapest(self, [self.under(replace(f, peaks=peaks)).refitted(0, 0) for f in floors])
+
+    def with_term(self, term: Knee | Peak) -> "Model":
+        return self.under(self.spectrum.with_term(term)).refitted(*term.band)
+
+    def without(self, term: Term | Knee | Peak) -> "Model":
+        """The best that can be done without this term, as far as a comparison needs it."""
+        if not isinstance(term, Term):
+            return self.under(self.spectrum.without([term])).refitted(*term.band)
+        trial = self.swap([term], [])
+        return trial.refitted(term.low, term.high) if trial.cost < self.cost + HOPELESS else trial
+
+    def gain(self, term: Term | Peak) -> float:
+        """The nats that would be lost without a term; roughly, where they are plainly many."""
+        if isinstance(term, Term) and term.low == term.high != 0:
+            density = self.density[self.band(term.low, term.high)].max()
+            rough = term.energy / density * self.weighting.trust.mean() / 2 - term.penalty
+            if rough > 3 * HOPELESS:
+                return rough
+        return self.without(term).cost - self.cost
+
+    def pruned(self, low: float, high: float) -> "Model":
+        """Without those peaks in this band that no longer pay."""
+        model = self
+        for k, peak in reversed(list(enumerate(self.spectrum.peaks))):
+            if peak.touches(low, high):
+                model = cheapest(model, [model.without(model.spectrum.peaks[k])])
+        return model
+
+    def reweighted(self) -> "Model":
+        """With the noise's level over time, and the filling of the gaps, estimated anew."""
+        inexact = self.residual + sum(part.wave for part in self.parts if part.low < part.high)
+        steps = np.diff(self.weighting.inverse(self.weighting.transform(inexact)))
+        quietest = FIDELITY * power(steps).mean() + ROUNDING
+        left = np.ones(self.n)
+        for part in self.parts:
+            left[part.span] -= part.freedom / self.residual[:, part.span].size / (2 - self.real)
+        weighting = self.weighting.renewed(self.residual, self.density, quietest, left.clip(0.25))
+        return replace(self, weighting=weighting, quietest=quietest).refitted().restarted()
+
+
+def cheapest(model: Model, trials: Iterable[Model | None]) -> Model:
+    """The one rule of acceptance: a change is kept if it lowers the cost."""
+    return min([model, *filter(None, trials)], key=lambda each: each.cost)
+
+
+def has_noise_floor(x: Array) -> bool:
+    """Whether a signal is long enough to be modelled, and not all zero."""
+    return bool((~np.isnan(x)).any(axis=0).sum() >= SHORTEST and np.nan_to_num(x).any())
+
+
+def parameter_penalty(gain: float, count: float) -> float:
+    """The nats that `count` real numbers take, stated as finely as a fit of this gain needs."""
+    return float(count / 2 * (1 + math.log(max(2 * gain / count, 1.0))))

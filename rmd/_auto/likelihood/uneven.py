@@ -1,0 +1,193 @@
+"""Samples at any times as tones and a line on a Gaussian process, and what that costs in nats."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from rmd._auto.likelihood.model import parameter_penalty
+from rmd._auto.likelihood.spectrum import SLOWEST_WAVE, WIDEST_PEAK
+from rmd._auto.likelihood.state_space import OrnsteinUhlenbeck, Process
+from rmd._auto.terms.tones import CLOSEST, SEARCH_PENALTY, SLOWEST_TONE
+from rmd._numerics.checks import Array
+
+ROUNDING = 1e-13
+LINE_PENALTY = 2.0  # nats
+DRIFT_PENALTY = 5.0  # for a size and a memory
+WAVE_PENALTY = 5.0  # for the same; the place is extra
+BEYOND_PENALTY = 3.0  # for a frequency above half the usual rate, so that a tie goes to the slower
+LOUDEST = 14.0  # the log of a term's variance over the white noise's
+MAX_STEPS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """(channels, N) real `values`, which are zero where they are not `known`."""
+
+    t: Array
+    values: Array
+    known: Array
+    nyquist: float  # half the usual rate
+    top: float  # the highest frequency that is looked at
+
+    def processes(self, terms: tuple[OrnsteinUhlenbeck, ...]) -> list[Process]:
+        """One for each channel. Those with the same gaps share it."""
+        masks = {known.tobytes(): known for known in self.known}
+        made = {key: Process(self.t, known, terms) for key, known in masks.items()}
+        return [made[known.tobytes()] for known in self.known]
+
+    def place_penalty(self, frequency: Array | float) -> Array:
+        """The nats that name a frequency to one cycle: half of all lie on a logarithmic axis."""
+        f, nyquist = np.maximum(frequency, SLOWEST_TONE), max(self.nyquist, 4)
+        penalty = -np.log(0.5 / nyquist + 0.5 / (f * np.log(nyquist)))
+        return penalty + np.where(f > nyquist, BEYOND_PENALTY + 2 * np.log(f / nyquist), 0)
+
+
+class Solution(NamedTuple):
+    sizes: Array  # (channels, rows of the basis)
+    gains: Array  # (rows of the basis,) in nats
+    residual: Array
+    gradient: Array  # C⁻¹ times the residual
+    noise: Array  # (channels,) the variance of the white noise
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """The sizes of the tones, the line and the noise are each channel's own."""
+
+    data: Samples
+    tones: tuple[float, ...] = ()
+    line: bool = False
+    terms: tuple[OrnsteinUhlenbeck, ...] = ()
+
+    @cached_property
+    def processes(self) -> list[Process]:
+        return self.data.processes(self.terms)
+
+    @cached_property
+    def basis(self) -> Array:
+        return self.basis_at(self.data.t)
+
+    def basis_at(self, t: Array) -> Array:
+        """The cosine and sine of each tone, then the mean and any line."""
+        phases = 2 * np.pi * np.outer(self.tones, t)
+        waves = np.stack([np.cos(phases), np.sin(phases)], axis=1).reshape(-1, len(t))
+        return np.vstack([waves, *[np.ones(len(t)), t - 0.5][: 1 + self.line]])
+
+    @cached_property
+    def solution(self) -> Solution:
+        """Generalised least squares."""
+        basis, rows = self.basis, []
+        weighted = {process: process.solve(basis) for process in set(self.processes)}
+        for y, process in zip(self.data.values, self.processes, strict=True):
+            gram = weighted[process] @ basis.T
+            ridge = 1e-12 * gram.trace() * np.eye(len(gram))
+            sizes = np.linalg.solve(gram + ridge, weighted[process] @ y)
+            residual = y - sizes @ basis
+            gradient = process.solve(residual[None])[0]
+            noise = abs(gradient @ residual) / process.known.sum() + ROUNDING
+            rows.append((sizes, sizes**2 * gram.diagonal() / noise / 2, residual, gradient, noise))
+        sizes, gains, residual, gradient, noise = map(np.array, zip(*rows, strict=True))
+        return Solution(sizes, gains.sum(axis=0), residual, gradient, noise)
+
+    @cached_property
+    def cost(self) -> float:
+        data, solution, count = self.data, self.solution, len(self.tones)
+        counts, channels = data.known.sum(axis=1), len(data.values)
+        spare = 1 - (len(self.basis) + count + 3 * len(self.terms)) / counts.mean()
+        crowded = np.diff(np.sort([SLOWEST_TONE - CLOSEST, *self.tones])).min(initial=1) < CLOSEST
+        if spare < 0.4 or crowded or max(self.tones, default=0) > data.top:
+            return np.inf
+        gains = solution.gains[: 2 * count].reshape(-1, 2).sum(axis=1)
+        penalty = sum(parameter_penalty(gain, 2 * channels) for gain in gains)
+        penalty += (
+            data.place_penalty(np.array(self.tones)) + np.log1p(gains) / 2 + SEARCH_PENALTY
+        ).sum()
+        penalty += self.line * (LINE_PENALTY + parameter_penalty(solution.gains[-1], channels))
+        penalty += sum(map(self._penalty, self.terms))
+        # Among few samples a fit takes more noise than its count of numbers says.
+        return float(_misfit(self.processes, solution.noise) + penalty / spare)
+
+    def with_tones(self, tones: tuple[float, ...]) -> "Model":
+        """With these tones, moved to the nearest maximum by Gauss and Newton's method."""
+        model = self._with(tones)
+        for _ in range(MAX_STEPS if tones else 0):
+            step, gain = model._step()
+            if gain < 0.02:
+                break
+            model = self._with(tuple(np.add(model.tones, step.clip(-0.25, 0.25)).tolist()))
+        return model
+
+    def refitted(self, which: int, home: tuple[float, float] = (0, np.inf)) -> "Model":
+        """With one term fitted anew to the residual, and the white noise against all of them.
+
+        A wave stays within `home`.
+        """
+        old, residual, data = self.terms[which], self.solution.residual, self.data
+        low, high = max(home[0], SLOWEST_WAVE), min(home[1], data.top)
+        widest = min(WIDEST_PEAK * old.frequency, max((high - low) / 4, 1)) or data.nyquist
+        shortest = 1 / (2 * np.pi * widest)
+
+        def terms_at(p: Array) -> tuple[OrnsteinUhlenbeck, ...]:
+            frequency = np.clip(old.frequency + p[2] * old.width, low, high)
+            memory = np.clip(old.log_memory + p[1], np.log(shortest), np.log(2))
+            terms = list(self.terms)
+            terms[which] = OrnsteinUhlenbeck(
+                old.log_variance + p[0], memory, frequency * bool(old.frequency)
+            )
+            return tuple(
+                OrnsteinUhlenbeck(min(size + p[3], LOUDEST), *rest) for size, *rest in terms
+            )
+
+        def cost(p: Array) -> float:
+            processes = data.processes(terms := terms_at(p))
+            noise = [
+                abs(process.solve(y[None])[0] @ y) / process.known.sum() + ROUNDING
+                for y, process in zip(residual, processes, strict=True)
+            ]
+            return _misfit(processes, np.array(noise)) + self._penalty(terms[which])
+
+        from scipy.optimize import minimize  # slow to import, and few signals need it
+
+        free = np.eye(4)[[True, True, bool(old.frequency), len(self.terms) > 1]]
+        simplex = np.vstack([np.zeros(len(free)), np.eye(len(free))])
+        options = {"initial_simplex": simplex, "xatol": np.inf, "fatol": 0.1, "maxfev": 100}
+        best = minimize(lambda p: cost(p @ free), simplex[0], method="Nelder-Mead", options=options)
+        return replace(self, terms=terms_at(best.x @ free))
+
+    def _with(self, tones: tuple[float, ...]) -> "Model":
+        model = replace(self, tones=tones)
+        model.__dict__["processes"] = self.processes
+        return model
+
+    def _penalty(self, term: OrnsteinUhlenbeck) -> float:
+        if not term.frequency:
+            return DRIFT_PENALTY
+        place = self.data.place_penalty(term.frequency) - np.log(max(term.width, 1))
+        return WAVE_PENALTY + max(float(place), 0)
+
+    def _step(self) -> tuple[Array, float]:
+        """The change of the frequencies, and the nats that it promises."""
+        count, basis, solution = len(self.tones), self.basis, self.solution
+        cosines, sines, ramp = basis[: 2 * count : 2], basis[1 : 2 * count : 2], self.data.t - 0.5
+        curvature, slopes = np.zeros((count, count)), np.zeros(count)
+        for sizes, gradient, noise, process in zip(
+            solution.sizes, solution.gradient, solution.noise, self.processes, strict=True
+        ):
+            a, b = sizes[: 2 * count].reshape(-1, 2).T[:, :, None]
+            rows = np.vstack([2 * np.pi * ramp * (b * cosines - a * sines), basis])
+            gram = process.solve(rows) @ rows.T / noise
+            taken = np.linalg.lstsq(gram[count:, count:], gram[count:, :count])[0]
+            curvature += gram[:count, :count] - gram[:count, count:] @ taken
+            slopes += rows[:count] @ gradient / noise
+        step = np.linalg.lstsq(curvature, slopes)[0]
+        return step, float(step @ slopes / 2)
+
+
+def _misfit(processes: list[Process], noise: Array) -> float:
+    """Minus the log likelihood, at the best size of each channel's noise."""
+    return sum(
+        (process.known.sum() * np.log(variance) + process.log_determinant) / 2
+        for process, variance in zip(processes, noise, strict=True)
+    )

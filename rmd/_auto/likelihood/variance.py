@@ -1,0 +1,48 @@
+"""The noise level over time, from what is loud at all frequencies at once."""
+
+import numpy as np
+from scipy import ndimage
+
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
+from rmd._numerics.markov import posterior
+from rmd._numerics.stft import Stft
+
+FRAMES = 128  # the level may change about this often
+SHORTEST_WINDOW = 16
+LOUDEST = 6  # doublings above the usual level
+LEVEL_PENALTY = 4.0  # nats, for not being steady
+
+
+def noise_weights(white: Array, known: Array, left: Array, depth: int) -> Array | None:
+    """(N,) Reciprocal levels of a whitened residual, or None if it is steady.
+
+    `left` is the share of the noise that the fitted parts have left in it. The level may lie
+    `depth` halvings below the usual one.
+    """
+    n = white.shape[-1]
+    stft = Stft(max(2 ** int(np.log2(3 * n / FRAMES)), SHORTEST_WINDOW), np.isrealobj(white))
+    centres = np.arange(0, n, 2 * stft.hop)
+    strength = power(stft.forward(white * known / np.sqrt(left))[:, ::2, 1:-1][:, : len(centres)])
+    usual = strength.mean(axis=(0, 1))
+    strength = strength[..., usual > 0.3 * min(usual.max(), 1)]
+    seen = ndimage.uniform_filter1d(1.0 * known, stft.window // 2)[:, centres]
+    if n < 4 * stft.window or not strength.size:
+        return None
+    # The mean of the logarithm is all but deaf to a wave, which fills only a few cells.
+    logs = np.log(strength + 1e-20).mean(axis=2) + np.euler_gamma - np.log(seen + 1e-9)
+    trusted = (seen > 0.4) + 1e-9
+    loudness, cells = (
+        np.exp(np.average(logs, 0, trusted)),
+        trusted.sum(axis=0) * strength.shape[2] / 2,
+    )
+    levels = 2.0 ** np.arange(-depth, LOUDEST + 1) * np.average(loudness, weights=cells)
+    fits = -cells[:, None] * (np.log(levels) + loudness[:, None] / levels)
+    prior = np.full(len(levels), 1 / len(levels))
+    chances, evidence = max(
+        (posterior(fits, prior, pace) for pace in (0.03, 0.3)), key=lambda each: each[1]
+    )
+    if evidence < fits[:, depth].sum() + LEVEL_PENALTY:
+        return None
+    log_weights = np.interp(np.arange(n), centres, np.log(chances @ (1 / levels)))
+    return np.exp(log_weights - np.average(log_weights, weights=known.sum(axis=0)))

@@ -1,0 +1,147 @@
+"""How far each sample is trusted: not at all in a gap, and less in a noisy spell."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from scipy import fft, fftpack  # the same cosine transform, with less to pay for each call
+
+from rmd._auto.likelihood.gaps import ORDER, Bridge, whitening_filter
+from rmd._auto.likelihood.variance import noise_weights
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
+from rmd._numerics.measures import median
+
+# In halvings of the noise. With more, a stretch that was interpolated would decide every fit.
+QUIETEST_SPELL = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Weighting:
+    """The linear map from (channels, N) samples to a spectrum whose noise is even.
+
+    The signal is first carried on a little past its ends, where it would otherwise break off and
+    leak. Real signals take the cosine transform. The mean is left out.
+    """
+
+    known: Array  # (channels, N)
+    real: bool
+    whitening: Array  # the autoregression that fills what is unknown
+    colours: Array  # each channel's noise spectrum over that of all
+    outline: Array  # each channel's amplitude spectrum, in broad strokes
+    weights: Array | None = None  # (N,) reciprocal noise levels; None if the noise is steady
+    depth: int = QUIETEST_SPELL
+
+    @classmethod
+    def of(cls, x: Array, known: Array) -> "Weighting":
+        walk, flat = np.array([1, -1], x.dtype), np.ones((len(x), 1))
+        return cls(known, np.isrealobj(x), walk, flat, flat)
+
+    @cached_property
+    def n(self) -> int:
+        return int(self.known.shape[-1])
+
+    @cached_property
+    def size(self) -> int:
+        return fft.next_fast_len(self.n + 2 * min(ORDER, self.n // 16), real=self.real)
+
+    @cached_property
+    def inside(self) -> slice:
+        start = (self.size - self.n) // 2
+        return slice(start, start + self.n)
+
+    @cached_property
+    def frequencies(self) -> Array:
+        if self.real:
+            return np.arange(1, self.size) / (2 * self.size)
+        return np.delete(fft.fftshift(fft.fftfreq(self.size)), self.size // 2)
+
+    @cached_property
+    def coverage(self) -> float:
+        return float(self.known.sum(axis=1).mean() / self.size)
+
+    @cached_property
+    def trust(self) -> Array:
+        return self.known * (1.0 if self.weights is None else self.weights)
+
+    def transform(self, x: Array) -> Array:
+        whole = np.zeros((len(x), self.size), x.dtype)
+        inside = np.multiply(x, self.known, out=whole[:, self.inside])
+        inside -= inside.sum(axis=1, keepdims=True) * self._shares
+        self._bridge.fill(whole)
+        return self._forward(whole)
+
+    def forward(self, x: Array) -> Array:
+        """The transform of a signal that is zero beyond its ends."""
+        return self._forward(self._padded(x))
+
+    def inverse(self, coefficients: Array) -> Array:
+        return self._backward(coefficients)[:, self.inside]
+
+    def levelled(self, coefficients: Array, exponent: float = 0.5) -> Array:
+        """The coefficients that the signal would have if its noise were steady."""
+        if self.weights is None:
+            return coefficients
+        white = self._backward(coefficients / self.outline)
+        white *= self._root_weights if exponent == 0.5 else self._root_weights ** (2 * exponent)
+        return self._forward(white) * self.outline
+
+    def renewed(self, x: Array, density: Array, quietest: float, left: Array) -> "Weighting":
+        """The weighting for the residual `x`, whose spectrum is about `density`."""
+        lags = np.arange(min(ORDER, self.n // 8) + 1)
+        if self.real:
+            covariances = fft.irfft(np.concatenate([density[:1], density, density[-1:]]))[lags]
+        else:
+            covariances = self._backward(density[None])[0, lags]
+        plain = replace(self, whitening=whitening_filter(covariances))
+        coefficients = plain.transform(x)
+        outline = _outline(power(coefficients) + quietest, np.abs(self.frequencies))
+        colours = outline / outline.mean(axis=0) if len(x) > 1 else self.colours
+        white = plain.inverse(coefficients / np.sqrt(density * colours))
+        weights = noise_weights(white, self.known, left, self.depth)
+        renewed = replace(plain, colours=colours, weights=weights, outline=np.sqrt(outline))
+        renewed.__dict__["_bridge"] = plain._bridge
+        return renewed
+
+    def _forward(self, whole: Array) -> Array:
+        if self.real:
+            return fftpack.dct(whole, norm="ortho", overwrite_x=True)[:, 1:]
+        return np.delete(fft.fftshift(fft.fft(whole, norm="ortho"), -1), self.size // 2, -1)
+
+    def _backward(self, coefficients: Array) -> Array:
+        at, mean = 0 if self.real else self.size // 2, np.zeros((len(coefficients), 1))
+        whole = np.concatenate([coefficients[:, :at], mean, coefficients[:, at:]], axis=1)
+        if self.real:
+            return fftpack.idct(whole, norm="ortho", overwrite_x=True)
+        return fft.ifft(fft.ifftshift(whole, -1), norm="ortho")
+
+    def _padded(self, x: Array) -> Array:
+        whole = np.zeros((len(x), self.size), x.dtype)
+        whole[:, self.inside] = x
+        return whole
+
+    @cached_property
+    def _root_weights(self) -> Array:
+        """Held at their last values beyond the ends."""
+        assert self.weights is not None
+        return np.sqrt(self.weights).take(np.arange(self.size) - self.inside.start, mode="clip")
+
+    @cached_property
+    def _shares(self) -> Array:
+        return self.known / self.known.sum(axis=1, keepdims=True)
+
+    @cached_property
+    def _bridge(self) -> Bridge:
+        return Bridge(self._padded(self.known), self.whitening)
+
+
+def _outline(level: Array, frequencies: Array) -> Array:
+    """Each channel's periodogram in broad strokes: its medians over octaves."""
+    order = np.argsort(frequencies, kind="stable")
+    count = int(np.log2(1 + len(order) / 8)) + 1
+    edges = [int(8 * (1 + len(order) / 8) ** (k / count)) - 8 for k in range(count)]
+    bands = [order[start:stop] for start, stop in pairwise([*edges, len(order)])]
+    levels = np.log([median(level[:, band]) for band in bands]).T
+    centres = np.log([frequencies[band].sum() / len(band) for band in bands])
+    return np.exp([np.interp(np.log(frequencies), centres, row) for row in levels])

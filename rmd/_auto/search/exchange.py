@@ -1,0 +1,58 @@
+"""Trials that take terms out of a band, put another in, and offer the old ones again."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rmd._auto.likelihood.model import HOPELESS, Model, Term, cheapest
+from rmd._auto.likelihood.spectrum import Peak
+from rmd._auto.terms import chirps
+from rmd._auto.terms.chirps import Chirp, Curves
+from rmd._auto.terms.tones import Tone, with_tone
+
+
+def cleared(
+    model: Model, low: float, high: float, parts: Sequence[Term] | None = None
+) -> tuple[Model, list[Term | Peak]]:
+    """The model without a band's peaks and `parts`, by default its tones; and those terms."""
+    if parts is None:
+        parts = [tone for tone in model.find(Tone) if low < tone.frequency < high]
+    peaks = [peak for peak in model.spectrum.peaks if peak.side and peak.touches(low, high)]
+    return model.swap(parts, []).under(model.spectrum.without(peaks)), [*parts, *peaks]
+
+
+def with_chirp(
+    model: Model, bare: Model, old: Sequence[Term | Peak], curves: Curves, turns: int = 5
+) -> Model | None:
+    """`bare` with a wave, fitted in turn with the spectrum while it may yet overtake `model`."""
+    trial, cost = bare, np.inf
+    held: list[Chirp] = []
+    for _ in range(turns):
+        wave = chirps.fit_chirp(trial, curves, held[0].wave if held else 0)
+        if wave is None:
+            return None
+        trial = trial.swap(held, [wave])
+        for peak in (term for term in old if isinstance(term, Peak) and not held):
+            band = trial.band(*peak.band)
+            floor = trial.density[band].mean()
+            if (left := trial.periodogram.mean(band) - floor) > floor / 2:
+                trial = trial.under(
+                    trial.spectrum.with_term(peak._replace(log_height=np.log(left)))
+                )
+        trial, held, curves = trial.refitted(wave.low, wave.high), [wave], wave.curves
+        behind = trial.cost - model.cost
+        if behind < 0 or cost - trial.cost < max(3, behind / 2) or behind > 20 + 2 * wave.freedom:
+            break
+        cost = trial.cost
+    trial = reoffered(trial, old)
+    hopeful = trial.cost < model.cost + HOPELESS
+    return trial.pruned(held[0].low, held[0].high) if hopeful else trial
+
+
+def reoffered(trial: Model, old: Sequence[Term | Peak]) -> Model:
+    """With those of the strongest `old` tones that still pay."""
+    tones = sorted((term for term in old if isinstance(term, Tone)), key=lambda tone: -tone.energy)
+    for tone in tones[:3]:
+        again = with_tone(trial, tone.frequency)
+        trial = cheapest(trial, [again and again.refitted(tone.low, tone.high)])
+    return trial

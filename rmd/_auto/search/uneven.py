@@ -1,0 +1,176 @@
+"""Find the cheapest model of samples at any times. A change is kept only if the cost falls."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import numpy as np
+from scipy import ndimage
+
+from rmd._auto.likelihood.spectrum import SLOWEST_WAVE, WIDEST_PEAK
+from rmd._auto.likelihood.state_space import OrnsteinUhlenbeck
+from rmd._auto.likelihood.uneven import Model
+from rmd._auto.terms.tones import SLOWEST_TONE
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power, scattered_transform
+
+MAX_ROUNDS = 3
+MAX_TONES = 30
+MAX_WAVES = 4
+RIVALS = 3  # peaks that are tried for a tone, since an alias may stand highest
+NEAR = 0.15  # of their frequency; tones this close may be one wave
+GREED = 4.0  # nats that a third or later tone in a cluster gains by being picked from a wave
+LIKELY_WAVE = 2.0  # nats that a bulge of the spectrum must promise
+
+
+def cheapest(models: Iterable[Model]) -> Model:
+    return min(models, key=lambda model: model.cost)
+
+
+def search(model: Model, progress: Callable[[int], None]) -> Model:
+    """Tones come first: a wave would swallow close ones, which then never pay one by one."""
+    for _ in range(MAX_ROUNDS):
+        start = model.cost
+        model = _with_tones(model)
+        progress(len(model.tones) + len(model.terms))
+        model = _exchanged(_with_waves(model))
+        if model.cost > start - 3:
+            break
+    return model
+
+
+def without_tone(model: Model, which: int) -> Model:
+    return model.with_tones(model.tones[:which] + model.tones[which + 1 :])
+
+
+def without_term(model: Model, which: int) -> Model:
+    rest = replace(model, terms=model.terms[:which] + model.terms[which + 1 :])
+    return _refitted(rest)
+
+
+def with_a_tone(model: Model, low: float = 0, high: float = np.inf) -> list[Model]:
+    """With one more tone, at each of the highest peaks in a band."""
+    return [model.with_tones((*model.tones, f)) for f in _peaks(model, *_gains(model), low, high)]
+
+
+def _with_tones(model: Model) -> Model:
+    """With every tone that pays, and the line and the drift."""
+    while len(model.tones) < MAX_TONES:
+        trials = [model, replace(model, line=True), *with_a_tone(model)]
+        if all(term.frequency for term in model.terms):
+            memories = np.geomspace(1 / model.data.nyquist, 0.3, 3)
+            trials.append(
+                _with_term(model, [OrnsteinUhlenbeck(0, np.log(each), 0) for each in memories])
+            )
+        if (best := cheapest(trials)) is model:
+            break
+        model = best if len(best.terms) > 1 else _settled(best)
+    return _settled(model)
+
+
+def _with_waves(model: Model) -> Model:
+    """With a wave for each cluster of tones, and for each bulge of the spectrum, if that pays."""
+    for cluster in _clusters(model):
+        if len(model.terms) <= MAX_WAVES:
+            others = [tone for tone in model.tones if not cluster[0] - 1 < tone < cluster[-1] + 1]
+            width = max(float(np.std(cluster)), 0.5)
+            trial = _with_wave(model.with_tones(tuple(others)), float(np.median(cluster)), width)
+            trial = _settled(trial)
+            model = trial if trial.cost < model.cost + GREED * (len(cluster) - 2) else model
+    while len(model.terms) <= MAX_WAVES and (bulge := _bulge(model, *_gains(model))):
+        if (best := cheapest([model, _with_wave(model, *bulge)])) is model:
+            break
+        model = best
+    return _settled(model)
+
+
+def _clusters(model: Model) -> list[Array]:
+    tones = np.sort(model.tones)
+    breaks = 1 + np.flatnonzero(np.diff(tones) > np.maximum(NEAR * tones[1:], 3))
+    return [cluster for cluster in np.split(tones, breaks) if len(cluster) > 1]
+
+
+def _with_wave(model: Model, centre: float, width: float) -> Model:
+    centre = max(centre, SLOWEST_WAVE)
+    widths = np.minimum(width * np.array([0.3, 1]), WIDEST_PEAK * centre)
+    return _with_term(
+        model, [OrnsteinUhlenbeck(0, -np.log(2 * np.pi * each), centre) for each in widths]
+    )
+
+
+def _with_term(model: Model, starts: list[OrnsteinUhlenbeck]) -> Model:
+    trials = [
+        replace(model, terms=(*model.terms, start._replace(log_variance=size)))
+        for start in starts
+        for size in (-2.0, 1.0)
+    ]
+    return cheapest(trials).refitted(-1)
+
+
+def _refitted(model: Model) -> Model:
+    for which in range(len(model.terms)):
+        model = cheapest([model, model.refitted(which)])
+    return model
+
+
+def _settled(model: Model) -> Model:
+    model = _refitted(model)
+    return cheapest([model, model.with_tones(model.tones)]) if model.terms else model
+
+
+def _exchanged(model: Model) -> Model:
+    """Drop what no longer pays, and move each tone to its best alias."""
+    model = cheapest([model, replace(model, line=False)])
+    for which in reversed(range(len(model.tones))):
+        rest = without_tone(model, which)
+        peaks = _peaks(rest, *_gains(rest), 0, np.inf)
+        aliases = [f for f in peaks if abs(f - model.tones[which]) > 1]
+        best = cheapest([rest, *(rest.with_tones((*rest.tones, f)) for f in aliases)])
+        model = best if best.cost < model.cost - 0.1 else model
+    for which in reversed(range(len(model.terms))):
+        rest = replace(model, terms=model.terms[:which] + model.terms[which + 1 :])
+        model = cheapest([model, rest, replace(rest, line=True), *with_a_tone(rest)])
+    return model
+
+
+def _gains(model: Model) -> tuple[Array, Array]:
+    """Lomb's periodogram under the model's noise: roughly, the nats that a tone would gain."""
+    data, solution = model.data, model.solution
+    f, sums = scattered_transform(data.t, solution.gradient, data.top)
+    coarse = [np.geomspace(1, data.top, 24)]
+    coarse += [term.frequency + term.width * np.sinh(np.arange(-3, 4)) for term in model.terms]
+    knots = np.unique(np.concatenate(coarse).clip(1)) if model.terms else np.array([data.top])
+    probes = np.vstack([OrnsteinUhlenbeck(0, 0, knot).carriers(data.t) for knot in knots])
+    sizes = {
+        process: np.log(np.vecdot(process.solve(probes), probes).reshape(-1, 2).sum(axis=1))
+        for process in set(model.processes)
+    }
+    gains = sum(
+        power(row) / noise / np.exp(np.interp(f, knots, sizes[process]))
+        for row, noise, process in zip(sums, solution.noise, model.processes, strict=True)
+    )
+    return f, np.asarray(gains)
+
+
+def _peaks(model: Model, f: Array, gains: Array, low: float, high: float) -> list[float]:
+    inner = gains[1:-1]
+    at = 1 + np.flatnonzero((inner > gains[:-2]) & (inner >= gains[2:]))
+    at = at[(f[at] >= max(low, SLOWEST_TONE)) & (f[at] <= high)]
+    net = gains[at] - model.data.place_penalty(f[at])
+    order = np.argsort(-net)[:RIVALS]
+    best = at[order[gains[at[order]] > 0.6 * gains[at[order[:1]]]]] if len(at) else at
+    # The slowest of the peaks that the grid cannot tell from the highest.
+    alike = at[gains[at] > 0.85 * gains[at].max(initial=0)][:1]
+    return list(dict.fromkeys(f[[*best, *alike]].tolist()))
+
+
+def _bulge(model: Model, f: Array, gains: Array) -> tuple[float, float] | None:
+    """The centre and half-width of the band that stands highest, but for its one highest line."""
+    channels, found = len(model.data.values), []
+    inside = slice(f.searchsorted(model.data.nyquist) + 1)
+    f, level = f[inside], np.minimum(gains[inside] / channels, 8)
+    for width in 2.0 ** np.arange(1, np.log2(max(f[-1], 1) / 4)):
+        ratio = np.maximum(ndimage.uniform_filter1d(level, int(2 * width / f[1])), 1)
+        gain = 2 * width * channels * (ratio - 1 - np.log(ratio)) * (width < WIDEST_PEAK * f)
+        found.append((gain.max() - np.log(f[-1] / width), f[gain.argmax()], width))
+    promise, centre, width = max(found, default=(0, 0, 0))
+    return (float(centre), float(width)) if promise > LIKELY_WAVE else None

@@ -1,0 +1,1 @@
+"""The terms that a signal is a sum of, and how each is fitted."""

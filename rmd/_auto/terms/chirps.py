@@ -1,0 +1,269 @@
+"""Waves that glide: A(t) cos φ(t), with A and φ smooth, and their harmonics on the same phase."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft, ndimage
+
+from rmd._auto.likelihood.model import Model, Term, parameter_penalty
+from rmd._auto.terms.ridges import Ridge
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
+from rmd._numerics.measures import analytic
+from rmd._numerics.smoothing import blur, smooth
+
+CLOSEST_KNOTS = 0.75  # cycles; a quicker envelope would reach the baseline and the next harmonic
+FEWEST_CYCLES = 2.5  # fewer are a click
+MAX_HARMONIC = 24
+HARMONIC_PENALTY = 4.0  # nats, to name a multiple
+WAVE_PENALTY = 4.0  # sets the rate of false waves in noise
+EDGE_PENALTY = 3.0  # for a start or an end inside the signal
+SILENT = 0.2  # of a wave's peak amplitude
+CARRIED = 0.6  # the share of a wave's square that is one tone, if it has a steady carrier
+STEADY = 1.6  # mean |z|⁴ over mean |z|² squared: 1 for a tone, 2 for noise, which has no phase
+
+
+class Curves(NamedTuple):
+    """A wave's phase and amplitude within its `span`, and how many numbers it takes to draw them.
+
+    A harmonic is smooth against a `guide`: its parent's amplitude, and a `multiple` of its phase.
+    """
+
+    span: slice
+    phase: Array
+    amplitude: Array
+    amplitude_dof: float
+    phase_dof: float
+    guide: "Curves | None" = None
+    multiple: float = 1
+
+    def cut(self, kept: slice) -> "Curves":
+        span = slice(self.span.start + kept.start, self.span.start + kept.stop)
+        share = (kept.stop - kept.start) / len(self.phase)
+        return Curves(
+            span,
+            self.phase[kept],
+            self.amplitude[kept],
+            max(self.amplitude_dof * share, 1),
+            max(self.phase_dof * share, 2),
+        )
+
+    @property
+    def resolution(self) -> float:
+        """The samples over which the wave changes little."""
+        return len(self.phase) / max(self.amplitude_dof, self.phase_dof)
+
+    def rate(self, n: int, real: bool) -> Array:
+        """(n,) The frequency, held beyond the span."""
+        rate = np.gradient(self.phase) / (2 * np.pi)
+        rate -= np.round(rate)
+        at = np.arange(-self.span.start, n - self.span.start)
+        return (np.abs(rate) if real else rate).take(at, mode="clip")
+
+
+@dataclass(frozen=True, eq=False)
+class Chirp(Term):
+    curves: Curves
+
+    @property
+    def span(self) -> slice:
+        return self.curves.span
+
+
+def along_ridge(model: Model, ridge: Ridge) -> Curves:
+    """The residual, demodulated along a ridge and blurred."""
+    span, phase = ridge.span, 2 * np.pi * np.cumsum(ridge.rate[ridge.span])
+    y, precision = (each[:, span] for each in model.around(ridge.rate))
+    carrier, hop = np.exp(-1j * phase), max(ridge.window // 3, 2)
+    envelopes = [blur(p * row * carrier, p, hop) for row, p in zip(y, precision, strict=True)]
+    shared = _principal(envelopes * np.sqrt(precision.mean(axis=1, keepdims=True)))
+    phase += np.unwrap(np.angle(shared))
+    amplitude_dof = 2 * len(phase) / ridge.window
+    return Curves(span, phase, np.abs(shared), amplitude_dof, amplitude_dof)
+
+
+def traced(wave: Array, width: float) -> Iterator[Curves]:
+    """A wave that is already free of noise: by its analytic phase, and on a steady carrier."""
+    z = _principal(analytic(wave))
+    loud = np.flatnonzero(np.abs(z) > 0.15 * np.abs(z).max())
+    margin = int(0.5 / width)
+    span = slice(max(loud[0] - margin, 0), min(loud[-1] + margin, len(z)))
+    z, at = z[span], np.arange(span.stop - span.start)
+    phase, amplitude_dof = np.unwrap(np.angle(z)), 4 * width * len(z)
+    if np.mean(power(z) ** 2) < STEADY * np.mean(power(z)) ** 2:
+        yield Curves(span, phase, np.abs(z), amplitude_dof, amplitude_dof)
+    # Under an amplitude that changes sign, the carrier shows only in the square.
+    rate = np.angle(np.vdot(z[:-1], z[1:]))
+    turned, size = (z * np.exp(-1j * rate * at)) ** 2, fft.next_fast_len(len(z))
+    if np.abs(fft.fft(turned, 2 * size)).max() < 0.7 * CARRIED * power(z).sum():
+        return  # nor can a finer grid show a peak that is high enough
+    square = fft.fft(turned, 16 * size)
+    peak = np.abs(square).argmax()
+    if abs(square[peak]) > CARRIED * power(z).sum():
+        phase = (rate + np.pi * fft.fftfreq(len(square))[peak]) * at + np.angle(square[peak]) / 2
+        yield Curves(span, phase, (z * np.exp(-1j * phase)).real, amplitude_dof, 2)
+
+
+def stretches(curves: Curves) -> list[Curves]:
+    """A wave's stretches between its silences."""
+    size = np.abs(curves.amplitude)
+    loud = ndimage.maximum_filter1d(size, int(curves.resolution / 2) + 1) > SILENT * size.max()
+    return [
+        curves.cut(at)
+        for (at,) in ndimage.find_objects(ndimage.label(loud)[0])
+        if at.stop - at.start >= 8
+    ]
+
+
+def harmonics(model: Model, parent: Curves) -> Iterator[Curves]:
+    """The multiples of a wave's phase along which the residual holds something.
+
+    The wave may itself be a harmonic, of a weaker fundamental.
+    """
+    gate, n = parent.amplitude / np.abs(parent.amplitude).max(), len(parent.phase)
+    starts = np.linspace(0, n, 6, endpoint=False).astype(int)
+    white = model.whitened(model.spectrum.floor(model.frequencies))[:, parent.span] * gate
+    energy = np.add.reduceat(gate**2, starts) + 1e-9
+    slowest = np.quantile(np.abs(np.diff(parent.phase)), 0.1) / (2 * np.pi)
+
+    def holds(carrier: Array) -> bool:
+        turned = white * carrier
+        sums = np.add.reduceat(turned, starts, axis=1)
+        steady = power(sums.sum(axis=1)).sum() / energy.sum() - len(white)
+        return max(steady, (power(sums) / energy - 2).sum()) > 2 * HARMONIC_PENALTY
+
+    def keeps_step(rank: int) -> bool:
+        turned = white * np.exp(-1j * parent.phase / rank)
+        near = blur(_principal(turned), gate**2, int(np.clip(2 * rank / slowest, 2, n)))
+        return (
+            holds(np.exp(-1j * parent.phase / rank))
+            and abs(near @ gate**2) > 0.6 * np.abs(near) @ gate**2
+        )
+
+    rank = next((k for k in (4, 3, 2) if slowest * n / k > 8 and keeps_step(k)), 1)
+    turn = carrier = np.exp(-1j * parent.phase / rank)
+    for k in range(1, int(min(MAX_HARMONIC, 0.5 * rank / max(slowest, 1e-9))) + 1):
+        if k != rank and holds(carrier):
+            guess = max(parent.amplitude_dof, parent.phase_dof) / 2
+            yield Curves(parent.span, k / rank * parent.phase, gate, guess, guess, parent, k / rank)
+        carrier = carrier * turn
+
+
+def fit_chirp(model: Model, curves: Curves, held: Array | float = 0.0) -> Chirp | None:
+    """Two Gauss–Newton steps on from a curves, which is `held` out of the residual already.
+
+    None if the result is no wave: if it has too few cycles, or runs backwards.
+    """
+    rate = curves.rate(model.n, model.real)
+    y, precision = model.around(rate)
+    y = y + held
+    if not curves.guide:
+        curves = _respanned(curves, y, precision)
+    span, phase, amplitude, amplitude_dof, phase_dof, guide, multiple = curves
+    n, y, precision = len(phase), y[:, span], precision[:, span]
+    centre = np.average(np.abs(rate[span]), weights=amplitude**2 + 1e-300)
+    finest = CLOSEST_KNOTS * max(multiple, 1) / (centre + 1e-9)
+
+    def seen(z: Array) -> Array:
+        return z.real if model.real else z
+
+    def regress(shape: Array, target: Array) -> tuple[Array, Array]:
+        weighted = precision * shape.conj()
+        return (weighted * target).real.sum(axis=0), (weighted * shape).real.sum(axis=0)
+
+    base = multiple * guide.phase if guide else np.linspace(phase[0], phase[-1], n)
+    gate = guide.amplitude if guide else np.ones(n)
+    for _ in range(2):
+        carrier = np.exp(1j * phase)
+        mix = _mix(y, precision, amplitude * carrier)
+        moments, weights = regress(seen(mix * gate * carrier), y)
+        each = parameter_penalty(np.abs(moments.sum()) ** 2 / (2 * weights.sum() + 1e-300), 1)
+        size = smooth(
+            moments, weights, amplitude_dof, finest, {1: each, 2: 1.7 * each, 5: 3.5 * each}
+        )
+        amplitude = gate * size.values
+        wave = mix * amplitude * carrier
+        moments, weights = regress(seen(1j * wave), y - seen(wave))
+        place = np.log(n / 2) + each
+        orders = (
+            {1: each, 2: 2 * each}
+            if guide
+            else {2: each + place, 3: each + 2 * place, 5: each + 3.5 * place}
+        )
+        turn = smooth(moments + weights * (phase - base), weights, phase_dof, finest, orders)
+        amplitude_dof, phase_dof = size.freedom, turn.freedom
+        phase = base + turn.values
+    curves = curves._replace(
+        phase=phase, amplitude=amplitude, amplitude_dof=amplitude_dof, phase_dof=phase_dof
+    )
+    energy = (amplitude / (np.abs(amplitude).max() + 1e-300)) ** 2 + 1e-100
+    rate = curves.rate(model.n, model.real)[span]
+    low, high = _range_of(rate, energy)
+    cycles = (energy @ np.abs(rate)) * energy.sum() / (energy @ energy)
+    if not cycles > FEWEST_CYCLES or (
+        model.real and energy @ (np.gradient(phase) < 0) > 0.02 * energy.sum()
+    ):
+        return None
+    whole = np.zeros_like(model.residual)
+    whole[:, span] = seen(mix * amplitude * np.exp(1j * phase))
+    freedom = size.freedom + turn.freedom + 2 * (len(y) - 1)
+    penalty = size.occam + turn.occam + 2 * each * (len(y) - 1)
+    penalty += HARMONIC_PENALTY if guide else WAVE_PENALTY + 2 * np.log(model.n / n)
+    low, high = low - 0.5 / curves.resolution, high + 0.5 / curves.resolution
+    return Chirp(whole, low, high, penalty, freedom, model.log_noise(low, high), curves)
+
+
+def _respanned(curves: Curves, y: Array, precision: Array) -> Curves:
+    """Carried on past its ends, and then cut to the stretch in which it explains the most."""
+    span, phase, amplitude, amplitude_dof, *_ = curves
+    n, reach = y.shape[-1], int(2 * curves.resolution) + 1
+    start, stop = max(span.start - reach, 0), min(span.stop + reach, y.shape[-1])
+    at = np.arange(start, stop) - span.start
+    inside = at.clip(0, len(phase) - 1)
+    rate, beyond = np.gradient(phase), at - inside
+    back = min(reach // 2, len(phase) - 1) or 1
+    bend = np.where(beyond < 0, rate[back] - rate[0], rate[-1] - rate[-1 - back]) / back
+    phase, amplitude = (
+        phase[inside] + beyond * (rate[inside] + bend * beyond / 2),
+        amplitude[inside],
+    )
+    y, precision, wave = y[:, start:stop], precision[:, start:stop], amplitude * np.exp(1j * phase)
+    wave = _mix(y, precision, wave, False) * wave
+    wave = wave.real if np.isrealobj(y) else wave
+    gains = (precision * ((y * wave.conj()).real - power(wave) / 2)).sum(axis=0)
+    total = np.append(0, np.cumsum(gains - 1 / curves.resolution))
+    last = int((total - np.minimum.accumulate(total)).argmax())
+    first = int(total[: last + 1].argmin())
+    # An end of the signal is free, and any other must be stated.
+    first = 0 if start == 0 and total[0] - total[first] < EDGE_PENALTY else first
+    last = len(at) if stop == n and total[last] - total[-1] < EDGE_PENALTY else last
+    if last - first < 8:
+        return curves
+    longer = len(at) / len(curves.phase)
+    return Curves(
+        slice(start, stop), phase, amplitude, amplitude_dof * longer, curves.phase_dof * longer
+    ).cut(slice(first, last))
+
+
+def _range_of(rate: Array, energy: Array) -> Array:
+    """The rates between which all but 2% of the energy lies, on either side."""
+    order = rate.argsort(kind="stable")  # which is quick on the long runs of a smooth curve
+    below = energy[order].cumsum()
+    return rate[order[below.searchsorted([0.02 * below[-1], 0.98 * below[-1]])]]
+
+
+def _principal(rows: Array) -> Array:
+    """The combination of the channels that has the most energy."""
+    return np.linalg.eigh(rows @ rows.conj().T)[1][:, -1].conj() @ rows
+
+
+def _mix(y: Array, precision: Array, wave: Array, unit: bool = True) -> Array:
+    """(channels, 1) Each channel's gain and lag, of length 1 together, from a wave's two phases."""
+    rows = np.array([wave.real, -wave.imag] if np.isrealobj(y) else [wave, 1j * wave])
+    weighted = precision[:, None] * rows.conj()
+    gram = (weighted @ rows.T).real
+    gram += (1e-9 * gram.max() + 1e-300) * np.eye(2)
+    mix = np.linalg.solve(gram, (weighted @ y[:, :, None]).real)[..., 0] @ [[1], [1j]]
+    return mix / (np.linalg.norm(mix) + 1e-300) if unit else mix

@@ -1,0 +1,110 @@
+"""The terms of a model as waves with a place in time and frequency, and which lie together."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from rmd._auto.likelihood.model import Model, Term
+from rmd._auto.likelihood.spectrum import SLOWEST_WAVE, Peak, low_pass
+from rmd._auto.terms.chirps import Chirp
+from rmd._auto.terms.tones import Tone
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
+
+# A swell is a peak too broad or too low to be a wave.
+Kind = Literal["tone", "band", "modulated", "harmonic", "trend", "events", "swell"]
+
+APART = 0.08  # two waves that overlap less than this take turns
+BURSTY = 6.0  # the kurtosis of a wave that comes and goes; a steady random one has 3
+SAME_RHYTHM = 0.2  # how far the frequencies of its bursts may differ
+SIGNIFICANT_GAIN = 2.0  # nats; noise alone gives such a mode in under 5% of signals
+
+
+@dataclass(frozen=True, eq=False)
+class Mode:
+    """A wave that lies within `width` of `rate`. `gain` is what the model would lose without it."""
+
+    kind: Kind
+    wave: Array  # (channels, N)
+    rate: Array | float  # cycles a sample
+    width: float
+    term: Term | Peak | None = None
+    gain: float = 0.0
+
+    @property
+    def significant(self) -> bool:
+        return self.gain > SIGNIFICANT_GAIN
+
+    @cached_property
+    def loudness(self) -> Array:
+        return power(self.wave).sum(axis=0)
+
+    @cached_property
+    def energy(self) -> float:
+        return float(self.loudness.sum())
+
+    @cached_property
+    def frequency(self) -> float:
+        if isinstance(self.rate, np.ndarray):
+            return float(self.rate @ self.loudness / (self.energy + 1e-300))
+        return self.rate
+
+    def share_near(self, other: "Mode", reach: float) -> float:
+        """The share of this piece's energy that lies within `reach` of the other's frequency."""
+        distance, weights = np.abs(np.subtract(self.rate, other.rate)), self.loudness
+        if not distance.ndim:
+            return float(distance < reach and self.energy > 0)
+        if isinstance(self.term, Chirp) and isinstance(other.term, Chirp):
+            first, then = sorted((self.term.span, other.term.span), key=lambda span: span.start)
+            seam, late = (first.stop + then.start) // 2, then.stop - first.stop
+            leeway = SAME_RHYTHM * abs(other.frequency)
+            relay = -0.1 < (first.stop - then.start) / (then.stop - then.start) < 0.5 and late > 0
+            if relay and distance[seam] < max(2 * reach, leeway / 2):
+                return 1.0  # one carries the other on
+            weights = self.loudness * other.loudness
+            if weights.sum() < APART * self.energy * other.loudness.max():
+                meeting = distance @ weights / (weights.sum() + 1e-300)
+                return float(
+                    max(abs(self.frequency - other.frequency), meeting) < max(reach, leeway)
+                )
+        return float(((distance < reach) * weights).sum() / (weights.sum() + 1e-300))
+
+    @property
+    def intermittent(self) -> bool:
+        return bool(len(self.loudness) * (self.loudness @ self.loudness) > BURSTY * self.energy**2)
+
+    @property
+    def duration(self) -> float:
+        """The samples that a steady wave of this energy and peakedness would last."""
+        steady = 1.5 if np.isrealobj(self.wave) else 1.0
+        return float(steady * self.energy**2 / (self.loudness @ self.loudness + 1e-300))
+
+
+def modes_of(model: Model) -> list[Mode]:
+    """The parts, and the Wiener estimates of the peaks that are waves or the trend."""
+    found = []
+    for part in model.parts:
+        if isinstance(part, Chirp):
+            curves, rate = part.curves, part.curves.rate(model.n, model.real)
+            kind: Kind = "harmonic" if curves.guide else "modulated"
+            size = curves.amplitude
+            width = float(np.linalg.norm(np.diff(size)) / np.linalg.norm(size) / (2 * np.pi))
+            found.append(Mode(kind, part.wave, rate, width, part))
+        elif isinstance(part, Tone):
+            found.append(Mode("tone", part.wave, part.frequency, abs(part.decay) / np.pi, part))
+        else:
+            found.append(Mode("trend", part.wave, 0.0, 0.0, part))
+    for peak in model.spectrum.peaks:
+        wave = model.weighting.inverse(model.coefficients * share_of(peak, model))
+        kind = "band" if model.spectrum.oscillates(peak, model.n) else "swell"
+        found.append(Mode(kind if peak.side else "trend", wave, peak.frequency, peak.width, peak))
+    return sorted(found, key=lambda piece: -piece.energy)
+
+
+def share_of(peak: Peak, model: Model) -> Array:
+    """Wiener's gain for a peak, without skirts so far out that they only mend the floor."""
+    f = model.frequencies
+    share = np.minimum(peak.density(f, model.real) / model.density, 1 - 1e-6)
+    return share * low_pass(f, 3 * (abs(peak.frequency) + max(peak.width, SLOWEST_WAVE / model.n)))

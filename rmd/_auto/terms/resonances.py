@@ -1,0 +1,36 @@
+"""A random wave that comes and goes: its level is a hidden Markov chain."""
+
+import numpy as np
+
+from rmd._auto.likelihood.model import Model
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
+from rmd._numerics.markov import posterior
+
+LEVELS = np.array([0, 1 / 16, 1 / 4, 1, 4, 16])  # over the peak's mean power
+GATE_PENALTY = 3.0  # nats, for not being steady
+PACES = (0.04, 0.3)  # chances of a new level in each block
+
+
+def gated(model: Model, share: Array, width: float) -> Array:
+    """The Wiener estimate of a peak with this `share` of the spectrum, following its level."""
+    inverse, block = model.weighting.inverse, int(np.clip(0.1 / width, 1, model.n / 8))
+    fits = np.array([_fit(model, 1 + (level - 1) * share, block) for level in LEVELS]).T
+    # How often each level occurs is learnt first.
+    chances, _ = posterior(fits, np.full(len(LEVELS), 1 / len(LEVELS)), PACES[0])
+    prior = (chances.sum(axis=0) + 0.5) / (len(fits) + len(LEVELS) / 2)
+    chances, evidence = max((posterior(fits, prior, p) for p in PACES), key=lambda each: each[1])
+    if evidence < fits.sum(axis=0).max() + GATE_PENALTY:
+        return inverse(model.coefficients * share)
+    centres, wave = block * np.arange(len(fits)) + (block - 1) / 2, np.zeros_like(model.residual)
+    for level, chance in zip(LEVELS[1:], chances.T[1:], strict=True):
+        estimate = inverse(model.coefficients * (level * share / (1 + (level - 1) * share)))
+        wave += np.interp(np.arange(model.n), centres, chance) * estimate
+    return wave
+
+
+def _fit(model: Model, change: Array, block: int) -> Array:
+    """The log likelihood of each block, were the spectrum multiplied by `change`."""
+    misfit = power(model.whitened(model.density * change))
+    misfit += np.log(change).mean() * model.weighting.known
+    return -np.add.reduceat(misfit.sum(axis=0), np.arange(0, model.n, block)) / (1 + model.real)

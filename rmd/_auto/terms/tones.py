@@ -1,0 +1,228 @@
+"""Steady or decaying tones, by maximum likelihood: peaks of no width."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy import fft
+from scipy.linalg.lapack import dgesv
+
+from rmd._auto.likelihood.model import HOPELESS, Model, Term, cheapest, parameter_penalty
+from rmd._kernels import compiled
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import Transform, power
+from rmd._numerics.measures import median
+
+MAX_TONES = 100
+SLOWEST_TONE = 1.25  # cycles in the whole signal; anything slower is a trend
+CLOSEST = 0.5  # cycles; closer tones are one tone with an envelope
+COUPLED = 3  # tones closer than this are fitted together
+NEIGHBOURHOOD = 12  # cycles on each side, from which a lone line stands out
+SEARCH_PENALTY = 1.3  # nats; sets the rate of false tones in noise
+SEASON_PENALTY = 1.0  # for a harmonic of a day, a week or a year, which needs no search
+SEASON_HARMONICS = 4  # that are offered together
+RELEASE_PENALTY = 6.0  # for a decay, or for leaving the calendar
+FASTEST_DECAY = 60.0  # time constants in the whole signal
+MAX_STEPS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Tone(Term):
+    decay: float  # in one sample
+
+
+def add_tones(model: Model, calendar: Sequence[float], *, lone: bool) -> Model:
+    """Add the lines that pay. `lone` ones stand out from their neighbours, whatever the floor."""
+    while True:
+        start, expected = model, _expected(model, calendar)
+        f, gains, contrasts = _lines(model)
+        named = np.abs(np.subtract.outer(f, expected)).min(axis=1, initial=1) * model.n < 0.4
+        least = np.where(named, 3, np.log(model.n) + 1)
+        chosen = (contrasts > least + 1) & (gains > least / 2) if lone else gains > least - 1
+        patience = 2
+        for frequency in f[chosen & (gains > 1e-4 * gains[chosen].max(initial=0))]:
+            if patience == 0 or len(model.find(Tone)) >= MAX_TONES:
+                break
+            trial = with_tone(model, frequency, expected)
+            if trial and 0 < trial.cost - model.cost < HOPELESS and model is start:
+                trial = trial.refitted(frequency, frequency).pruned(frequency, frequency)
+            best = cheapest(model, [trial])
+            model, patience = best, patience - 1 if best is model else 2
+        if model is start:
+            return model
+        model = refine_tones(model.refitted(), calendar)
+        if (
+            not model.weighting.known.all()
+        ):  # the gaps were filled for a floor with these tones in it
+            model = model.reweighted()
+
+
+def add_seasons(model: Model, calendar: Sequence[float]) -> Model:
+    """Offer the calendar's cycles with their first harmonics, which may pay only together."""
+    for base in (f for f in calendar if f * model.n >= SLOWEST_TONE):
+        trials, expected = [model], _expected(model, calendar)
+        for frequency in (k * base for k in range(1, SEASON_HARMONICS + 1) if k * base < 0.5):
+            if trial := with_tone(trials[-1], frequency, expected):
+                trials.append(trial.refitted(frequency, frequency))
+        model = cheapest(model, trials)
+    return model
+
+
+def with_tone(model: Model, frequency: float, expected: Sequence[float] = ()) -> Model | None:
+    near = [tone for tone in model.find(Tone) if abs(tone.low - frequency) < COUPLED / model.n]
+    new = _fit(model, near, [frequency], expected)
+    return model.swap(near, new) if new else None
+
+
+def refine_tones(model: Model, calendar: Sequence[float]) -> Model:
+    """Fit each tone again with all else taken out, until the noise no longer falls."""
+    tones, expected = (
+        sorted(model.find(Tone), key=lambda tone: tone.low),
+        _expected(model, calendar),
+    )
+    if not tones:
+        return model
+    breaks = 1 + np.flatnonzero(np.diff([tone.low for tone in tones]) > COUPLED / model.n)
+    start = model.cost
+    for first, last in zip([0, *breaks], [*breaks, None], strict=True):
+        if new := _fit(model, tones[first:last], [], expected):
+            model = model.swap(tones[first:last], new)
+    model = model.refitted()
+    return refine_tones(model, calendar) if model.cost < start - model.n / 50 - 10 else model
+
+
+def _expected(model: Model, calendar: Sequence[float]) -> list[float]:
+    """Frequencies that take few nats to name: the calendar's, and multiples of strong tones."""
+    strongest = sorted(model.find(Tone), key=lambda tone: -tone.energy)[:2]
+    bases = [*calendar, *(tone.frequency for tone in strongest)]
+    return [*calendar, *(k * f for f in bases for k in range(2, 9) if abs(k * f) <= 0.5)]
+
+
+def _phasor(pole: complex, n: int) -> Array:
+    """exp(pole t) for t from 0 to n − 1, from two short tables."""
+    side = int(np.sqrt(n)) + 1
+    steps = pole * np.arange(side)
+    return np.outer(np.exp(steps * side), np.exp(steps)).ravel()[:n]
+
+
+def _lines(model: Model) -> tuple[Array, Array, Array]:
+    """The peaks of the whitened spectrum, strongest first: their frequencies, the nats that each
+    would gain, and those that it would gain if the noise were as loud as its neighbours."""
+    white = model.whitened() * np.sqrt(model.weighting.trust)
+    transform = Transform.covering(4 * model.n if model.n < 50_000 else 2 * model.n, white)
+    scale = model.weighting.trust.sum(axis=1, keepdims=True)
+    strength, f = (power(transform.forward(white)) / scale).sum(axis=0), transform.frequencies
+    if not model.real:
+        strength, f = fft.fftshift(strength), fft.fftshift(f)
+    inner = strength[1:-1]
+    peaks = 1 + np.flatnonzero((inner > strength[:-2]) & (inner >= strength[2:]) & (inner > 2))
+    peaks = peaks[np.abs(f[peaks]) * model.n >= SLOWEST_TONE]
+    peaks = peaks[np.argsort(-strength[peaks])[:256]]
+    cycle = transform.size / model.n
+    offsets = np.round(cycle * np.arange(-NEIGHBOURHOOD, NEIGHBOURHOOD + 1)).astype(int)
+    around = strength.take(np.abs(peaks[:, None] + offsets), mode="clip")
+    local = median(around) / (len(white) - 0.3)
+    return f[peaks], strength[peaks], strength[peaks] / np.maximum(local, 0.3)
+
+
+def _fit(
+    model: Model, old: Sequence[Tone], start: Sequence[float], expected: Sequence[float]
+) -> list[Tone]:
+    """Refine the `old` tones, and new ones from `start`, together. Empty if two of them merge."""
+    n, real = model.n, model.real
+    frequencies = [*(part.frequency for part in old), *start]
+    decays = [part.decay for part in old] + [0.0] * len(start)
+    poles, count = 2j * np.pi * np.array(frequencies) - decays, len(frequencies)
+    y, precision = model.around(sum(frequencies) / count)
+    for part in old:
+        y += part.wave
+    # Which frequencies, and which decays, may move. One that starts as expected is held there.
+    free = np.array([f not in expected for f in frequencies] + [d != 0 for d in decays])
+    loose = 2 if count == 1 else count  # a beat is no decay
+    longest = np.array([2.0] * count + [4.0] * count)
+    for attempt in range(MAX_STEPS):
+        gram, moments = tone_products(poles, y, precision)
+        sizes, curvature, gradient = tone_equations(gram, moments)
+        free[:loose] |= (gradient**2 > 2 * RELEASE_PENALTY * curvature.diagonal())[:loose]
+        step = np.zeros(2 * count)
+        if free.any():
+            step[free] = dgesv(curvature[free][:, free], gradient[free])[2]
+        if step @ gradient < 0.02 or attempt == MAX_STEPS - 1:
+            break
+        step = np.minimum(np.maximum(step, -longest), longest) / n
+        poles.imag += step[:count]
+        poles.real = np.minimum(
+            np.maximum(poles.real + step[count:], -FASTEST_DECAY / n), FASTEST_DECAY / n
+        )
+    moved = free.tolist()
+    for k, pole in enumerate(poles.tolist()):
+        fitted = math.remainder(pole.imag / (2 * np.pi), 1)
+        frequencies[k] = (abs(fitted) if real else fitted) if moved[k] else frequencies[k]
+    if min(b - a for a, b in pairwise(sorted([0, *frequencies]))) * n < CLOSEST:
+        return []
+    parts = []
+    for k, frequency in enumerate(frequencies):
+        own = slice(2 * k, 2 * k + 2)
+        gain = float(np.vdot(sizes[:, own], gram[:, own, own] @ sizes[:, own, None])) / 2
+        penalty = parameter_penalty(gain, 2 * len(y)) + moved[count + k] * RELEASE_PENALTY
+        penalty += _place_penalty(frequency, gain, model, expected) if moved[k] else SEASON_PENALTY
+        freedom = 2 * len(y) + moved[k] + moved[count + k]
+        wave = tone_wave(poles[k], sizes[:, own], n, real)
+        noise = model.log_noise(frequency, frequency)
+        parts.append(Tone(wave, frequency, frequency, penalty, freedom, noise, -poles[k].real))
+    return parts
+
+
+def _place_penalty(frequency: float, gain: float, model: Model, expected: Sequence[float]) -> float:
+    """The nats that name a frequency as finely as a tone of this gain needs."""
+    n, sharpness = model.n, math.sqrt(1 + gain)
+    near = min(2 / sharpness, 0.5) / n
+    if any(abs(each - frequency) < near for each in expected):
+        return math.log(len(expected) + 8) + SEARCH_PENALTY
+    # Half of all tones lie evenly on a linear axis, and half on a logarithmic one.
+    chance = (1 + model.real) / 2 / n + 1 / (2 * abs(frequency) * n * math.log(n))
+    return math.log(sharpness / chance) + SEARCH_PENALTY
+
+
+def _phases(pole: complex, n: int, real: bool) -> Array:
+    """(2, N) A tone as a cosine and as a sine, of a size of at most 1."""
+    wave = _phasor(pole, n) * np.exp(-max(pole.real, 0) * n)
+    return np.array([wave.real, -wave.imag] if real else [wave, 1j * wave])
+
+
+@compiled
+def tone_wave(pole: complex, sizes: Array, n: int, real: bool) -> Array:
+    """(channels, N) A tone, from the `sizes` of its two phases in each channel."""
+    return sizes @ _phases(pole, n, real)
+
+
+@compiled
+def tone_products(poles: Array, y: Array, precision: Array) -> tuple[Array, Array]:
+    """Each channel's products of the rows with themselves, and with `y`.
+
+    The rows are each tone's two phases, and then all those times a ramp.
+    """
+    n = y.shape[-1]
+    rows = np.concatenate([_phases(pole, n, np.isrealobj(y)) for pole in poles])
+    rows = np.concatenate([rows, rows * np.linspace(-0.5, 0.5, n)])
+    weighted = rows.conj() * precision[:, None]
+    return (weighted @ rows.T).real, (weighted @ y[:, :, None]).real
+
+
+@compiled
+def tone_equations(gram: Array, moments: Array) -> tuple[Array, Array, Array]:
+    """Each channel's amplitudes, and Gauss–Newton's system for the frequencies and the decays."""
+    half = gram.shape[1] // 2
+    basis, cross = gram[:, :half, :half], gram[:, half:, :half]
+    inverse = np.linalg.inv(basis + 1e-10 * basis.max() * np.eye(half))
+    sizes = inverse @ moments[:, :half]
+    curvature = gram[:, half:, half:] - cross @ inverse @ cross.mT
+    gradient = moments[:, half:] - cross @ sizes
+    turned = sizes.reshape(len(gram), -1, 2)[..., ::-1] * [-1, 1]
+    owner = np.repeat(np.eye(half // 2), 2, axis=0)
+    slopes = np.concatenate([turned.reshape(sizes.shape) * owner, sizes * owner], axis=2)
+    curvature = (slopes.mT @ curvature @ slopes).sum(axis=0)
+    curvature += (1e-12 * curvature.trace() + 1e-300) * np.eye(half)
+    return sizes[..., 0], curvature, (slopes.mT @ gradient).sum(axis=0)[:, 0]

@@ -1,0 +1,97 @@
+"""The noise floor of any signal, and whether another method's modes stand out from it."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import gammainccinv
+
+from rmd._auto.likelihood import whittle
+from rmd._auto.likelihood.channels import decorrelate
+from rmd._auto.likelihood.gaps import prepare
+from rmd._auto.likelihood.model import Model, cheapest, has_noise_floor
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import Transform, power
+from rmd._numerics.measures import centre_and_width
+from rmd._numerics.scaling import safe_scale
+
+FALSE_ALARM = 0.01
+PEAK = 20.0  # over the median of its octave; noise passes this in one bin of 400
+FLOOR_ERROR = 0.15  # the floor is itself an estimate, which matters to a wide band
+STRETCH = 2**15  # samples
+LOUD = 0.7  # of a mode's energy in its loudest stretch
+FEWEST_CYCLES = 30  # in a stretch, for it to show the floor around a mode
+
+
+def floor_of(x: Array) -> Model:
+    """`x` under a spectrum without peaks, which is fitted with the peaks cut off."""
+    whole = Model.of(x)
+    weighting = whole.weighting
+    share = PEAK * weighting.outline**2 / (power(whole.coefficients) + 1e-300)
+    level = weighting.inverse(whole.coefficients * np.sqrt(share.clip(max=1)))
+    model, last = replace(whole, residual=level).reweighted(), None
+    while model is not last:
+        knees = whittle.next_knees(model.spectrum, model.periodogram)
+        model, last = cheapest(model, map(model.with_term, knees)), model
+    return replace(model, residual=whole.residual)
+
+
+def stands_out(modes: Array, residual: Array, bands: Array) -> Array:
+    """Whether the signal, in each mode's band, holds a line or more energy than noise would.
+
+    `bands` has each mode's centre and width. In a long signal most modes are settled by a stretch
+    in which they are loud, and only the others need all of it.
+    """
+    n = residual.shape[-1]
+    verdicts, waiting = np.zeros(len(modes), bool), np.ones(len(modes), bool)
+    if n >= 8 * STRETCH and len(modes):
+        starts = np.linspace(0, n - STRETCH, -(-n // STRETCH)).astype(int)
+        loudness = _loudness(modes, starts)
+        untried = np.abs(bands[:, 0]) * STRETCH > FEWEST_CYCLES
+        quick = untried.copy()
+        while untried.any():
+            loud = (loudness >= LOUD) & untried
+            best = (loud * (1 + loudness)).sum(axis=1).argmax()
+            at = slice(starts[best], starts[best] + STRETCH)
+            sure, raised = _tests(modes[..., at], residual[:, at], None, n)
+            verdicts |= sure & quick
+            waiting &= ~verdicts & ~(loud[best] & ~raised)
+            untried &= waiting & ~loud[best]
+    if waiting.any():
+        verdicts[waiting] = _tests(modes, residual, bands, n)[0][waiting]
+    return verdicts
+
+
+def _loudness(modes: Array, starts: Array) -> Array:
+    """(stretches, modes) Each mode's energy, over that in its loudest stretch."""
+    stretches = [modes[..., at : at + STRETCH] for at in starts]
+    with np.errstate(over="ignore", invalid="ignore"):
+        energies = np.array([np.vecdot(each, each).real.sum(axis=1) for each in stretches])
+    if not 1e-200 < energies.max() < 1e200 and modes.any():
+        return _loudness(modes / safe_scale(modes), starts)
+    return (energies + 1e-300) / (energies.max(axis=0) + 1e-300)
+
+
+def _tests(modes: Array, residual: Array, bands: Array | None, places: int) -> Array:
+    """For each mode, whether it stands out, and whether its band is above the floor at all.
+
+    The limits allow for the method's having picked the best of so many `places`.
+    """
+    x, scale = prepare(modes.sum(axis=0) + residual)
+    if not len(modes) or not has_noise_floor(x):
+        return np.zeros((2, len(modes)), bool)
+    rotation = decorrelate(x)
+    model, n = floor_of(rotation.apply(x)), x.shape[-1]
+    rest = model.residual - rotation.forward @ modes.sum(axis=0) / scale
+    transform, verdicts = Transform.covering(2 * n, x), []
+    for k, mode in enumerate(modes):
+        # With no credit for other modes' lines.
+        white = replace(model, residual=rest + rotation.forward @ mode / scale).whitened()
+        strength = power(transform.forward(white)).sum(axis=0) / (n * model.weighting.known.mean())
+        centre, width = centre_and_width(mode) if bands is None else bands[k]
+        distance = np.abs(transform.frequencies - centre) * n
+        inside = strength[distance <= width * n / 2 + 1]
+        count, level = len(white) * len(inside) * n / transform.size, inside.mean() / len(white)
+        band = level - gammainccinv(count, FALSE_ALARM / places) / count
+        line = strength[distance <= 2].max() - gammainccinv(len(white), FALSE_ALARM / places / 2)
+        verdicts.append((mode.any() and (band > FLOOR_ERROR or line > 0), level > 1 + FLOOR_ERROR))
+    return np.array(verdicts, bool).T
