@@ -7,10 +7,10 @@ import numpy as np
 from rmd._auto.inference.joining import LEFTOVER, joined, united
 from rmd._auto.inference.slow import MOST_CYCLES, with_slow_wave
 from rmd._auto.likelihood.model import Model
+from rmd._auto.likelihood.priors import SLOWEST_TONE
 from rmd._auto.likelihood.spectrum import SLOWEST_WAVE, Peak, low_pass
 from rmd._auto.terms.modes import SIGNIFICANT_GAIN, Mode, modes_of, share_of
 from rmd._auto.terms.resonances import gated
-from rmd._auto.terms.tones import SLOWEST_TONE
 from rmd._auto.terms.transients import find_events
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power

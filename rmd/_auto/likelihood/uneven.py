@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rmd._auto.likelihood.model import parameter_penalty
+from rmd._auto.likelihood.priors import CLOSEST, SEARCH_PENALTY, SLOWEST_TONE
 from rmd._auto.likelihood.spectrum import SLOWEST_WAVE, WIDEST_PEAK
 from rmd._auto.likelihood.state_space import OrnsteinUhlenbeck, Process
-from rmd._auto.terms.tones import CLOSEST, SEARCH_PENALTY, SLOWEST_TONE
 from rmd._numerics.checks import Array
 
 ROUNDING = 1e-13

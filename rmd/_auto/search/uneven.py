@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
+from rmd._auto.likelihood.priors import SLOWEST_TONE
 from rmd._auto.likelihood.spectrum import SLOWEST_WAVE, WIDEST_PEAK
 from rmd._auto.likelihood.state_space import OrnsteinUhlenbeck
 from rmd._auto.likelihood.uneven import Model
-from rmd._auto.terms.tones import SLOWEST_TONE
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power, scattered_transform
 

@@ -10,17 +10,15 @@ from scipy import fft
 from scipy.linalg.lapack import dgesv
 
 from rmd._auto.likelihood.model import HOPELESS, Model, Term, cheapest, parameter_penalty
+from rmd._auto.likelihood.priors import CLOSEST, SEARCH_PENALTY, SLOWEST_TONE
 from rmd._kernels import compiled
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import Transform, power
 from rmd._numerics.measures import median
 
 MAX_TONES = 100
-SLOWEST_TONE = 1.25  # cycles in the whole signal; anything slower is a trend
-CLOSEST = 0.5  # cycles; closer tones are one tone with an envelope
 COUPLED = 3  # tones closer than this are fitted together
 NEIGHBOURHOOD = 12  # cycles on each side, from which a lone line stands out
-SEARCH_PENALTY = 1.3  # nats; sets the rate of false tones in noise
 SEASON_PENALTY = 1.0  # for a harmonic of a day, a week or a year, which needs no search
 SEASON_HARMONICS = 4  # that are offered together
 RELEASE_PENALTY = 6.0  # for a decay, or for leaving the calendar

@@ -12,8 +12,8 @@ import numpy as np
 from scipy import fft
 
 from rmd._auto.likelihood.gaps import typical_level
+from rmd._auto.likelihood.priors import SLOWEST_TONE
 from rmd._auto.likelihood.spectrum import SLOWEST_WAVE
-from rmd._auto.terms.tones import SLOWEST_TONE
 from rmd._auto.waveforms.drift import drift
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
