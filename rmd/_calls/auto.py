@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rmd._auto.inference import uneven
+from rmd._auto import uneven
 from rmd._auto.inference.bands import Band, check_bands
 from rmd._auto.likelihood.gaps import prepare, typical_level
 from rmd._auto.method import find_modes
@@ -102,12 +102,12 @@ def _of_any_times(
 
     t = elapsed(recording.time, labels.unit)
     span, order = t.max(), np.argsort(t, kind="stable")
-    bands, n_modes = _checked(
-        recording, 2 * uneven.highest_frequency(t / span) / span, bands, n_modes
-    )
+    bands, n_modes = _checked(recording, 2 * uneven.LIMIT / span, bands, n_modes)
     scaled, scale = prepare(recording.values[..., order])
     unit_bands = bands and [(low * span, high * span) for low, high in bands]
-    found, waves = uneven.find_modes(t / span, scaled[:, np.argsort(order)], unit_bands, progress)
+    found, waves = uneven.find_modes(
+        t / span, scaled[:, np.argsort(order)], None, unit_bands, progress
+    )
     kept = list(range(len(found))) if bands else _strongest(found, list(waves), n_modes)
     found = [replace(found[k], width=found[k].width / n) for k in kept]
     result = _result(recording, found, scale, bands, n_modes)

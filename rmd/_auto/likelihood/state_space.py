@@ -1,4 +1,4 @@
-"""White noise of size 1 plus wandering terms, as a Gaussian process at any rising times.
+"""White noise plus Ornstein–Uhlenbeck terms, as a Gaussian process at any rising times.
 
 Each term is Markov, so the precision of all their states is a banded matrix, and the work is
 linear in the count of samples.
@@ -38,32 +38,33 @@ class OrnsteinUhlenbeck(NamedTuple):
 
 
 class Process:
-    """The covariance C of the `known` samples."""
+    """The covariance C of samples whose white noise has this `precision`, which is 0 in a gap."""
 
-    def __init__(self, t: Array, known: Array, terms: Sequence[OrnsteinUhlenbeck]) -> None:
-        self.known, self.log_determinant = known, 0.0
-        self.seen = np.vstack([np.empty((0, len(t))), *(term.carriers(t) for term in terms)]).T
+    def __init__(self, t: Array, precision: Array, terms: Sequence[OrnsteinUhlenbeck]) -> None:
+        self.precision, self.count = 1.0 * precision, int(np.count_nonzero(precision))
+        self.log_determinant = -float(np.log(self.precision[precision > 0]).sum())
+        self.carriers = np.vstack([np.empty((0, len(t))), *(term.carriers(t) for term in terms)]).T
+        self.weighted = self.carriers * self.precision[:, None]
         if not terms:
             return
-        self.seen = self.seen * known[:, None]
-        count = self.seen.shape[1]
+        count = self.carriers.shape[1]
         variance, memory = np.exp([term[:2] for term in terms for _ in range(term.states)]).T
         kept = np.exp(-np.diff(t)[:, None] / memory)
         fresh = variance * np.vstack([np.ones(count), np.maximum(1 - kept**2, LEAST_CHANGE)])
         bands = np.zeros((count + 1, len(t), count))
         for k in range(count):
-            bands[k, :, : count - k] = self.seen[:, k:] * self.seen[:, : count - k]
+            bands[k, :, : count - k] = self.weighted[:, k:] * self.carriers[:, : count - k]
         bands[count, :-1] = -kept / fresh[1:]
         bands[0] += 1 / fresh
         bands[0, :-1] += kept**2 / fresh[1:]
         self.factor = linalg.cholesky_banded(
             bands.reshape(count + 1, -1), lower=True, check_finite=False
         )
-        self.log_determinant = float(2 * np.log(self.factor[0]).sum() + np.log(fresh).sum())
+        self.log_determinant += float(2 * np.log(self.factor[0]).sum() + np.log(fresh).sum())
 
     def states(self, y: Array) -> Array:
         """(rows, N, states) The posterior means, given each row of `y`."""
-        gradient = y[:, :, None] * self.seen
+        gradient = y[:, :, None] * self.weighted
         if not gradient.size:
             return gradient
         solved = linalg.cho_solve_banded(
@@ -73,4 +74,4 @@ class Process:
 
     def solve(self, y: Array) -> Array:
         """C⁻¹ times each row of `y`."""
-        return y * self.known - np.einsum("rns,ns->rn", self.states(y), self.seen)
+        return y * self.precision - np.einsum("rns,ns->rn", self.states(y), self.weighted)

@@ -1,4 +1,4 @@
-"""Samples at any times as tones and a line on a Gaussian process, and what that costs in nats."""
+"""Samples at any times as Fourier series and a line on a Gaussian process, and their cost."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,31 +17,54 @@ LINE_PENALTY = 2.0  # nats
 DRIFT_PENALTY = 5.0  # for a size and a memory
 WAVE_PENALTY = 5.0  # for the same; the place is extra
 BEYOND_PENALTY = 3.0  # for a frequency above half the usual rate, so that a tie goes to the slower
+HARMONIC_PENALTY = 0.5  # for each harmonic above the first
 LOUDEST = 14.0  # the log of a term's variance over the white noise's
 MAX_STEPS = 6
 
 
+class Periodic(NamedTuple):
+    """A Fourier series. With one harmonic it is a tone."""
+
+    frequency: float
+    harmonics: int = 1
+
+
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """(channels, N) real `values`, which are zero where they are not `known`."""
+    """(channels, N) real `values`, which are zero where they are not `known`.
+
+    Times run from 0 to 1, so that frequencies are in cycles over the whole record.
+    """
 
     t: Array
     values: Array
     known: Array
     nyquist: float  # half the usual rate
-    top: float  # the highest frequency that is looked at
+    top: float  # the highest frequency that is searched
+    bands: tuple[tuple[float, float], ...] = ()  # in which the caller expects a wave
+    variances: Array | None = None  # that the caller states, over their median
 
-    def processes(self, terms: tuple[OrnsteinUhlenbeck, ...]) -> list[Process]:
-        """One for each channel. Those with the same gaps share it."""
-        masks = {known.tobytes(): known for known in self.known}
-        made = {key: Process(self.t, known, terms) for key, known in masks.items()}
-        return [made[known.tobytes()] for known in self.known]
+    def processes(self, terms: tuple[OrnsteinUhlenbeck, ...], scatter: float) -> list[Process]:
+        """One for each channel. Those with the same precisions share it."""
+        precisions = 1.0 * self.known
+        if self.variances is not None:
+            precisions *= (1 + scatter) / (self.variances + scatter)
+        distinct = {row.tobytes(): row for row in precisions}
+        made = {key: Process(self.t, row, terms) for key, row in distinct.items()}
+        return [made[row.tobytes()] for row in precisions]
 
     def place_penalty(self, frequency: Array | float) -> Array:
-        """The nats that name a frequency to one cycle: half of all lie on a logarithmic axis."""
+        """The nats that name a frequency to one cycle.
+
+        The prior is half uniform and half log-uniform. A band makes its own frequencies likelier.
+        """
         f, nyquist = np.maximum(frequency, SLOWEST_TONE), max(self.nyquist, 4)
         penalty = -np.log(0.5 / nyquist + 0.5 / (f * np.log(nyquist)))
-        return penalty + np.where(f > nyquist, BEYOND_PENALTY + 2 * np.log(f / nyquist), 0)
+        penalty += np.where(f > nyquist, BEYOND_PENALTY + 2 * np.log(f / nyquist), 0)
+        for low, high in self.bands:
+            inside = (low <= f) & (f <= high)
+            penalty = np.where(inside, np.minimum(penalty, np.log(max(high - low, 1))), penalty)
+        return np.asarray(penalty)
 
 
 class Solution(NamedTuple):
@@ -57,23 +80,42 @@ class Model:
     """The sizes of the tones, the line and the noise are each channel's own."""
 
     data: Samples
-    tones: tuple[float, ...] = ()
+    tones: tuple[Periodic, ...] = ()
     line: bool = False
     terms: tuple[OrnsteinUhlenbeck, ...] = ()
+    scatter: float = 0.0  # the variance that is added to the stated ones
 
     @cached_property
     def processes(self) -> list[Process]:
-        return self.data.processes(self.terms)
+        return self.data.processes(self.terms, self.scatter)
+
+    @cached_property
+    def multiples(self) -> Array:
+        """(sinusoids, tones) Each sinusoid's harmonic number, in the column of its own series."""
+        unit = np.eye(len(self.tones))
+        rows = [
+            k * own
+            for own, tone in zip(unit, self.tones, strict=True)
+            for k in range(1, tone.harmonics + 1)
+        ]
+        return np.reshape(rows, (len(rows), len(unit)))
+
+    @cached_property
+    def frequencies(self) -> Array:
+        return self.multiples @ [tone.frequency for tone in self.tones]
 
     @cached_property
     def basis(self) -> Array:
-        return self.basis_at(self.data.t)
-
-    def basis_at(self, t: Array) -> Array:
-        """The cosine and sine of each tone, then the mean and any line."""
-        phases = 2 * np.pi * np.outer(self.tones, t)
+        """The cosine and sine of each sinusoid, then the mean and any line."""
+        t = self.data.t
+        phases = 2 * np.pi * np.outer(self.frequencies, t)
         waves = np.stack([np.cos(phases), np.sin(phases)], axis=1).reshape(-1, len(t))
         return np.vstack([waves, *[np.ones(len(t)), t - 0.5][: 1 + self.line]])
+
+    @property
+    def gains(self) -> Array:
+        """The nats that each sinusoid gains."""
+        return self.solution.gains[: 2 * len(self.frequencies)].reshape(-1, 2).sum(axis=1)
 
     @cached_property
     def solution(self) -> Solution:
@@ -86,7 +128,7 @@ class Model:
             sizes = np.linalg.solve(gram + ridge, weighted[process] @ y)
             residual = y - sizes @ basis
             gradient = process.solve(residual[None])[0]
-            noise = abs(gradient @ residual) / process.known.sum() + ROUNDING
+            noise = abs(gradient @ residual) / process.count + ROUNDING
             rows.append((sizes, sizes**2 * gram.diagonal() / noise / 2, residual, gradient, noise))
         sizes, gains, residual, gradient, noise = map(np.array, zip(*rows, strict=True))
         return Solution(sizes, gains.sum(axis=0), residual, gradient, noise)
@@ -96,28 +138,34 @@ class Model:
         data, solution, count = self.data, self.solution, len(self.tones)
         counts, channels = data.known.sum(axis=1), len(data.values)
         spare = 1 - (len(self.basis) + count + 3 * len(self.terms)) / counts.mean()
-        crowded = np.diff(np.sort([SLOWEST_TONE - CLOSEST, *self.tones])).min(initial=1) < CLOSEST
-        if spare < 0.4 or crowded or max(self.tones, default=0) > data.top:
+        gaps = np.diff(np.sort([SLOWEST_TONE - CLOSEST, *self.frequencies]))
+        fundamentals = np.array([tone.frequency for tone in self.tones])
+        if spare < 0.4 or gaps.min(initial=1) < CLOSEST or (fundamentals > data.top).any():
             return np.inf
-        gains = solution.gains[: 2 * count].reshape(-1, 2).sum(axis=1)
+        gains = self.gains
         penalty = sum(parameter_penalty(gain, 2 * channels) for gain in gains)
-        penalty += (
-            data.place_penalty(np.array(self.tones)) + np.log1p(gains) / 2 + SEARCH_PENALTY
-        ).sum()
+        penalty += HARMONIC_PENALTY * (len(gains) - count)
+        sharpness = np.log1p(gains @ self.multiples**2) / 2
+        penalty += (data.place_penalty(fundamentals) + sharpness + SEARCH_PENALTY).sum()
         penalty += self.line * (LINE_PENALTY + parameter_penalty(solution.gains[-1], channels))
         penalty += sum(map(self._penalty, self.terms))
         # Among few samples a fit takes more noise than its count of numbers says.
         return float(_misfit(self.processes, solution.noise) + penalty / spare)
 
-    def with_tones(self, tones: tuple[float, ...]) -> "Model":
-        """With these tones, moved to the nearest maximum by Gauss and Newton's method."""
-        model = self._with(tones)
-        for _ in range(MAX_STEPS if tones else 0):
-            step, gain = model._step()
-            if gain < 0.02:
-                break
-            model = self._with(tuple(np.add(model.tones, step.clip(-0.25, 0.25)).tolist()))
-        return model
+    def with_tones(self, tones: tuple[Periodic, ...], steps: int = MAX_STEPS) -> "Model":
+        """With these series, moved to the nearest maximum by the Gauss–Newton method."""
+        model = replace(self, tones=tones)
+        model.__dict__["processes"] = self.processes
+        if not tones or not steps:
+            return model
+        changes, gain = model._step()
+        if gain < 0.02:
+            return model
+        moved = (
+            Periodic(frequency + float(np.clip(change, -0.25, 0.25)), harmonics)
+            for (frequency, harmonics), change in zip(tones, changes, strict=True)
+        )
+        return self.with_tones(tuple(moved), steps - 1)
 
     def refitted(self, which: int, home: tuple[float, float] = (0, np.inf)) -> "Model":
         """With one term fitted anew to the residual, and the white noise against all of them.
@@ -141,9 +189,9 @@ class Model:
             )
 
         def cost(p: Array) -> float:
-            processes = data.processes(terms := terms_at(p))
+            processes = data.processes(terms := terms_at(p), self.scatter)
             noise = [
-                abs(process.solve(y[None])[0] @ y) / process.known.sum() + ROUNDING
+                abs(process.solve(y[None])[0] @ y) / process.count + ROUNDING
                 for y, process in zip(residual, processes, strict=True)
             ]
             return _misfit(processes, np.array(noise)) + self._penalty(terms[which])
@@ -156,11 +204,6 @@ class Model:
         best = minimize(lambda p: cost(p @ free), simplex[0], method="Nelder-Mead", options=options)
         return replace(self, terms=terms_at(best.x @ free))
 
-    def _with(self, tones: tuple[float, ...]) -> "Model":
-        model = replace(self, tones=tones)
-        model.__dict__["processes"] = self.processes
-        return model
-
     def _penalty(self, term: OrnsteinUhlenbeck) -> float:
         if not term.frequency:
             return DRIFT_PENALTY
@@ -170,13 +213,14 @@ class Model:
     def _step(self) -> tuple[Array, float]:
         """The change of the frequencies, and the nats that it promises."""
         count, basis, solution = len(self.tones), self.basis, self.solution
-        cosines, sines, ramp = basis[: 2 * count : 2], basis[1 : 2 * count : 2], self.data.t - 0.5
+        waves, ramp = slice(2 * len(self.frequencies)), 2 * np.pi * (self.data.t - 0.5)
+        cosines, sines = basis[waves][::2], basis[waves][1::2]
         curvature, slopes = np.zeros((count, count)), np.zeros(count)
         for sizes, gradient, noise, process in zip(
             solution.sizes, solution.gradient, solution.noise, self.processes, strict=True
         ):
-            a, b = sizes[: 2 * count].reshape(-1, 2).T[:, :, None]
-            rows = np.vstack([2 * np.pi * ramp * (b * cosines - a * sines), basis])
+            a, b = sizes[waves].reshape(-1, 2).T[:, :, None]
+            rows = np.vstack([ramp * (self.multiples.T @ (b * cosines - a * sines)), basis])
             gram = process.solve(rows) @ rows.T / noise
             taken = np.linalg.lstsq(gram[count:, count:], gram[count:, :count])[0]
             curvature += gram[:count, :count] - gram[:count, count:] @ taken
@@ -188,6 +232,6 @@ class Model:
 def _misfit(processes: list[Process], noise: Array) -> float:
     """Minus the log likelihood, at the best size of each channel's noise."""
     return sum(
-        (process.known.sum() * np.log(variance) + process.log_determinant) / 2
+        (process.count * np.log(variance) + process.log_determinant) / 2
         for process, variance in zip(processes, noise, strict=True)
     )

@@ -9,16 +9,18 @@ from scipy import ndimage
 from rmd._auto.likelihood.priors import SLOWEST_TONE
 from rmd._auto.likelihood.spectrum import SLOWEST_WAVE, WIDEST_PEAK
 from rmd._auto.likelihood.state_space import OrnsteinUhlenbeck
-from rmd._auto.likelihood.uneven import Model
+from rmd._auto.likelihood.uneven import Model, Periodic
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power, scattered_transform
 
 MAX_ROUNDS = 3
 MAX_TONES = 30
 MAX_WAVES = 4
-RIVALS = 3  # peaks that are tried for a tone, since an alias may stand highest
+MAX_HARMONICS = 24
+RIVALS = 6  # peaks that are tried for a tone, since an alias may stand highest
 NEAR = 0.15  # of their frequency; tones this close may be one wave
 GREED = 4.0  # nats that a third or later tone in a cluster gains by being picked from a wave
+SCATTERS = (0.0, 0.3, 1.0, 4.0, 20.0, 1e3)  # variances, over the median of the stated ones
 LIKELY_WAVE = 2.0  # nats that a bulge of the spectrum must promise
 
 
@@ -30,7 +32,7 @@ def search(model: Model, progress: Callable[[int], None]) -> Model:
     """Tones come first: a wave would swallow close ones, which then never pay one by one."""
     for _ in range(MAX_ROUNDS):
         start = model.cost
-        model = _with_tones(model)
+        model = _with_tones(_with_scatter(model))
         progress(len(model.tones) + len(model.terms))
         model = _exchanged(_with_waves(model))
         if model.cost > start - 3:
@@ -48,14 +50,34 @@ def without_term(model: Model, which: int) -> Model:
 
 
 def with_a_tone(model: Model, low: float = 0, high: float = np.inf) -> list[Model]:
-    """With one more tone, at each of the highest peaks in a band."""
-    return [model.with_tones((*model.tones, f)) for f in _peaks(model, *_gains(model), low, high)]
+    """With one more series, at each of the highest peaks in a band."""
+    starts = [model.with_tones((*model.tones, Periodic(f))) for f in _peaks(model, low, high)]
+    return [_with_harmonics(start, len(model.tones)) for start in starts]
+
+
+def _with_harmonics(model: Model, which: int) -> Model:
+    """With more harmonics in one series for as long as they pay. Every second one may be absent."""
+    frequency, count = model.tones[which]
+    before, after = model.tones[:which], model.tones[which + 1 :]
+    for more in range(count + 1, min(count + 2, MAX_HARMONICS) + 1):
+        trial = model.with_tones((*before, Periodic(frequency, more), *after), steps=0)
+        if trial.cost < model.cost:
+            return _with_harmonics(cheapest([trial, trial.with_tones(trial.tones)]), which)
+    return model
+
+
+def _with_scatter(model: Model) -> Model:
+    """Stated errors leave out what the model does not describe, so a variance is added to them."""
+    if model.data.variances is None:
+        return model
+    return cheapest(replace(model, scatter=each) for each in SCATTERS)
 
 
 def _with_tones(model: Model) -> Model:
     """With every tone that pays, and the line and the drift."""
     while len(model.tones) < MAX_TONES:
         trials = [model, replace(model, line=True), *with_a_tone(model)]
+        trials += [_with_harmonics(model, which) for which in range(len(model.tones))]
         if all(term.frequency for term in model.terms):
             memories = np.geomspace(1 / model.data.nyquist, 0.3, 3)
             trials.append(
@@ -71,7 +93,7 @@ def _with_waves(model: Model) -> Model:
     """With a wave for each cluster of tones, and for each bulge of the spectrum, if that pays."""
     for cluster in _clusters(model):
         if len(model.terms) <= MAX_WAVES:
-            others = [tone for tone in model.tones if not cluster[0] - 1 < tone < cluster[-1] + 1]
+            others = [t for t in model.tones if not cluster[0] - 1 < t.frequency < cluster[-1] + 1]
             width = max(float(np.std(cluster)), 0.5)
             trial = _with_wave(model.with_tones(tuple(others)), float(np.median(cluster)), width)
             trial = _settled(trial)
@@ -84,7 +106,7 @@ def _with_waves(model: Model) -> Model:
 
 
 def _clusters(model: Model) -> list[Array]:
-    tones = np.sort(model.tones)
+    tones = np.sort([tone.frequency for tone in model.tones])
     breaks = 1 + np.flatnonzero(np.diff(tones) > np.maximum(NEAR * tones[1:], 3))
     return [cluster for cluster in np.split(tones, breaks) if len(cluster) > 1]
 
@@ -113,7 +135,7 @@ def _refitted(model: Model) -> Model:
 
 
 def _settled(model: Model) -> Model:
-    model = _refitted(model)
+    model = _refitted(_with_scatter(model))
     return cheapest([model, model.with_tones(model.tones)]) if model.terms else model
 
 
@@ -121,10 +143,11 @@ def _exchanged(model: Model) -> Model:
     """Drop what no longer pays, and move each tone to its best alias."""
     model = cheapest([model, replace(model, line=False)])
     for which in reversed(range(len(model.tones))):
-        rest = without_tone(model, which)
-        peaks = _peaks(rest, *_gains(rest), 0, np.inf)
-        aliases = [f for f in peaks if abs(f - model.tones[which]) > 1]
-        best = cheapest([rest, *(rest.with_tones((*rest.tones, f)) for f in aliases)])
+        rest, (frequency, count) = without_tone(model, which), model.tones[which]
+        starts = [Periodic(f) for f in _peaks(rest, 0, np.inf) if abs(f - frequency) > 1]
+        starts += [Periodic(frequency / 2, 2 * count)] * (2 * count <= MAX_HARMONICS)
+        trials = [rest.with_tones((*rest.tones, start)) for start in starts]
+        best = cheapest([rest, *(_with_harmonics(trial, len(rest.tones)) for trial in trials)])
         model = best if best.cost < model.cost - 0.1 else model
     for which in reversed(range(len(model.terms))):
         rest = replace(model, terms=model.terms[:which] + model.terms[which + 1 :])
@@ -151,7 +174,8 @@ def _gains(model: Model) -> tuple[Array, Array]:
     return f, np.asarray(gains)
 
 
-def _peaks(model: Model, f: Array, gains: Array, low: float, high: float) -> list[float]:
+def _peaks(model: Model, low: float, high: float) -> list[float]:
+    f, gains = _gains(model)
     inner = gains[1:-1]
     at = 1 + np.flatnonzero((inner > gains[:-2]) & (inner >= gains[2:]))
     at = at[(f[at] >= max(low, SLOWEST_TONE)) & (f[at] <= high)]
