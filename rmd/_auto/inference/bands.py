@@ -7,22 +7,26 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaincc
 
-from rmd._auto.inference.slow import band_pass, strongest_octave
-from rmd._auto.inference.tracking import follow, levelled
+from rmd._auto.inference.tracking import (
+    STRONG_WINDOW,
+    Band,
+    Spectrogram,
+    follow_faint,
+    follow_strongest,
+    whitened,
+)
 from rmd._auto.likelihood.model import Model, Term
-from rmd._auto.likelihood.spectrum import Peak, low_pass
+from rmd._auto.likelihood.spectrum import Peak
 from rmd._auto.terms.modes import SIGNIFICANT_GAIN, Mode
-from rmd._auto.waveforms.drift import RED
 from rmd._numerics import checks
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import Transform, power
 from rmd._numerics.measures import centre_and_width
 from rmd._numerics.smoothing import blur
 
-Band = tuple[float, float]
-
 PLAIN_GAIN = 50.0  # nats; a part this strong needs no second look
-DOMINANT = 0.1  # of the energy that is not trend
+AGREEMENT = 0.97  # the share of the time in which two modes have one rate, if they are one wave
+ENVELOPE_KNOTS = 16  # at least, so that a pause shows even in a short recording
 STILLEST_SPELL = 6  # halvings of the noise; a faint rhythm may show only in such a spell
 FEW_CYCLES = 8  # in the whole signal, at the lower edge of a band
 STEADY_COST = 4.0  # nats; what is alive seldom keeps one rate
@@ -54,22 +58,52 @@ def check_bands(bands: Any, fs: float, real: bool) -> list[Band]:
 def choose(model: Model, modes: Sequence[Mode], bands: Sequence[Band]) -> list[Mode]:
     """The mode of each band, which is in cycles a sample."""
     free, chosen = [mode for mode in modes if mode.kind != "events"], []
-    energy = power(model.coefficients).sum() + sum(p.energy for p in model.parts if p.frequency)
     for band in bands:
-        inside = [mode for mode in free if band[0] <= mode.frequency <= band[1]]
-        slower = [mode for mode in modes if abs(mode.frequency) < min(np.abs(band))]
-        own = [mode for mode in inside if not _is_harmonic(mode, slower, model.n)]
-        best = max(own or inside, key=lambda mode: mode.gain, default=None)
-        if best and (
-            best.gain > PLAIN_GAIN or (best.kind != "tone" and best.energy > DOMINANT * energy)
-        ):
-            found = best
-        else:
-            rest = _with_faint_put_back(model, band)
-            found = _slow_mode(rest, band, best) or _faint_mode(rest, band, best, bands)
-        free = [mode for mode in free if mode is not found]
-        chosen.append(found)
+        chosen.append(_in_band(model, modes, free, band, bands))
+        free = [mode for mode in free if mode.wave is not chosen[-1].wave]
     return chosen
+
+
+def _in_band(
+    model: Model, modes: Sequence[Mode], free: list[Mode], band: Band, bands: Sequence[Band]
+) -> Mode:
+    """The wave that dominates the band or, if none does, the likeliest faint one."""
+    inside = [mode for mode in free if band[0] <= mode.frequency <= band[1]]
+    slower = [mode for mode in modes if abs(mode.frequency) < min(np.abs(band))]
+    own = [mode for mode in inside if not _is_harmonic(mode, slower, model.n)] or inside
+    blind = max(own, key=lambda mode: mode.gain, default=None)
+    tracked = _strongest(model, band, [mode for mode in inside if mode not in own])
+    if tracked.significant:
+        agrees = blind and _follows(blind, tracked, band)
+        return replace(blind, gain=max(blind.gain, tracked.gain)) if blind and agrees else tracked
+    if blind and blind.gain > PLAIN_GAIN and blind.energy > tracked.energy / 2:
+        return blind
+    if min(np.abs(band)) * model.n < FEW_CYCLES:
+        return tracked  # a few cycles pass for the top of a red floor, which whitening removes
+    return _faint_mode(_with_faint_put_back(model, band), band, blind, bands)
+
+
+def _strongest(model: Model, band: Band, foreign: Sequence[Mode]) -> Mode:
+    weighting, f = model.weighting, model.frequencies
+    signal = model.residual + sum(part.wave for part in model.parts)
+    coefficients = weighting.transform(signal - sum(mode.wave for mode in foreign))
+    track = follow_strongest(model, coefficients, band)
+    window = max(min(track.window, model.n // ENVELOPE_KNOTS), 1)
+    inside = weighting.inverse(coefficients * ((f > band[0]) & (f < band[1])))
+    wave = _along(inside, 1.0 * weighting.known, track.rate, window)
+    gain = SIGNIFICANT_GAIN + track.evidence - SIGNIFICANT_RHYTHM
+    return Mode("band", wave, track.rate, 0.5 / window, gain=gain)
+
+
+def _follows(mode: Mode, tracked: Mode, band: Band) -> bool:
+    """Whether a mode has the tracked wave's rate nearly wherever that wave is loud."""
+    own, other = (Spectrogram.of(each.wave, band, STRONG_WINDOW) for each in (mode, tracked))
+    rates = [each.rates[each.power[:, each.columns].argmax(axis=1)] for each in (own, other)]
+    loudness = other.power.sum(axis=1)
+    same = np.abs(rates[0] - rates[1]) < 0.5 / own.stft.window
+    weights = np.minimum(loudness, np.median(loudness)) + 1e-300
+    apart = abs(centre_and_width(mode.wave)[0] - centre_and_width(tracked.wave)[0])
+    return bool(np.average(same, weights=weights) > AGREEMENT and apart < 0.5 / own.stft.window)
 
 
 def _with_faint_put_back(model: Model, band: Band) -> Model:
@@ -87,27 +121,11 @@ def _with_faint_put_back(model: Model, band: Band) -> Model:
     return model.swap(parts, []).under(model.spectrum.without(peaks))
 
 
-def _slow_mode(model: Model, band: Band, blind: Mode | None) -> Mode | None:
-    """Only the band tells a few cycles from a red floor, so its loudest octave is taken."""
-    low, high = sorted(np.abs(band))
-    edges = model.spectrum.floor(np.array([max(low, 1 / model.n), high]))
-    if low * model.n > FEW_CYCLES or edges[0] < RED * edges[1] or band[0] * band[1] < 0:
-        return None
-    f = model.frequencies
-    coefficients = model.coefficients * ((f > band[0]) & (f < band[1]))
-    peak, _ = strongest_octave(model, coefficients, max(low, 1 / model.n), high)
-    passed = band_pass(f, peak) * (1 - low_pass(f, low + 1e-12)) * low_pass(f, high)
-    wave = model.weighting.inverse(model.coefficients * passed)
-    if not band[0] <= centre_and_width(wave)[0] <= band[1]:
-        return None
-    return Mode("band", wave, peak, abs(peak) / 2, gain=blind.gain if blind else 0)
-
-
 def _faint_mode(model: Model, band: Band, blind: Mode | None, bands: Sequence[Band]) -> Mode:
     """A steady tone or a wandering rhythm, whichever is likelier; the `blind` mode if it agrees."""
     model = replace(model, weighting=replace(model.weighting, depth=STILLEST_SPELL)).reweighted()
-    n, white = model.n, levelled(model, band)
-    rhythm, (line, height) = follow(white, band, bands), _peak(white, band)
+    n, white = model.n, whitened(model, band)
+    rhythm, (line, height) = follow_faint(white, band, bands), _peak(white, band)
     surprise = -np.log(gammaincc(len(white), height) + 1e-300)
     excess = surprise - np.log(max(n * (band[1] - band[0]), 1)) - 1
     # A line that the rhythm does not bear out must be likely by itself.
@@ -119,10 +137,11 @@ def _faint_mode(model: Model, band: Band, blind: Mode | None, bands: Sequence[Ba
     if blind is not None and abs(blind.frequency - rate.mean()) < 0.5 / rhythm.window:
         return replace(blind, gain=max(blind.gain, gain))
     if not steady:
-        wave = _along(model, rate, rhythm.window)
+        wave = _along(*model.around(rate), rate, rhythm.window)
         if band[0] <= centre_and_width(wave)[0] <= band[1]:
             return Mode("band", wave, rate, 0.5 / rhythm.window, gain=gain)
-    return Mode("tone", _along(model, np.full(n, rate.mean()), None), rate.mean(), 0, gain=gain)
+    wave = _along(*model.around(rate.mean()), np.full(n, rate.mean()), None)
+    return Mode("tone", wave, rate.mean(), 0, gain=gain)
 
 
 def _peak(x: Array, band: Band) -> tuple[float, float]:
@@ -134,16 +153,15 @@ def _peak(x: Array, band: Band) -> tuple[float, float]:
     return float(f[best].clip(*band)), float(strength[best])
 
 
-def _along(model: Model, rate: Array, window: int | None) -> Array:
-    """The residual's wave at this rate, under an envelope that changes in a `window`, if any."""
+def _along(y: Array, precision: Array, rate: Array, window: int | None) -> Array:
+    """The wave in `y` at this rate, under an envelope that changes in a `window`, if any."""
     carrier = np.exp(2j * np.pi * np.cumsum(rate))
-    y, precision = model.around(rate)
     moments = y * precision * carrier.conj()
     if window is None:
         envelope = moments.sum(axis=1, keepdims=True) / precision.sum(axis=1, keepdims=True)
     else:
         envelope = np.array([blur(*row, window) for row in zip(moments, precision, strict=True)])
-    return 2 * (envelope * carrier).real if model.real else envelope * carrier
+    return 2 * (envelope * carrier).real if np.isrealobj(y) else envelope * carrier
 
 
 def _is_harmonic(mode: Mode, slower: Sequence[Mode], n: int) -> bool:

@@ -1,6 +1,7 @@
-"""The likeliest rhythm in a band, where it is too faint or too unsteady for the blind search.
+"""Follow a wave through a band, with a hidden Markov model of its rate in the frames of an STFT.
 
-A hidden Markov model: the rate wanders from frame to frame, and each frame may show its harmonics.
+`follow_strongest` suits a wave that is plain to see among others. `follow_faint` suits one that is
+near the noise, and shows only when its harmonics are counted too.
 """
 
 from collections.abc import Sequence
@@ -15,16 +16,21 @@ from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 from rmd._numerics.stft import Stft
 
-WINDOW_CYCLES = 10
+Band = tuple[float, float]
+
+FAINT_WINDOW, STRONG_WINDOW = 10, 12  # cycles, at the centre of the band
 MAX_WINDOWS = 500
 HARMONICS = 4
-WANDER = 0.12  # the rate's step from one frame to the next, in units of 1 / window
+# The rate's standard deviation from one frame to the next, in units of 1 / window.
+FAINT_STEP, STRONG_STEP = 0.12, 0.24
+DROPOUT = 0.1  # of the band's mean power; a weaker cell counts no further against a path
 LINE_STRENGTHS = np.array([0.0, 2.0, 6.0])  # of a harmonic over the floor, in one frame
 LINE_CHANCES = np.array([0.6, 0.25, 0.15])
+STEEPEST = 6.0  # the exponent of a power law; what is steeper is the skirt of a wave
 OVERLAP = 2.0  # frames a quarter of a Hann window apart see each sample about twice
 
 
-class Rhythm(NamedTuple):
+class Track(NamedTuple):
     """The rate at each sample, and the log of the odds that it is not noise."""
 
     rate: Array
@@ -32,50 +38,102 @@ class Rhythm(NamedTuple):
     window: int
 
 
-def levelled(model: Model, band: tuple[float, float]) -> Array:
-    """The whitened residual around `band`, with noisy spells and clicks turned down."""
-    low, high = sorted(np.abs(band))
-    low = 0.0 if band[0] < 0 < band[1] else low
-    f = np.abs(model.frequencies)
-    passed = (f >= 0.6 * low) & (f <= max(HARMONICS * high, 32 / model.n))
-    passed &= (model.density > 3 * model.quietest) | (f <= high)  # a stopband holds no noise
-    white = model.whitened(np.where(passed, model.density, np.inf))
-    # Long enough for a few independent samples, so that steady noise is left nearly alone.
-    span = int(max(1 / max(low, high / 3), 8 / passed.mean()))
-    level = power(white).mean(axis=0)
-    for _ in range(2):
-        level = ndimage.uniform_filter1d(level, span | 1)
-    white = white / np.sqrt(level + 0.02 * level.mean() + 1e-300)
-    return white * np.sqrt(passed.mean() / (power(white).mean() + 1e-300))
+class Spectrogram(NamedTuple):
+    """(frames, frequencies) power, summed over the channels, and the columns within a band."""
+
+    power: Array
+    stft: Stft
+    columns: Array
+
+    @classmethod
+    def of(cls, x: Array, band: Band, cycles: float) -> "Spectrogram":
+        n, (low, high) = x.shape[-1], band
+        window = int(np.clip(max(2 * cycles / (abs(low) + abs(high)), n / MAX_WINDOWS), 8, n))
+        stft = Stft(window, np.isrealobj(x), padding=8)
+        outside = np.abs(stft.frequencies - stft.frequencies.clip(low, high))
+        frames = len(x) * stft.strength(x)[1 : max(n // stft.hop, 2)].astype(float)
+        return cls(frames, stft, np.flatnonzero(outside == outside.min()))
+
+    @property
+    def rates(self) -> Array:
+        return self.stft.frequencies[self.columns]
+
+    @property
+    def centres(self) -> Array:
+        return self.stft.hop * np.arange(1, len(self.power) + 1)
+
+    def evidence(self, score: Array, step: float) -> float:
+        return float(logsumexp(_filtered(score, step * self.stft.padding)[-1]))
+
+    def likeliest(self, score: Array, step: float, n: int) -> Array:
+        """(n,) The rate with the highest posterior probability, by the forward–backward algorithm."""
+        step *= self.stft.padding
+        belief = _filtered(score, step) + _filtered(score[::-1], step)[::-1] - score
+        return np.interp(np.arange(n), self.centres, self.rates[belief.argmax(axis=1)])
 
 
-def follow(white: Array, band: tuple[float, float], bands: Sequence[tuple[float, float]]) -> Rhythm:
-    """The best path through `band` in levelled noise. What lies in other `bands` is no harmonic."""
-    n, (low, high) = white.shape[-1], band
-    window = int(np.clip(max(2 * WINDOW_CYCLES / (abs(low) + abs(high)), n / MAX_WINDOWS), 8, n))
-    stft = Stft(window, np.isrealobj(white), padding=8)
-    f, hop = stft.frequencies, stft.hop
-    strength = len(white) * stft.strength(white)[1 : max(n // hop, 2)].astype(float)
-    rates = f[(f >= low) & (f <= high)]
-    rates = rates if len(rates) else np.array([(low + high) / 2])
-    score, counted = np.zeros((len(strength), len(rates))), np.zeros(len(rates))
+def follow_strongest(model: Model, coefficients: Array, band: Band) -> Track:
+    """The wave that is strong most of the time. The score is concave, so a pause weighs heavily."""
+    f, passed = np.abs(model.frequencies), _passband(model, band, 1)
+    # The band is whitened by a power law alone, since a closer fit would follow the wave too.
+    level = np.log(ndimage.uniform_filter1d(power(coefficients).sum(axis=0), 3).clip(1e-300))
+    slope = np.polyfit(np.log(f[passed]), level[passed], 1, w=f[passed] ** -0.5)[0]
+    white = model.weighting.inverse(coefficients * passed / f ** (slope.clip(-STEEPEST, 0) / 2))
+    seen = Spectrogram.of(_levelled(white, passed, band), band, STRONG_WINDOW)
+    strength, window = seen.power[:, seen.columns], seen.stft.window
+    rate = seen.likeliest(np.log(strength / len(white) + DROPOUT) / OVERLAP, STRONG_STEP, model.n)
+    score = _log_ratio(strength, len(white))
+    near = np.abs(seen.rates - rate.take(seen.centres, mode="clip")[:, None]) < 1 / window
+    return Track(rate, seen.evidence(np.where(near, score, -50), STRONG_STEP), window)
+
+
+def follow_faint(white: Array, band: Band, bands: Sequence[Band]) -> Track:
+    """The best path in a `whitened` residual. What lies in the other `bands` is no harmonic."""
+    seen = Spectrogram.of(white, band, FAINT_WINDOW)
+    f, rates = seen.stft.frequencies, seen.rates
+    score, counted = np.zeros((len(seen.power), len(rates))), np.zeros(len(rates))
     for k in range(1, HARMONICS + 1):
         inside = np.abs(k * rates) < 0.5
         for other in (each for each in bands if k > 1 and each != band):
             inside &= (k * rates < other[0]) | (k * rates > other[1])
         columns = np.searchsorted(f, k * rates[inside]).clip(max=len(f) - 1)
-        score[:, inside] += _log_ratio(strength[:, columns], len(white))
+        score[:, inside] += _log_ratio(seen.power[:, columns], len(white))
         counted += inside
-    step = WANDER / window / (f[1] - f[0])
-    evidence = float(logsumexp(_filtered(score, step)[-1]))
+    evidence = seen.evidence(score, FAINT_STEP)
     # Silent harmonics count against a rate, which would favour rates with few below Nyquist.
     in_noise = gammaincinv(len(white), (np.arange(200) + 0.5) / 200)
     score -= counted * _log_ratio(in_noise, len(white)).mean()
-    belief = _filtered(score, step) + _filtered(score[::-1], step)[::-1] - score
-    track = rates[belief.argmax(axis=1)]
-    return Rhythm(
-        np.interp(np.arange(n), hop * np.arange(1, len(track) + 1), track), evidence, window
-    )
+    return Track(seen.likeliest(score, FAINT_STEP, white.shape[-1]), evidence, seen.stft.window)
+
+
+def whitened(model: Model, band: Band) -> Array:
+    """The whitened residual from `band` up to its harmonics, at a steady level."""
+    passed = _passband(model, band, HARMONICS)
+    # A stopband holds no noise.
+    passed &= (model.density > 3 * model.quietest) | _passband(model, band, 1)
+    return _levelled(model.whitened(np.where(passed, model.density, np.inf)), passed, band)
+
+
+def _edges(band: Band) -> tuple[float, float]:
+    return max(band[0], -band[1], 0), max(-band[0], band[1])
+
+
+def _passband(model: Model, band: Band, harmonics: int) -> Array:
+    """The bins of a band and its harmonics, with enough around a narrow one to show the noise."""
+    (low, high), f = _edges(band), np.abs(model.frequencies)
+    return (f >= min(0.6 * low, high - 16 / model.n)) & (f <= max(harmonics * high, 32 / model.n))
+
+
+def _levelled(x: Array, passed: Array, band: Band) -> Array:
+    """With noisy spells and clicks turned down, and a mean power of 1 in the `passed` bins."""
+    low, high = _edges(band)
+    # Long enough for a few independent samples, so that steady noise is left nearly alone.
+    span = int(max(1 / max(low, high / 3), 8 / passed.mean()))
+    level = power(x).mean(axis=0)
+    for _ in range(2):
+        level = ndimage.uniform_filter1d(level, span | 1)
+    x = x / np.sqrt(level + 0.02 * level.mean() + 1e-300)
+    return x * np.sqrt(passed.mean() / (power(x).mean() + 1e-300))
 
 
 def _log_ratio(strength: Array, channels: int) -> Array:
