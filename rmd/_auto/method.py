@@ -9,6 +9,7 @@ from rmd._auto.inference.bands import Band, choose
 from rmd._auto.inference.modes import read_modes
 from rmd._auto.likelihood.channels import decorrelate
 from rmd._auto.likelihood.model import Model, has_noise_floor
+from rmd._auto.likelihood.priors import Calendar
 from rmd._auto.search.loop import search
 from rmd._auto.terms.modes import Mode
 from rmd._numerics.checks import Array
@@ -19,7 +20,7 @@ from rmd._numerics.threads import one_blas_thread
 def find_modes(
     x: Array,
     bands: Sequence[Band] | None,
-    calendar: Sequence[float],
+    calendar: Calendar,
     progress: Callable[[int], None],
 ) -> list[Mode]:
     """The modes of (channels, N) samples of mean zero and size about 1, with NaN in their gaps.

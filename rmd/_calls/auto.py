@@ -9,6 +9,7 @@ import numpy as np
 from rmd._auto import uneven
 from rmd._auto.inference.bands import Band, check_bands
 from rmd._auto.likelihood.gaps import prepare, typical_level
+from rmd._auto.likelihood.priors import Calendar
 from rmd._auto.method import find_modes
 from rmd._auto.terms.modes import Mode
 from rmd._input.intake import as_recording, at_times
@@ -79,7 +80,7 @@ def _of_even(
     bands, n_modes = _checked(recording, recording.fs, bands, n_modes)
     scaled, scale = prepare(recording.values)
     unit_bands = bands and [(low / recording.fs, high / recording.fs) for low, high in bands]
-    found = find_modes(scaled, unit_bands, calendar(recording), progress)
+    found = find_modes(scaled, unit_bands, Calendar(calendar(recording), {}), progress)
     if not bands:
         found = [found[k] for k in _strongest(found, [mode.wave for mode in found], n_modes)]
     return _result(recording, found, scale, bands, n_modes)
@@ -156,4 +157,6 @@ def _result(
         "windows": [min(n, round(1 / max(mode.width, 1 / n))) for mode in found],
     }
     significant = np.array([mode.significant for mode in found], bool)
-    return Decomposition._of(recording, modes, "auto", settings, _significant=significant)
+    from rmd._auto.fit import Fit; from rmd._auto.terms.cycles import Cycles
+    fit = Fit(np.array([m.term.frequency if isinstance(m.term, Cycles) and not bands else 0 for m in found]))
+    return Decomposition._of(recording, modes, "auto", settings, _significant=significant, _fit=fit)

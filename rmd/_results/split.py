@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from rmd._auto.fit import Fit
 from rmd._auto.waveforms import errors
 from rmd._auto.waveforms.floor import stands_out
 from rmd._auto.waveforms.grouping import ComponentKind, is_slow
@@ -49,6 +50,7 @@ class Split:
     _eigenpairs: Eigenpairs | None = field(default=None, kw_only=True)
     _significant: Array | None = field(default=None, kw_only=True)
     _physical: Physical | None = field(default=None, kw_only=True)
+    _fit: Fit | None = field(default=None, kw_only=True)
     # For uneven times: the same modes on an even grid over their span, where they are measured.
     _even: Self | None = field(default=None, kw_only=True)
 

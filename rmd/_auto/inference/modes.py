@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from rmd._auto.inference.cycles import modes_of_cycles
 from rmd._auto.inference.joining import LEFTOVER, joined, united
 from rmd._auto.inference.slow import MOST_CYCLES, with_slow_wave
 from rmd._auto.likelihood.model import Model
 from rmd._auto.likelihood.priors import SLOWEST_TONE
 from rmd._auto.likelihood.spectrum import SLOWEST_WAVE, Peak, low_pass
+from rmd._auto.terms.cycles import Cycles
 from rmd._auto.terms.modes import SIGNIFICANT_GAIN, Mode, modes_of, share_of
 from rmd._auto.terms.resonances import gated
 from rmd._auto.terms.transients import find_events
@@ -24,7 +26,11 @@ def read_modes(model: Model) -> list[Mode]:
         return signal - sum(mode.wave for mode in modes)
 
     signal = model.residual + sum(part.wave for part in model.parts)
-    modes = joined([_measured(piece, model) for piece in modes_of(model)], model.n)
+    modes = [
+        mode for term in model.find(Cycles) for mode in modes_of_cycles(model, term, model.residual)
+    ]
+    rest = replace(model, residual=left() - sum(p.wave for p in model.parts if not isinstance(p, Cycles))) if modes else model
+    modes += joined([_measured(piece, rest, model) for piece in modes_of(rest)], model.n)
     modes = with_slow_wave(model, modes, left())
     modes = _with_smooth_floor(model, modes, left())
     modes = _with_whole_trend(modes, model.n)
@@ -33,10 +39,10 @@ def read_modes(model: Model) -> list[Mode]:
     return [*modes, *_events(model, left())]
 
 
-def _measured(piece: Mode, model: Model) -> Mode:
+def _measured(piece: Mode, rest: Model, model: Model) -> Mode:
     """With its gain; and a band, with the level that it has from moment to moment."""
     if piece.kind == "band" and isinstance(piece.term, Peak):
-        piece = replace(piece, wave=gated(model, share_of(piece.term, model), piece.width))
+        piece = replace(piece, wave=gated(rest, share_of(piece.term, model), piece.width))
     return replace(piece, gain=model.gain(piece.term)) if piece.term else piece
 
 

@@ -154,6 +154,21 @@ class Model:
         white = self.coefficients / np.sqrt(density * self.weighting.colours)
         return self.weighting.inverse(white) * np.sqrt(self.weighting.trust)
 
+    def whiten(self, x: Array) -> Array:
+        """The linear map of `whitened`, applied to any (channels, N) signal."""
+        white = self.weighting.transform(x) / np.sqrt(self.density * self.weighting.colours)
+        return self.weighting.inverse(white) * self.weighting.taper
+
+    def adjoint(self, white: Array) -> Array:
+        """The transpose of `whiten`. After it, a residual is the log likelihood's gradient."""
+        weighting = self.weighting
+        coefficients = weighting.forward(white * weighting.taper)
+        return weighting.inverse(coefficients / np.sqrt(self.density * weighting.colours))
+
+    def unweighted(self) -> "Model":
+        """With the noise taken as stationary."""
+        return replace(self, weighting=replace(self.weighting, weights=None))
+
     def around(self, frequency: Array | float) -> tuple[Array, Array]:
         """The residual as a wave at this frequency sees it, and each sample's precision.
 
@@ -176,14 +191,14 @@ class Model:
         for part in new:
             residual -= part.wave
         parts = (*(part for part in self.parts if part not in old), *new)
-        model = Model(residual, self.weighting, self.spectrum, self.quietest, parts)
+        model = replace(self, residual=residual, parts=parts)
         model.__dict__["_sampled"] = self._sampled
         return model
 
     def under(self, spectrum: Spectrum) -> "Model":
         if spectrum == self.spectrum:
             return self
-        model = Model(self.residual, self.weighting, spectrum, self.quietest, self.parts)
+        model = replace(self, spectrum=spectrum)
         for name in {
             "coefficients",
             "levelled",

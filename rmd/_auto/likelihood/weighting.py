@@ -32,6 +32,7 @@ class Weighting:
     outline: Array  # each channel's amplitude spectrum, in broad strokes
     weights: Array | None = None  # (N,) reciprocal noise levels; None if the noise is steady
     depth: int = QUIETEST_SPELL
+    periodic: Array | None = None  # (N,) the factor of the variance that follows a term's phase
 
     @classmethod
     def of(cls, x: Array, known: Array) -> "Weighting":
@@ -64,6 +65,12 @@ class Weighting:
     @cached_property
     def trust(self) -> Array:
         return self.known * (1.0 if self.weights is None else self.weights)
+
+    @cached_property
+    def taper(self) -> Array:
+        """The root of `trust`, faded at the ends, where the whitened samples depend on a guess."""
+        edge = np.minimum(np.arange(self.n), np.arange(self.n)[::-1]) + 1
+        return np.sqrt(self.trust) * np.minimum(edge / min(ORDER, 1 + self.n // 32), 1) ** 2
 
     def transform(self, x: Array) -> Array:
         whole = np.zeros((len(x), self.size), x.dtype)
@@ -99,7 +106,12 @@ class Weighting:
         outline = _outline(power(coefficients) + quietest, np.abs(self.frequencies))
         colours = outline / outline.mean(axis=0) if len(x) > 1 else self.colours
         white = plain.inverse(coefficients / np.sqrt(density * colours))
-        weights = noise_weights(white, self.known, left, self.depth)
+        if self.periodic is None:
+            weights = noise_weights(white, self.known, left, self.depth)
+        else:
+            slow = noise_weights(white / np.sqrt(self.periodic), self.known, left, self.depth)
+            weights = (1 if slow is None else slow) / self.periodic
+            weights /= np.exp(np.average(np.log(weights), weights=self.known.sum(axis=0)))
         renewed = replace(plain, colours=colours, weights=weights, outline=np.sqrt(outline))
         renewed.__dict__["_bridge"] = plain._bridge
         return renewed

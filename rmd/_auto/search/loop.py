@@ -2,24 +2,35 @@
 
 from collections.abc import Callable, Sequence
 
-from rmd._auto.likelihood import whittle
 from rmd._auto.likelihood.model import Model, cheapest
-from rmd._auto.likelihood.spectrum import Knee, Peak
+from rmd._auto.likelihood.priors import Calendar
 from rmd._auto.search.chirps import add_chirps, refine
 from rmd._auto.search.clusters import merge_clusters
+from rmd._auto.search.cycles import add_cycles, refined_cycles
+from rmd._auto.search.spectrum import shape_spectrum
 from rmd._auto.terms.chirps import Chirp
 from rmd._auto.terms.ridges import Ridge
 from rmd._auto.terms.tones import add_seasons, add_tones, refine_tones
 from rmd._auto.terms.trend import add_trend
 
 MAX_ROUNDS = 4
-MAX_PEAKS = 16
 
 
-def search(model: Model, calendar: Sequence[float], progress: Callable[[int], None]) -> Model:
+def search(model: Model, calendar: Calendar, progress: Callable[[int], None]) -> Model:
+    """A repeating shape stands in for many other terms, so the search runs with it and without."""
+    model = add_seasons(add_trend(model), calendar.frequencies)
+    cyclic = add_cycles(add_tones(model, calendar.frequencies, lone=True, most=2), calendar.marks)
+    import os,time
+    starts = [model, cyclic] if cyclic else [model]
+    out=[]
+    for start in starts:
+        t=time.process_time(); out.append(_descend(start, calendar.frequencies, progress)); LOG.append((round(start.cost),round(out[-1].cost),round(time.process_time()-t,2)))
+    return min(out, key=lambda each: each.cost)
+
+LOG=[]
+def _descend(model: Model, calendar: Sequence[float], progress: Callable[[int], None]) -> Model:
     vain_ridges: list[Ridge] = []
     vain_clusters: set[tuple[int, ...]] = set()
-    model = add_seasons(add_trend(model), calendar)
     for turn in range(MAX_ROUNDS):
         model = add_trend(add_tones(model, calendar, lone=True)).reweighted()
         start = model.cost
@@ -28,32 +39,11 @@ def search(model: Model, calendar: Sequence[float], progress: Callable[[int], No
         model = add_tones(model, calendar, lone=False)
         model = merge_clusters(model, vain_clusters)
         gained = start - model.cost
+        model = cheapest(model, [refined_cycles(model)])
         model = prune(refine_tones(refine(model, model.find(Chirp), 3), calendar))
         progress(len(model.parts) + len(model.spectrum.peaks))
         if gained < 3 + turn * model.n / 200:
             break
-    return model
-
-
-def shape_spectrum(model: Model) -> Model:
-    """Add knees and peaks. A peak that is no wave only mends the floor, so knees go first."""
-    for _ in range(MAX_PEAKS):
-        now, data = model.spectrum, model.periodogram
-        terms: list[Knee | Peak] = [*whittle.next_knees(now, data)]
-        terms += whittle.next_peaks(model.density, data) if len(now.peaks) < MAX_PEAKS else []
-        if all(peak.side for peak in now.peaks):
-            terms.append(whittle.trend_peak(data))
-        first: list[Model] = []
-        last: list[Model] = []
-        for term in terms:
-            trial = model.with_term(term)
-            swell = isinstance(term, Peak) and term.side != 0
-            swell = swell and not trial.spectrum.oscillates(trial.spectrum.peaks[-1], model.n)
-            (last if swell else first).append(trial)
-        best = cheapest(model, first)
-        if best is model and (best := cheapest(model, last)) is model:
-            break
-        model = best
     return model
 
 

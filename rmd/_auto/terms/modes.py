@@ -10,6 +10,7 @@ from rmd._auto.likelihood.model import Model, Term
 from rmd._auto.likelihood.spectrum import SLOWEST_WAVE, Peak, low_pass
 from rmd._auto.terms.chirps import Chirp
 from rmd._auto.terms.tones import Tone
+from rmd._auto.terms.trend import Trend
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
@@ -83,7 +84,7 @@ class Mode:
 
 
 def modes_of(model: Model) -> list[Mode]:
-    """The parts, and the Wiener estimates of the peaks that are waves or the trend."""
+    """The trend, tones and chirps, and the Wiener estimate of each peak."""
     found = []
     for part in model.parts:
         if isinstance(part, Chirp):
@@ -94,7 +95,7 @@ def modes_of(model: Model) -> list[Mode]:
             found.append(Mode(kind, part.wave, rate, width, part))
         elif isinstance(part, Tone):
             found.append(Mode("tone", part.wave, part.frequency, abs(part.decay) / np.pi, part))
-        else:
+        elif isinstance(part, Trend):
             found.append(Mode("trend", part.wave, 0.0, 0.0, part))
     for peak in model.spectrum.peaks:
         wave = model.weighting.inverse(model.coefficients * share_of(peak, model))

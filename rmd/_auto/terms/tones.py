@@ -31,7 +31,7 @@ class Tone(Term):
     decay: float  # in one sample
 
 
-def add_tones(model: Model, calendar: Sequence[float], *, lone: bool) -> Model:
+def add_tones(model: Model, calendar: Sequence[float], *, lone: bool, most: int = MAX_TONES) -> Model:
     """Add the lines that pay. `lone` ones stand out from their neighbours, whatever the floor."""
     while True:
         start, expected = model, _expected(model, calendar)
@@ -41,7 +41,7 @@ def add_tones(model: Model, calendar: Sequence[float], *, lone: bool) -> Model:
         chosen = (contrasts > least + 1) & (gains > least / 2) if lone else gains > least - 1
         patience = 2
         for frequency in f[chosen & (gains > 1e-4 * gains[chosen].max(initial=0))]:
-            if patience == 0 or len(model.find(Tone)) >= MAX_TONES:
+            if patience == 0 or len(model.find(Tone)) >= most:
                 break
             trial = with_tone(model, frequency, expected)
             if trial and 0 < trial.cost - model.cost < HOPELESS and model is start:

@@ -75,7 +75,7 @@ def is_slow(frequencies: Array, n: int) -> Array:
 
 @one_blas_thread()
 def find_components(
-    modes: Array, signal: Array, kinds: Sequence[ComponentKind], wanted: Array
+    modes: Array, signal: Array, kinds: Sequence[ComponentKind], wanted: Array, rates: Array | None = None
 ) -> list[Component]:
     """A trend first, then by rising frequency. A family without a `wanted` mode is left out."""
     scale = safe_scale(modes)
@@ -85,11 +85,13 @@ def find_components(
         if kind != "trend" and mode.any()
     ]
     n = signal.shape[-1]
+    known = {} if rates is None else {r: [t for t in traces if rates[t.index] == r] for r in set(rates) if r}
+    traces = [t for t in traces if rates is None or not rates[t.index]]
     # Excursions of the baseline are left to the drift.
     traces = [t for t in traces if not t.events or abs(t.frequency) * n > SLOWEST_EVENTS]
     traces = [replace(t, events=True) if _struck(t, n) else t for t in traces]
     found = []
-    for rate, family in sorted(_families(traces, n), key=lambda each: each[0]):
+    for rate, family in sorted([*known.items(), *_families(traces, n)], key=lambda each: each[0]):
         members = sorted(trace.index for trace in family)
         if wanted[members].any():
             kind: ComponentKind = "events" if _impulsive(family) else "wave"

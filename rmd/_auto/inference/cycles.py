@@ -1,0 +1,81 @@
+"""The modes of a repeating shape: its strong harmonics, and one mode for the rest of it."""
+
+import numpy as np
+from scipy import ndimage
+
+from rmd._auto.likelihood.model import Model
+from rmd._auto.likelihood.spectrum import low_pass
+from rmd._auto.terms.cycles import Cycles
+from rmd._auto.terms.modes import Mode
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
+from rmd._numerics.smoothing import blur
+from rmd._numerics.stft import Stft
+
+HARMONICS = 8  # at most so many become modes of their own
+LEAST_SHARE = 0.02  # of the shape's energy, in each of them
+WINDOWS = (0.25, 0.75)  # periods; the estimates from the two STFTs are averaged
+ITERATIONS = 8
+SLOWEST = 0.7  # of the rate; what is slower cannot be told from the baseline
+
+
+def modes_of_cycles(model: Model, term: Cycles, left: Array) -> list[Mode]:
+    """`left` is what the other modes leave of the residual."""
+    rest, phase, gain = term.wave + variation(model, term, left), term.phase(model.n), model.gain(term)
+    rate, energy, ones, modes = np.gradient(phase), power(rest).sum(), np.ones(model.n), []
+    for k in range(1, int(min(HARMONICS, term.period / 2 - 1)) + 1):
+        carrier = np.exp(2j * np.pi * k * phase)
+        envelopes = np.array([blur(row * carrier.conj(), ones, int(term.period)) for row in rest])
+        wave = 2 * (envelopes * carrier).real
+        if power(wave).sum() > LEAST_SHARE * energy:
+            rest = rest - wave
+            width = max(k * float(rate.std()), 1 / model.n)
+            modes.append(Mode("harmonic", wave, k * rate, width, term, gain))
+    return [*modes, Mode("events", rest, 0.25, 0.25, term, gain)]
+
+
+def variation(model: Model, term: Cycles, left: Array) -> Array:
+    """How single cycles differ from the shape, by a Wiener filter in the STFT domain.
+
+    A cycle's difference is taken to lie where the shape itself does in time and frequency.
+    """
+    weighting, n = model.weighting, model.n
+    root = np.sqrt(model.density * weighting.colours)
+    white = weighting.inverse(weighting.transform(left) / root) * weighting.known
+    regular = term.shape.repeated(term.marks, np.ones(len(term.marks)), n)
+    regular, phase = weighting.inverse(weighting.transform(regular) / root), term.phase(n)
+    estimate = np.zeros_like(white)
+    for share in WINDOWS:
+        stft = Stft(max(4 * int(share * term.period / 4), 8), real=True)
+        cells, pattern = stft.forward(white), ndimage.gaussian_filter(stft.strength(regular), 1)
+        cycle = np.round(phase.take(stft.hop * np.arange(len(pattern)), mode="clip")).astype(int)
+        observed, frames = power(cells).mean(axis=0), term.period / stft.hop
+        gains = _wiener_gains(observed.astype(float), pattern.astype(float), cycle - cycle[0], frames)
+        estimate += stft.inverse(cells * gains, n) / len(WINDOWS)
+    high_pass = 1 - low_pass(model.frequencies, SLOWEST / term.period)
+    return weighting.inverse(weighting.forward(estimate) * root * high_pass)
+
+
+def _wiener_gains(observed: Array, pattern: Array, cycle: Array, frames: float) -> Array:
+    """Fit the power as size[cycle] × pattern + level × colour, of which the second is noise.
+
+    These are the multiplicative updates for the Itakura–Saito divergence (Févotte and others, 2009).
+    A cycle lasts so many `frames`.
+    """
+    observed, pattern, smooth = observed + 1e-9, pattern + 1e-9, ndimage.gaussian_filter1d
+    size = np.full(cycle.max() + 1, 0.1)
+    level, colour = np.ones(len(observed)), np.ones(observed.shape[1])
+
+    def gradients() -> Array:
+        total = size[cycle, None] * pattern + np.outer(level, colour)
+        return np.array([observed / total**2, 1 / total])
+
+    for _ in range(ITERATIONS):
+        up, down = (np.bincount(cycle, each) for each in np.vecdot(gradients(), pattern))
+        size *= (size * up + 1) / (size * down + size / np.exp(np.log(size).mean()))
+        both = gradients()
+        new_colour = colour * np.divide(*smooth(level @ both * colour, 0.7))
+        level *= np.divide(*smooth(both @ new_colour * level, frames / 2))
+        colour = new_colour
+    own = size[cycle, None] * pattern
+    return own / (own + np.outer(level, colour))

@@ -1,0 +1,119 @@
+"""Proposals for a repeating shape, from the calendar and from the envelope's autocorrelation."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft, ndimage
+
+from rmd._auto.likelihood.model import Model, cheapest
+from rmd._auto.search.spectrum import add_knees, shape_spectrum
+from rmd._auto.terms.cycles import FEWEST_CYCLES, Cycles, with_cycles
+from rmd._auto.terms.marks import best_marks, overhanging
+from rmd._auto.terms.tones import Tone
+from rmd._numerics.checks import Array
+
+SHORTEST_PERIOD = 8  # samples
+PROPOSALS = 3
+ECHO = 0.85  # a peak of the autocorrelation is an echo if one this high lies at a divisor of its lag
+FIRST_JITTER = 0.2  # of the period, which the first marks may stray
+
+
+class Proposal(NamedTuple):
+    period: float
+    correlation: float
+    envelope: Array
+
+
+def add_cycles(model: Model, calendars: Mapping[str, Array]) -> Model | None:
+    """With the repeating shape that lowers the cost most, or None if none does.
+
+    The noise is first taken as stationary, because weights would turn down the very cycles.
+    """
+    if not model.real:
+        return None
+    model = model.unweighted().refitted()
+    if not calendars and next(_envelopes(model), None) is None:
+        return None
+    model = add_knees(model)
+    trials = [with_cycles(model, marks, rule) for rule, marks in calendars.items()]
+    best = cheapest(model, [*trials, *(_first_fit(model, each) for each in _proposals(model))])
+    if best is model:
+        return None
+    for tone in best.find(Tone):  # which may be one of the shape's harmonics
+        best = cheapest(best, [refined_cycles(best.swap([tone], []))])
+    best = refined_cycles(shape_spectrum(best), track=True)
+    return refined_cycles(shape_spectrum(best.reweighted()), track=True)
+
+
+def refined_cycles(model: Model, track: bool = False) -> Model:
+    """After one more round of fitting. To `track` is to look for all the marks anew."""
+    for term in model.find(Cycles):
+        model = with_cycles(model, term.marks, term.rule, track and not term.rule) or model
+    return model
+
+
+def _first_fit(model: Model, proposal: Proposal) -> Model | None:
+    """With marks at the envelope's peaks, and then where the shape that they give matches."""
+    n, (period, _, coarse) = model.n, proposal
+    envelope = np.interp(np.arange(n) / n, np.arange(len(coarse)) / len(coarse), coarse)
+    envelope = ndimage.uniform_filter1d(envelope, int(period / 24) | 1)
+    envelope -= ndimage.uniform_filter1d(envelope, int(period))
+    spread = ndimage.uniform_filter1d(envelope**2, int(3 * period)) + 0.1 * envelope.var()
+    marks = best_marks(envelope / np.sqrt(spread + 1e-300) - 1, period, FIRST_JITTER, tails=30)
+    if len(marks) < FEWEST_CYCLES:
+        return None
+    trial = with_cycles(model, overhanging(marks, period, n))
+    return trial and add_knees(refined_cycles(trial, track=True))
+
+
+def _proposals(model: Model) -> list[Proposal]:
+    """The highest peaks that lie apart. One that many cycles bear out has a small advantage."""
+    found = [each for envelope in _envelopes(model) for each in _periods(envelope, model.n)]
+    chosen: list[Proposal] = []
+    for each in sorted(found, key=lambda each: -each.correlation / each.period**0.1):
+        if all(abs(np.log(each.period / other.period)) > 0.2 for other in chosen):
+            chosen.append(each)
+    return chosen[:PROPOSALS]
+
+
+def _envelopes(model: Model) -> Iterator[Array]:
+    """The whitened signal's envelope in each band of two octaves in which it is impulsive."""
+    spectrum = fft.rfft(model.whitened())
+    top = spectrum.shape[1]
+    while top > 48:
+        band = spectrum[:, top // 4 : top]
+        band = band * np.sin(np.pi * (np.arange(band.shape[1]) + 0.5) / band.shape[1]) ** 0.5
+        squares = (np.abs(fft.ifft(band, fft.next_fast_len(2 * band.shape[1]))) ** 2).sum(axis=0)
+        # The spectral kurtosis (Antoni, 2006), against five times its spread in Gaussian noise.
+        excess = np.mean(squares**2) / (np.mean(squares) ** 2 + 1e-300) - 1 - 1 / len(band)
+        if excess > 0.1 + 5 / np.sqrt(band.shape[1]):
+            yield np.sqrt(squares)
+        top //= 2
+
+
+def _periods(envelope: Array, n: int) -> list[Proposal]:
+    """In each octave of periods, the highest peak of the band-passed envelope's autocorrelation."""
+    m, clipped = len(envelope), envelope.clip(max=np.quantile(envelope, 0.99))
+    size = fft.next_fast_len(m + m // 4, real=True)
+    spectrum, f = np.abs(fft.rfft(clipped - clipped.mean(), size)) ** 2, fft.rfftfreq(size)
+    found: list[Proposal] = []
+    low = max(SHORTEST_PERIOD * m / n, 8)
+    while low < m / FEWEST_CYCLES:
+        high = min(2 * low, m / FEWEST_CYCLES)
+        squares = f**2 * low * high  # of the harmonic's number
+        lags = fft.irfft(spectrum * squares**2 / (0.1 + squares**2) / (1 + (squares / 36) ** 2))
+        at, low = np.arange(int(low), int(high) + 1), 2 * low
+        at = at[(lags[at] > lags[at - 1]) & (lags[at] >= lags[at + 1])]
+        if len(at):
+            lag = at[lags[at].argmax()]
+            new = Proposal(lag * n / m, lags[lag] / lags[0], envelope)
+            independent = 2 * m / lag * min(6, lag / 4)
+            if new.correlation > independent**-0.5 and not any(_echoes(new, e) for e in found):
+                found.append(new)
+    return found
+
+
+def _echoes(slow: Proposal, fast: Proposal) -> bool:
+    ratio = slow.period / fast.period
+    return abs(ratio - round(ratio)) < 0.12 and fast.correlation > ECHO * slow.correlation

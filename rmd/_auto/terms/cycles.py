@@ -1,0 +1,121 @@
+"""A shape that repeats once at each of a series of marks: a heartbeat, a stride, a working day.
+
+The term is Σ gᵢ s(t − mᵢ), with a gain gᵢ and a mark mᵢ for each cycle. The shape s and the marks
+are fitted in turn.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from rmd._auto.likelihood.model import Model, Term
+from rmd._auto.terms.marks import Series, best_marks, overhanging, shrunk
+from rmd._auto.terms.shape import Convolution, Shape, fit_shape
+from rmd._numerics.checks import Array
+
+CYCLES_PENALTY = 10.0  # nats, for the rate and for the weights of the shape's penalty
+FEWEST_CYCLES = 5
+SUREST_MARK = 60.0  # nats; cycles differ, so no match may count for more against the rhythm
+DAMPING = 0.1  # of the usual information, which holds back a cycle that lies mostly beyond an end
+
+
+@dataclass(frozen=True, eq=False)
+class Cycles(Term):
+    shape: Shape
+    marks: Array  # in samples; the first and the last may lie beyond the ends
+    gains: Array
+    rule: str  # the calendar's rule that gives the marks, or '' if they were fitted
+
+    @property
+    def period(self) -> float:
+        return typical_interval(self.marks)
+
+    @property
+    def frequency(self) -> float:
+        return 1 / self.period
+
+    def phase(self, n: int) -> Array:
+        return phase_between(self.marks, n)
+
+
+def typical_interval(marks: Array) -> float:
+    """The mean interval, without those that pauses and missed cycles make."""
+    steps = np.diff(marks)
+    return float(steps[np.abs(steps / np.quantile(steps, 0.5, method="lower") - 1) < 0.25].mean())
+
+
+def phase_between(marks: Array, n: int) -> Array:
+    """(n,) In cycles: a whole number at each mark."""
+    reach = n / typical_interval(marks)
+    counts = np.arange(len(marks))
+    return np.interp(
+        np.arange(n), [marks[0] - n, *marks, marks[-1] + n], [-reach, *counts, counts[-1] + reach]
+    )
+
+
+def with_cycles(model: Model, marks: Array, rule: str = "", track: bool = False) -> Model | None:
+    """With a new term at these marks, or with the model's own after one more round of fitting."""
+    old = model.find(Cycles)
+    if old:
+        shape, gains = old[0].shape, old[0].gains
+    else:
+        shape, gains = Shape.flat(len(model.residual), typical_interval(marks)), np.ones(len(marks))
+    target = model.whiten(model.residual + sum(term.wave for term in old))
+
+    def left() -> Array:
+        return target - model.whiten(shape.repeated(marks, gains, model.n))
+
+    if track:
+        marks = _matched(model, target, shape, marks)
+        gains = np.ones(len(marks))
+        if len(marks) < FEWEST_CYCLES:
+            return None
+    times, sizes = Series(marks, 0, 0), Series(gains, 0, 0)
+    if old:
+        times, sizes = _moved(model, left(), shape, marks, gains)
+        times = Series(marks, 0, 0) if rule else times
+        marks, gains = times.values, sizes.values
+        if np.diff(marks).min() < 1:
+            return None
+    shape = fit_shape(model, left(), shape, marks, gains)
+    wave = shape.repeated(marks, gains, model.n)
+    wave -= wave.mean(axis=1, keepdims=True)
+    penalty = CYCLES_PENALTY + shape.occam + times.occam + sizes.occam
+    freedom, low = shape.freedom + times.freedom + sizes.freedom, 1 / typical_interval(marks)
+    term = Cycles(wave, low, 0.5, penalty, freedom, model.log_noise(low, 0.5), shape, marks, gains, rule)
+    return model.swap(old, [term]).refitted().restarted()
+
+
+def _matched(model: Model, white: Array, shape: Shape, marks: Array) -> Array:
+    """The marks that the matched filter and the rhythm so far make likeliest."""
+    grid, period = Convolution(model.n, shape), typical_interval(marks)
+    match, energy = _filtered(model, grid, white, grid.spectrum(shape.values))
+    jitter = max(1.5 * np.median(np.abs(np.log(np.diff(marks) / period))), 0.02)
+    score = (match - energy / 2)[: model.n]
+    marks = best_marks(score / max(energy.max() / SUREST_MARK, 1), period, jitter)
+    return overhanging(marks, period, model.n) if len(marks) > 1 else marks
+
+
+def _moved(
+    model: Model, white: Array, shape: Shape, marks: Array, gains: Array
+) -> tuple[Series, Series]:
+    """One Gauss–Newton step for every cycle's mark and gain."""
+    grid = Convolution(model.n, shape)
+    spectrum, cells = grid.spectrum(shape.values), np.round(marks).astype(int) % grid.size
+    match, energy = _filtered(model, grid, white, spectrum)
+    energy = energy[cells].clip(1e-6 * energy.max() + 1e-300)
+    sizes = shrunk(gains + grid.at(match, marks) / (energy + DAMPING * np.median(energy)), energy, 0)
+    match, energy = _filtered(model, grid, white, spectrum * (-2j * np.pi * grid.frequencies))
+    energy = energy[cells].clip(1e-6 * energy.max() + 1e-300) * (gains**2 + 0.01)
+    reach = 0.05 * typical_interval(marks)
+    step = (gains * grid.at(match, marks) / (energy + DAMPING * np.median(energy))).clip(-reach, reach)
+    return shrunk(marks + step, energy, 1), sizes
+
+
+def _filtered(model: Model, grid: Convolution, white: Array, spectrum: Array) -> tuple[Array, Array]:
+    """At every shift, a shape's inner products with the residual and with itself."""
+    whitened = spectrum * np.sqrt(grid.precision(model))
+    squares = fft.rfft(fft.irfft(whitened, grid.size) ** 2)
+    match = grid.correlation(model.adjoint(white), spectrum)
+    return match.sum(axis=0), grid.correlation(model.weighting.taper**2, squares).sum(axis=0)
