@@ -30,7 +30,7 @@ def find_modes(
     if not has_noise_floor(x):
         return [Mode("tone", np.zeros_like(x), 0.0, 0.0) for _ in bands or ()]
     rotation = decorrelate(x)
-    model = search(Model.of(rotation.apply(x)), calendar, progress)
-    modes = read_modes(model)
+    model, impacts = search(Model.of(rotation.apply(x)), calendar, progress)
+    modes = read_modes(model, impacts)
     modes = choose(model, modes, bands) if bands else modes
     return [replace(mode, wave=rotation.undo(mode.wave)) for mode in modes]

@@ -30,8 +30,8 @@ def modes_of_cycles(model: Model, term: Cycles, left: Array) -> list[Mode]:
         if power(wave).sum() > LEAST_SHARE * energy:
             rest = rest - wave
             width = max(k * float(rate.std()), 1 / model.n)
-            modes.append(Mode("harmonic", wave, k * rate, width, term, gain))
-    return [*modes, Mode("events", rest, 0.25, 0.25, term, gain)]
+            modes.append(Mode("harmonic", wave, k * rate, width, term, gain, term.frequency))
+    return [*modes, Mode("events", rest, 0.25, 0.25, term, gain, term.frequency)]
 
 
 def variation(model: Model, term: Cycles, left: Array) -> Array:

@@ -11,6 +11,7 @@ from rmd._auto.likelihood.model import Model
 from rmd._auto.likelihood.priors import SLOWEST_TONE
 from rmd._auto.likelihood.spectrum import SLOWEST_WAVE, Peak, low_pass
 from rmd._auto.terms.cycles import Cycles
+from rmd._auto.terms.impacts import Impacts
 from rmd._auto.terms.modes import SIGNIFICANT_GAIN, Mode, modes_of, share_of
 from rmd._auto.terms.resonances import gated
 from rmd._auto.terms.transients import find_events
@@ -21,7 +22,7 @@ ROUNDING = 1e-6  # of all energy; a trend below it is the error of the other fit
 SMOOTH = 1e4  # the fall over a decade of a random walk that is summed once more
 
 
-def read_modes(model: Model) -> list[Mode]:
+def read_modes(model: Model, impacts: Impacts | None) -> list[Mode]:
     def left() -> Array:
         return signal - sum(mode.wave for mode in modes)
 
@@ -36,7 +37,17 @@ def read_modes(model: Model) -> list[Mode]:
     modes = _with_whole_trend(modes, model.n)
     least = ROUNDING * sum(mode.energy for mode in modes)
     modes = [mode for mode in modes if mode.kind != "trend" or mode.energy > least]
+    if impacts:
+        return _with_impacts(model, impacts, modes, left())
     return [*modes, *_events(model, left())]
+
+
+def _with_impacts(model: Model, impacts: Impacts, modes: list[Mode], left: Array) -> list[Mode]:
+    """The waves that lie among the impacts' frequencies are theirs, and so is the rest there."""
+    weighting, rate = model.weighting, impacts.frequency
+    rest = weighting.inverse(weighting.transform(left) * impacts.share_at(model.frequencies))
+    modes = [replace(m, fundamental=rate) if impacts.share_at(m.frequency) > 0.5 else m for m in modes]
+    return [*modes, Mode("events", rest, 0.25, 0.25, gain=impacts.gain, fundamental=rate)]
 
 
 def _measured(piece: Mode, rest: Model, model: Model) -> Mode:

@@ -14,6 +14,7 @@ from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
 FEWEST_CYCLES, MOST_CYCLES = 3.5, 20
+QUICKEST = 0.08  # cycles a sample; a higher octave holds much of white noise too
 HALF_OCTAVE = np.sqrt(2)
 # The octave about its peak holds these shares of a random walk's energy once in 10, and in 100.
 LIKELY, CERTAIN = 0.25, 0.45
@@ -24,9 +25,9 @@ def with_slow_wave(model: Model, modes: list[Mode], left: Array) -> list[Mode]:
     weighting = model.weighting
     smooth = [mode for mode in modes if mode.kind == "trend" and isinstance(mode.term, Peak)]
     coefficients = weighting.transform(left + sum(mode.wave for mode in smooth))
-    peak, share = strongest_octave(model, coefficients, FEWEST_CYCLES / model.n, 0.25)
+    peak, share = strongest_octave(model, coefficients, FEWEST_CYCLES / model.n, QUICKEST)
     total = power(coefficients).sum()
-    if share < LIKELY or abs(peak) * model.n > MOST_CYCLES:
+    if share < LIKELY or abs(peak) > min(MOST_CYCLES / model.n, QUICKEST):
         return modes
     if any(mode.kind != "trend" and mode.energy > share * total for mode in modes):
         return modes

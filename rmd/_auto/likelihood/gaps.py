@@ -9,6 +9,7 @@ from rmd._numerics.scaling import safe_scale, standardise
 
 ORDER = 24  # of the autoregression
 OUTLIER = 7.0  # standard deviations
+FEWEST_REPEATS = 5
 NEIGHBOURS = 17  # a peak among steep steps is a beat or an impact, and no outlier
 
 
@@ -73,9 +74,22 @@ def without_outliers(x: Array) -> Array:
             values = part[present]
             steps = np.abs(np.diff(values, prepend=values[0]))
             usual = 1.05 * np.median(steps)  # the standard deviation, for white noise
+            if not usual and np.count_nonzero(steps) >= 2 * FEWEST_REPEATS:  # sparse counts
+                usual = steps[steps > 0].min() / 2
             if steps.max() > OUTLIER * usual:
                 # The ends are mirrored without their last sample, which would vote for itself.
                 away = np.abs(values - ndimage.median_filter(values, 5, mode="mirror"))
                 nearby = ndimage.rank_filter(steps, -4, NEIGHBOURS, mode="mirror")
                 flags[present] |= away > np.maximum(OUTLIER * usual, 4 * nearby)
+        flags &= not _recur(np.flatnonzero(flags))
     return np.where(found, np.nan, x) if found.any() else x
+
+
+def _recur(places: Array) -> bool:
+    """Whether outliers come at a steady rate, as clicks do. Some of them may have been missed."""
+    steps = np.diff(places)
+    steps = steps[steps > 2]
+    if len(steps) < FEWEST_REPEATS:
+        return False
+    cycles = steps / np.quantile(steps, 0.3, method="lower")
+    return bool(np.mean((np.abs(cycles - np.round(cycles)) < 0.12) & (cycles > 0.5)) > 0.8)

@@ -223,10 +223,16 @@ class Model:
     def with_term(self, term: Knee | Peak) -> "Model":
         return self.under(self.spectrum.with_term(term)).refitted(*term.band)
 
+    def with_a_knee(self) -> "Model":
+        """With one more knee, if that is cheaper."""
+        return cheapest(self, map(self.with_term, whittle.next_knees(self.spectrum, self.periodogram)))
+
     def without(self, term: Term | Knee | Peak) -> "Model":
         """The best that can be done without this term, as far as a comparison needs it."""
         if not isinstance(term, Term):
-            return self.under(self.spectrum.without([term])).refitted(*term.band)
+            trial = self.under(self.spectrum.without([term])).refitted(*term.band)
+            broad = isinstance(term, Peak) and term.width > abs(term.frequency) / 8 > 0
+            return trial.with_a_knee() if broad and trial.cost > self.cost else trial
         trial = self.swap([term], [])
         return trial.refitted(term.low, term.high) if trial.cost < self.cost + HOPELESS else trial
 

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.linalg.lapack import dposv
 
 from rmd._auto.likelihood.spectrum import (
+    FIRST_KNEE,
     KNEE_PENALTY,
     ORDER_PENALTY,
     SLOWEST_WAVE,
@@ -176,7 +177,8 @@ def next_knees(spectrum: Spectrum, data: Periodogram) -> list[Knee]:
         gains = slopes * (hinges @ error) / 2 * ((side > 0) | (slopes < 0))
         best = gains.argmax()
         found.append((gains[best], Knee(places[best], slopes[best], side)))
-    return [knee for gain, knee in found if gain > max(KNEE_PENALTY / 2, 0.8 * max(found)[0])]
+    least = KNEE_PENALTY if spectrum.knees else FIRST_KNEE
+    return [knee for gain, knee in found if gain > max(least / 2, 0.8 * max(found)[0])]
 
 
 def next_peaks(density: Array, data: Periodogram) -> list[Peak]:

@@ -12,6 +12,8 @@ from rmd._auto.terms.cycles import FEWEST_CYCLES, Cycles, with_cycles
 from rmd._auto.terms.marks import best_marks, overhanging
 from rmd._auto.terms.tones import Tone
 from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
+from rmd._numerics.smoothing import blur
 
 SHORTEST_PERIOD = 8  # samples
 PROPOSALS = 3
@@ -37,7 +39,8 @@ def add_cycles(model: Model, calendars: Mapping[str, Array]) -> Model | None:
         return None
     model = add_knees(model)
     trials = [with_cycles(model, marks, rule) for rule, marks in calendars.items()]
-    best = cheapest(model, [*trials, *(_first_fit(model, each) for each in _proposals(model))])
+    trials += [_first_fit(model, each) for each in _proposals(model)]
+    best = cheapest(model, [trial for trial in trials if trial and not _holds_a_wave(trial)])
     if best is model:
         return None
     for tone in best.find(Tone):  # which may be one of the shape's harmonics
@@ -65,6 +68,16 @@ def _first_fit(model: Model, proposal: Proposal) -> Model | None:
         return None
     trial = with_cycles(model, overhanging(marks, period, n))
     return trial and add_knees(refined_cycles(trial, track=True))
+
+
+def _holds_a_wave(model: Model) -> bool:
+    """Whether the cycle is only the slow variation of a faster wave, as a week is of its days."""
+    (term,) = model.find(Cycles)
+    x = model.residual + sum(part.wave for part in model.parts)
+    turn, ones = np.exp(2j * np.pi * term.phase(model.n)), np.ones(model.n)
+    x = x - np.array([blur(row, ones, int(term.period)) for row in x])
+    lines = [power(x @ turn**k).sum() for k in range(5, int(min(32, term.period / 2)))]
+    return bool(max(lines, default=0) * 2 / model.n > power(x).sum() / 3)
 
 
 def _proposals(model: Model) -> list[Proposal]:

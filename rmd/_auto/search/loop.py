@@ -9,25 +9,46 @@ from rmd._auto.search.clusters import merge_clusters
 from rmd._auto.search.cycles import add_cycles, refined_cycles
 from rmd._auto.search.spectrum import shape_spectrum
 from rmd._auto.terms.chirps import Chirp
+from rmd._auto.terms.cycles import Cycles
+from rmd._auto.terms.impacts import Impacts, find_impacts
 from rmd._auto.terms.ridges import Ridge
 from rmd._auto.terms.tones import add_seasons, add_tones, refine_tones
 from rmd._auto.terms.trend import add_trend
+from rmd._numerics.fourier import power
 
 MAX_ROUNDS = 4
+TONES_BESIDE_IMPACTS = 3
+DECISIVE = 50.0  # nats; in a near tie, harmonics describe a wave better than a shape of fixed length
 
-
-def search(model: Model, calendar: Calendar, progress: Callable[[int], None]) -> Model:
-    """A repeating shape stands in for many other terms, so the search runs with it and without."""
-    model = add_seasons(add_trend(model), calendar.frequencies)
-    cyclic = add_cycles(add_tones(model, calendar.frequencies, lone=True, most=2), calendar.marks)
-    import os,time
-    starts = [model, cyclic] if cyclic else [model]
-    out=[]
-    for start in starts:
-        t=time.process_time(); out.append(_descend(start, calendar.frequencies, progress)); LOG.append((round(start.cost),round(out[-1].cost),round(time.process_time()-t,2)))
-    return min(out, key=lambda each: each.cost)
 
 LOG=[]
+def search(
+    model: Model, calendar: Calendar, progress: Callable[[int], None]
+) -> tuple[Model, Impacts | None]:
+    """A repeating shape stands in for many other terms, so the search runs with it and without."""
+    tones = calendar.frequencies
+    model = add_trend(model)
+    impacts, model = find_impacts(model), add_seasons(model, tones)
+    cyclic = add_cycles(add_tones(model, tones, lone=True, most=2), calendar.marks)
+    if impacts and not (cyclic and _explains(cyclic, model, impacts)):
+        # Their spectrum is a comb of many lines, which the peaks describe well enough.
+        model = add_tones(shape_spectrum(model), tones, lone=False, most=TONES_BESIDE_IMPACTS)
+        return prune(model), impacts
+    plain = _descend(model, tones, progress)
+    if cyclic and True:
+        cyclic = _descend(cyclic, tones, progress)
+    LOG.append((round(plain.cost), cyclic and round(cyclic.cost)))
+    return (cyclic if cyclic and cyclic.cost < plain.cost - DECISIVE else plain), None
+
+
+def _explains(cyclic: Model, plain: Model, impacts: Impacts) -> bool:
+    """Whether the impacts are alike, so that a repeating shape takes most of their energy."""
+    multiple = impacts.frequency * cyclic.find(Cycles)[0].period
+    share = impacts.share_at(plain.frequencies)
+    left, whole = (power(each.coefficients).sum(axis=0) @ share for each in (cyclic, plain))
+    return bool(abs(multiple - round(multiple)) < 0.03 * multiple and (multiple > 1.5 or left < whole / 2))
+
+
 def _descend(model: Model, calendar: Sequence[float], progress: Callable[[int], None]) -> Model:
     vain_ridges: list[Ridge] = []
     vain_clusters: set[tuple[int, ...]] = set()

@@ -30,8 +30,4 @@ def shape_spectrum(model: Model) -> Model:
 
 
 def add_knees(model: Model) -> Model:
-    last = None
-    while model is not last:
-        knees = whittle.next_knees(model.spectrum, model.periodogram)
-        model, last = cheapest(model, map(model.with_term, knees)), model
-    return model
+    return model if (bent := model.with_a_knee()) is model else add_knees(bent)

@@ -33,6 +33,7 @@ class Mode:
     width: float
     term: Term | Peak | None = None
     gain: float = 0.0
+    fundamental: float = 0.0  # the rate of the cycles or the impacts that it is a part of
 
     @property
     def significant(self) -> bool:

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import gammainccinv
 
-from rmd._auto.likelihood import whittle
 from rmd._auto.likelihood.channels import decorrelate
 from rmd._auto.likelihood.gaps import prepare
-from rmd._auto.likelihood.model import Model, cheapest, has_noise_floor
+from rmd._auto.likelihood.model import Model, has_noise_floor
+from rmd._auto.search.spectrum import add_knees
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import Transform, power
 from rmd._numerics.measures import centre_and_width
@@ -28,10 +28,7 @@ def floor_of(x: Array) -> Model:
     weighting = whole.weighting
     share = PEAK * weighting.outline**2 / (power(whole.coefficients) + 1e-300)
     level = weighting.inverse(whole.coefficients * np.sqrt(share.clip(max=1)))
-    model, last = replace(whole, residual=level).reweighted(), None
-    while model is not last:
-        knees = whittle.next_knees(model.spectrum, model.periodogram)
-        model, last = cheapest(model, map(model.with_term, knees)), model
+    model = add_knees(replace(whole, residual=level).reweighted())
     return replace(model, residual=whole.residual)
 
 

@@ -87,11 +87,14 @@ def find_components(
     n = signal.shape[-1]
     known = {} if rates is None else {r: [t for t in traces if rates[t.index] == r] for r in set(rates) if r}
     traces = [t for t in traces if rates is None or not rates[t.index]]
+    for rate, family in known.items():
+        family += [t for t in traces if (_pulses(t, rate, n) if t.events else t.frequency > 1.5*rate and t.frequency < 8.5*rate and _in_step(t, rate, n))]
+        traces = [t for t in traces if t not in family]
     # Excursions of the baseline are left to the drift.
     traces = [t for t in traces if not t.events or abs(t.frequency) * n > SLOWEST_EVENTS]
-    traces = [replace(t, events=True) if _struck(t, n) else t for t in traces]
+    traces = [replace(t, events=True) if rates is None and _struck(t, n) else t for t in traces]
     found = []
-    for rate, family in sorted([*known.items(), *_families(traces, n)], key=lambda each: each[0]):
+    for rate, family in sorted([*known.items(), *_families(traces, n, rates is None)], key=lambda each: each[0]):
         members = sorted(trace.index for trace in family)
         if wanted[members].any():
             kind: ComponentKind = "events" if _impulsive(family) else "wave"
@@ -108,11 +111,11 @@ def find_components(
     return [Component("trend", trend, slow, 0.0, wandering is not None), *found]
 
 
-def _families(traces: list[Trace], n: int) -> list[tuple[float, list[Trace]]]:
+def _families(traces: list[Trace], n: int, trains: bool) -> list[tuple[float, list[Trace]]]:
     """The modes that belong together, with the rate at which they repeat."""
     free = sorted(traces, key=lambda t: -t.energy)
     families, total = [], sum(t.energy for t in free)
-    for train in [t for t in free if t.events and t.energy > FAINT * free[0].energy]:
+    for train in [t for t in free if trains and t.events and t.energy > FAINT * free[0].energy]:
         rate = _pulse_rate(train, n)
         members = [train, *(t for t in free if rate and not t.events and _in_step(t, rate, n))]
         families.append((rate, members))
