@@ -15,3 +15,4 @@ class Fit:
     """
 
     rates: Array
+    impacts: Array

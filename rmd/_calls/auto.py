@@ -158,5 +158,5 @@ def _result(
     }
     significant = np.array([mode.significant for mode in found], bool)
     from rmd._auto.fit import Fit; from rmd._auto.terms.cycles import Cycles
-    fit = Fit(np.array([0 if bands else m.fundamental for m in found]))
+    fit = Fit(np.array([0 if bands else m.fundamental for m in found]), np.array([bool(m.fundamental) and not isinstance(m.term, Cycles) for m in found]))
     return Decomposition._of(recording, modes, "auto", settings, _significant=significant, _fit=fit)

@@ -59,7 +59,7 @@ class Decomposition(Split):
             return self._components_at_own_times(self._even)
         wanted = self.significant | bool(self.settings.get("bands"))
         signal = self.signal
-        found = find_components(self._by_channel, np.atleast_2d(signal), self.kinds, wanted, self._fit and self._fit.rates)
+        found = find_components(self._by_channel, np.atleast_2d(signal), self.kinds, wanted, self._fit)
         modes = np.array([each.wave for each in found], signal.dtype).reshape(-1, *signal.shape)
         settings = {key: value for key, value in self.settings.items() if key not in PER_MODE}
         settings |= {"n_modes": len(found), "members": [each.members for each in found]}

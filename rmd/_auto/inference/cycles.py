@@ -14,16 +14,18 @@ from rmd._numerics.stft import Stft
 
 HARMONICS = 8  # at most so many become modes of their own
 LEAST_SHARE = 0.02  # of the shape's energy, in each of them
+STEADY = 0.12  # of the period, by which intervals differ from it; beyond, there are no harmonics
 WINDOWS = (0.25, 0.75)  # periods; the estimates from the two STFTs are averaged
 ITERATIONS = 8
 SLOWEST = 0.7  # of the rate; what is slower cannot be told from the baseline
 
 
-def modes_of_cycles(model: Model, term: Cycles, left: Array) -> list[Mode]:
-    """`left` is what the other modes leave of the residual."""
-    rest, phase, gain = term.wave + variation(model, term, left), term.phase(model.n), model.gain(term)
+def modes_of_cycles(model: Model, term: Cycles) -> list[Mode]:
+    rest, phase, gain = term.wave + variation(model, term), term.phase(model.n), model.gain(term)
     rate, energy, ones, modes = np.gradient(phase), power(rest).sum(), np.ones(model.n), []
-    for k in range(1, int(min(HARMONICS, term.period / 2 - 1)) + 1):
+    steady = np.mean(np.abs(np.log(np.diff(term.marks) / term.period))) < STEADY
+    steady &= term.gains.std() < abs(term.gains.mean()) / 2
+    for k in range(1, steady * int(min(HARMONICS, term.period / 2 - 1)) + 1):
         carrier = np.exp(2j * np.pi * k * phase)
         envelopes = np.array([blur(row * carrier.conj(), ones, int(term.period)) for row in rest])
         wave = 2 * (envelopes * carrier).real
@@ -34,14 +36,14 @@ def modes_of_cycles(model: Model, term: Cycles, left: Array) -> list[Mode]:
     return [*modes, Mode("events", rest, 0.25, 0.25, term, gain, term.frequency)]
 
 
-def variation(model: Model, term: Cycles, left: Array) -> Array:
+def variation(model: Model, term: Cycles) -> Array:
     """How single cycles differ from the shape, by a Wiener filter in the STFT domain.
 
     A cycle's difference is taken to lie where the shape itself does in time and frequency.
     """
     weighting, n = model.weighting, model.n
     root = np.sqrt(model.density * weighting.colours)
-    white = weighting.inverse(weighting.transform(left) / root) * weighting.known
+    white = weighting.inverse(model.coefficients / root) * weighting.known
     regular = term.shape.repeated(term.marks, np.ones(len(term.marks)), n)
     regular, phase = weighting.inverse(weighting.transform(regular) / root), term.phase(n)
     estimate = np.zeros_like(white)

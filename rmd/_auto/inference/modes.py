@@ -27,11 +27,11 @@ def read_modes(model: Model, impacts: Impacts | None) -> list[Mode]:
         return signal - sum(mode.wave for mode in modes)
 
     signal = model.residual + sum(part.wave for part in model.parts)
-    modes = [
-        mode for term in model.find(Cycles) for mode in modes_of_cycles(model, term, model.residual)
-    ]
-    rest = replace(model, residual=left() - sum(p.wave for p in model.parts if not isinstance(p, Cycles))) if modes else model
-    modes += joined([_measured(piece, rest, model) for piece in modes_of(rest)], model.n)
+    modes, rest = [], model
+    for term in model.find(Cycles):
+        modes = modes_of_cycles(model, term)
+        rest = replace(model, residual=model.residual + term.wave - sum(m.wave for m in modes))
+    modes += joined(_measured(model, rest), model.n)
     modes = with_slow_wave(model, modes, left())
     modes = _with_smooth_floor(model, modes, left())
     modes = _with_whole_trend(modes, model.n)
@@ -50,11 +50,19 @@ def _with_impacts(model: Model, impacts: Impacts, modes: list[Mode], left: Array
     return [*modes, Mode("events", rest, 0.25, 0.25, gain=impacts.gain, fundamental=rate)]
 
 
-def _measured(piece: Mode, rest: Model, model: Model) -> Mode:
-    """With its gain; and a band, with the level that it has from moment to moment."""
-    if piece.kind == "band" and isinstance(piece.term, Peak):
-        piece = replace(piece, wave=gated(rest, share_of(piece.term, model), piece.width))
-    return replace(piece, gain=model.gain(piece.term)) if piece.term else piece
+def _measured(model: Model, rest: Model) -> list[Mode]:
+    """The modes of `rest` with their gains. A band gets the level that it has at each moment.
+
+    Bands take their turns, so that two which overlap cannot both claim a loud spell.
+    """
+    modes = []
+    for mode in modes_of(rest):
+        if mode.kind == "band" and isinstance(peak := mode.term, Peak):
+            mode = replace(mode, wave=gated(rest, share_of(peak, rest), mode.width))
+            spectrum = rest.spectrum.without([peak])
+            rest = replace(rest, residual=rest.residual - mode.wave, spectrum=spectrum)
+        modes.append(replace(mode, gain=model.gain(mode.term)) if mode.term else mode)
+    return modes
 
 
 def _with_smooth_floor(model: Model, modes: list[Mode], left: Array) -> list[Mode]:

@@ -65,11 +65,11 @@ class Model:
     parts: tuple[Term, ...] = ()
 
     @classmethod
-    def of(cls, x: Array) -> "Model":
+    def of(cls, x: Array, errors: Array | None = None) -> "Model":
         """All of `x` as noise. It has NaN in its gaps, and a size of about 1."""
         known = ~np.isnan(x)
         x = np.where(known, x, 0)
-        weighting = Weighting.of(x, known)
+        weighting = Weighting.of(x, known, errors)
         return cls(x, weighting, Spectrum(weighting.real)).restarted().reweighted()
 
     @property
@@ -166,8 +166,8 @@ class Model:
         return weighting.inverse(coefficients / np.sqrt(self.density * weighting.colours))
 
     def unweighted(self) -> "Model":
-        """With the noise taken as stationary."""
-        return replace(self, weighting=replace(self.weighting, weights=None))
+        """With the noise taken as stationary, unless its level is known."""
+        return replace(self, weighting=replace(self.weighting, weights=self.weighting.stated))
 
     def around(self, frequency: Array | float) -> tuple[Array, Array]:
         """The residual as a wave at this frequency sees it, and each sample's precision.

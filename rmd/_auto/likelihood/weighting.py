@@ -15,6 +15,7 @@ from rmd._numerics.measures import median
 
 # In halvings of the noise. With more, a stretch that was interpolated would decide every fit.
 QUIETEST_SPELL = 3
+FEW_VALUES = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,12 +33,17 @@ class Weighting:
     outline: Array  # each channel's amplitude spectrum, in broad strokes
     weights: Array | None = None  # (N,) reciprocal noise levels; None if the noise is steady
     depth: int = QUIETEST_SPELL
-    periodic: Array | None = None  # (N,) the factor of the variance that follows a term's phase
+    stated: Array | None = None  # (N,) weights that are known, and so are not estimated
 
     @classmethod
-    def of(cls, x: Array, known: Array) -> "Weighting":
+    def of(cls, x: Array, known: Array, errors: Array | None = None) -> "Weighting":
+        """`errors` are the (N,) standard errors of the samples, in any unit."""
         walk, flat = np.array([1, -1], x.dtype), np.ones((len(x), 1))
-        return cls(known, np.isrealobj(x), walk, flat, flat)
+        stated = None if errors is None else np.exp(2 * np.log(errors).mean()) / errors**2
+        # Sparse counts are silent most of the time, though their variance does not change.
+        if stated is None and len(np.unique(x[:, :: 1 + x.shape[1] // 4096])) < FEW_VALUES:
+            stated = np.ones(x.shape[1])
+        return cls(known, np.isrealobj(x), walk, flat, flat, stated=stated)
 
     @cached_property
     def n(self) -> int:
@@ -106,12 +112,9 @@ class Weighting:
         outline = _outline(power(coefficients) + quietest, np.abs(self.frequencies))
         colours = outline / outline.mean(axis=0) if len(x) > 1 else self.colours
         white = plain.inverse(coefficients / np.sqrt(density * colours))
-        if self.periodic is None:
+        weights = self.stated
+        if weights is None:
             weights = noise_weights(white, self.known, left, self.depth)
-        else:
-            slow = noise_weights(white / np.sqrt(self.periodic), self.known, left, self.depth)
-            weights = (1 if slow is None else slow) / self.periodic
-            weights /= np.exp(np.average(np.log(weights), weights=self.known.sum(axis=0)))
         renewed = replace(plain, colours=colours, weights=weights, outline=np.sqrt(outline))
         renewed.__dict__["_bridge"] = plain._bridge
         return renewed

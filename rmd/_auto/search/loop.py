@@ -46,7 +46,7 @@ def _explains(cyclic: Model, plain: Model, impacts: Impacts) -> bool:
     multiple = impacts.frequency * cyclic.find(Cycles)[0].period
     share = impacts.share_at(plain.frequencies)
     left, whole = (power(each.coefficients).sum(axis=0) @ share for each in (cyclic, plain))
-    return bool(abs(multiple - round(multiple)) < 0.03 * multiple and (multiple > 1.5 or left < whole / 2))
+    return bool(abs(multiple - round(multiple)) < 0.05 and left < whole / 2)
 
 
 def _descend(model: Model, calendar: Sequence[float], progress: Callable[[int], None]) -> Model:

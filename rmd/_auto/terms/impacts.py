@@ -88,5 +88,5 @@ def _fundamental(heights: Array) -> int:
     fastest = peaks[heights[peaks] > RIVAL_LINE * heights.max()][-1]
     peaks = peaks[heights[peaks] > RIVAL_LINE / 2 * heights.max()]
     ratios = fastest / peaks
-    divides = (np.abs(fastest - np.round(ratios) * peaks) < 2 + np.round(ratios)) & (ratios < 8.5)
+    divides = (np.abs(fastest - np.round(ratios) * peaks) < 4 * np.round(ratios)) & (ratios < 8.5)
     return int(peaks[divides][0])

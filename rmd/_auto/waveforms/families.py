@@ -1,0 +1,108 @@
+"""Which modes make one component, and the rate at which that repeats."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rmd._auto.likelihood.spectrum import SLOWEST_WAVE
+from rmd._auto.waveforms.traces import (
+    FAINT,
+    Trace,
+    in_step,
+    multiples,
+    peaked,
+    pulse_rate,
+    pulses,
+    rides,
+)
+from rmd._numerics.checks import Array
+
+SLOWEST_EVENTS = 6  # cycles in the whole signal, at their centre frequency
+STRUCK = 9.0  # the kurtosis of noise that sounds for a third of the time
+UNDERTONES = 0.02  # of a wave's energy, which a slower fundamental must add to it
+
+Family = tuple[float, list[Trace]]
+
+
+def families_of_fit(traces: list[Trace], rates: Array, n: int) -> list[Family]:
+    """The modes of each term that repeats at one of these `rates`, and the others by their phase."""
+    families = [(r, [t for t in traces if rates[t.index] == r]) for r in np.unique(rates) if r]
+    free = _by_energy([t for t in traces if not rates[t.index]], n)
+    for rate, members in families:
+        members += [t for t in free if _follows(t, rate, n)]
+        free = [t for t in free if t not in members]
+    for rate, members in _harmonic_families(free, n, UNDERTONES):
+        same = (each for other, each in families if rate and abs(rate - other) * n < 0.1)
+        if first := next(same, None):
+            first += members
+        else:
+            families.append((rate, members))
+    return families
+
+
+def families_by_waveform(traces: list[Trace], n: int) -> list[Family]:
+    """For a result that has no fit. Trains of events first take the waves that keep their step."""
+    free = [replace(t, events=True) if _struck(t, n) else t for t in _by_energy(traces, n)]
+    families = []
+    for train in [t for t in free if t.events and t.energy > FAINT * free[0].energy]:
+        rate = pulse_rate(train, n)
+        members = [train, *(t for t in free if rate and not t.events and in_step(t, rate, n))]
+        families.append((rate, members))
+        free = [t for t in free if t not in members]
+    return families + _harmonic_families(free, n, 0)
+
+
+def _by_energy(traces: list[Trace], n: int) -> list[Trace]:
+    """The strongest first. Excursions of the baseline are left to the drift."""
+    kept = (t for t in traces if not t.events or abs(t.frequency) * n > SLOWEST_EVENTS)
+    return sorted(kept, key=lambda t: -t.energy)
+
+
+def _follows(trace: Trace, rate: float, n: int) -> bool:
+    if trace.events:
+        return pulses(trace, rate, n)
+    return 1.5 < trace.frequency / rate < 8.5 and in_step(trace, rate, n)
+
+
+def _harmonic_families(free: list[Trace], n: int, undertones: float) -> list[Family]:
+    families = []
+    while free:
+        first = free[0]
+        if first.events:
+            rate, members = pulse_rate(first, n), [first]
+        else:
+            rate, members = _family(first, [t for t in free if not t.events], n, undertones)
+            members += [t for t in free if t not in members and rides(t, first, rate, n)]
+        families.append((rate, members))
+        free = [t for t in free if t not in members]
+    return families
+
+
+def _family(anchor: Trace, traces: list[Trace], n: int, undertones: float) -> Family:
+    """The fundamental of the strongest mode, and the modes at its multiples."""
+    best = (anchor.frequency, multiples(anchor, 1, traces, n))
+    for k in range(2, 33):
+        if abs(anchor.frequency) * n / k < SLOWEST_WAVE:
+            break
+        members = multiples(anchor, k, traces, n)
+        numbers = set(members.values())
+        rooted = 1 in numbers or sum(j + 1 in numbers for j in numbers) >= 4
+        if not rooted or len(members) <= len(best[1]) * (1 if 1 in numbers else 1.5):
+            continue
+        # The harmonics of a week include those of a day, which must not hold most of the energy.
+        own = sum(t.energy for t, j in members.items() if j % k == 0)
+        whole = sum(t.energy for t in members)
+        if (k > 4 and own > whole / 2) or whole < (1 + undertones) * own:
+            continue
+        best = (anchor.frequency / k, members)
+    return best[0], list(best[1])
+
+
+def _struck(trace: Trace, n: int) -> bool:
+    """Whether a band is a resonance that is struck regularly, and dies away in between."""
+    if not peaked([trace], STRUCK):
+        return False
+    rate = pulse_rate(trace, n)
+    return SLOWEST_EVENTS / n < rate < trace.width and pulses(trace, rate, n)
+
+

@@ -1,0 +1,125 @@
+"""Measures of waveforms that tell whether two modes keep step."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import fft
+
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
+from rmd._numerics.measures import analytic
+
+FAINT = 0.05  # of the strongest mode's energy
+LOCKED = 0.55  # the phase-locking value of a harmonic
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """A mode, as far as the grouping needs it."""
+
+    index: int
+    wave: Array
+    frequency: float
+    width: float
+    events: bool
+
+    @cached_property
+    def z(self) -> Array:
+        return analytic(self.wave[power(self.wave).sum(axis=1).argmax()])
+
+    @cached_property
+    def envelope(self) -> Array:
+        return np.abs(self.z)
+
+    @cached_property
+    def phase(self) -> Array:
+        return np.unwrap(np.angle(self.z))
+
+    @cached_property
+    def energy(self) -> float:
+        return float(power(self.wave).sum())
+
+
+def multiples(anchor: Trace, k: int, traces: list[Trace], n: int) -> dict[Trace, int]:
+    """The modes that keep step with a fundamental of which `anchor` is the k-th harmonic."""
+    rate, found = anchor.frequency / k, {anchor: k}
+    for trace in traces:
+        j = round(trace.frequency / rate)
+        miss = abs(trace.frequency - j * rate)
+        if (
+            j < 1
+            or trace is anchor
+            or miss > 0.35 * abs(rate)
+            or trace.width > 1.5 * abs(rate) + j * anchor.width
+        ):
+            continue
+        # Steady harmonics are told by their frequency, and wandering ones by their phase.
+        spread = j / k * anchor.width
+        leeway = 0.3 / n * max(1, j / k / 4) + 0.1 * min(trace.width - 1 / n, spread)
+        wanders = anchor.width * n > 1.5 and miss < trace.width + spread
+        if miss < min(leeway, 0.12 * abs(rate)) or (wanders and _locked(trace, anchor, j / k)):
+            found[trace] = j
+    # A multiple far above all the others is a coincidence.
+    numbers = sorted(found.values())
+    reach = numbers[0]
+    for j in numbers:
+        reach = j if j <= 2 * reach + 1 else reach
+    return {t: j for t, j in found.items() if j <= reach}
+
+
+def in_step(trace: Trace, rate: float, n: int) -> bool:
+    """Whether a mode is a harmonic of events that recur at this rate, or pulses with them."""
+    k = round(abs(trace.frequency) / rate)
+    near = abs(abs(trace.frequency) - k * rate) < min(0.02 * k * rate + 0.5 / n, 0.2 * rate)
+    return (k >= 1 and near and (k <= 20 or trace.width * n > 2)) or (
+        trace.width > rate and pulses(trace, rate, n)
+    )
+
+
+def rides(trace: Trace, wave: Trace, rate: float, n: int) -> bool:
+    """Whether a broad mode comes with each cycle of a wave, or is the wave's odd cycles."""
+    faint = trace.events and trace.energy < FAINT * wave.energy
+    odd = faint and 1 / 3 < trace.frequency / wave.frequency < 2
+    return odd or (trace.width > abs(rate) and pulses(trace, rate, n))
+
+
+def _locked(trace: Trace, anchor: Trace, ratio: float) -> bool:
+    turned = trace.z * anchor.envelope * np.exp(-1j * ratio * anchor.phase)
+    sums = np.add.reduceat(turned, np.linspace(0, len(turned), 4, False).astype(int))
+    return bool(np.abs(sums).sum() > LOCKED * (trace.envelope @ anchor.envelope))
+
+
+def _envelope_spectrum(trace: Trace) -> tuple[Array, Array]:
+    envelope = trace.envelope
+    size = fft.next_fast_len(4 * len(envelope), real=True)
+    return fft.rfftfreq(size), np.abs(fft.rfft(envelope - envelope.mean(), size)) / envelope.sum()
+
+
+def pulse_rate(trace: Trace, n: int) -> float:
+    """How often events recur, if they do so regularly; else zero."""
+    envelope = trace.envelope - trace.envelope.mean()
+    lags = fft.irfft(power(fft.rfft(envelope, 2 * n)))[: n // 3]
+    later = np.cumsum(lags < 0) > 0
+    if not later.any() or lags[later].max() < 0.15 * lags[0]:
+        return 0.0
+    lag = np.flatnonzero(later & (lags > 0.6 * lags[later].max()))[0]
+    lag += lags[lag : lag + lag // 4 + 1].argmax()
+    f, strength = _envelope_spectrum(trace)
+    near = np.abs(f * lag - 1) < 0.15
+    return float(f[near][strength[near].argmax()])
+
+
+def pulses(trace: Trace, rate: float, n: int) -> bool:
+    """Whether a mode's envelope has a clear line at this rate."""
+    f, strength = _envelope_spectrum(trace)
+    around = strength[(f > abs(rate) / 2) & (f < 1.5 * abs(rate))]
+    peak = strength[np.abs(f - abs(rate)) < 0.03 * abs(rate) + 0.5 / n].max(initial=0)
+    return bool(
+        len(around) and peak > 0.1 and peak >= 0.9 * around.max() and peak > 3 * np.median(around)
+    )
+
+
+def peaked(members: list[Trace], kurtosis: float) -> bool:
+    loudness = power(np.sum([t.wave for t in members], axis=0)).sum(axis=0)
+    return bool(np.mean(loudness**2) > kurtosis * np.mean(loudness) ** 2)
