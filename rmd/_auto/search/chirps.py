@@ -45,7 +45,7 @@ def add_chirps(model: Model, vain: list[Ridge]) -> Model:
                 if model is start:
                     vain.append(ridge)
                     continue
-                model = split_at_silences(model.reweighted(), model.find(Chirp)[-1])
+                model = split(model.reweighted(), model.find(Chirp)[-1])
                 for parent in model.find(Chirp)[len(found) :]:
                     model = add_harmonics(model, parent)
                 model = refine(model, model.find(Chirp)[len(found) :], 2).reweighted()
@@ -76,9 +76,10 @@ def _energy(model: Model, ridge: Ridge) -> float:
     )
 
 
-def split_at_silences(model: Model, wave: Chirp) -> Model:
-    """What falls silent and comes back may be cheaper as several waves."""
+def split(model: Model, wave: Chirp) -> Model:
+    """What falls silent and comes back, or leaps in frequency, may be cheaper as several waves."""
     starts = chirps.stretches(wave.curves)
+    starts = starts if len(starts) > 1 else chirps.around_a_leap(wave.curves)
     if not 1 < len(starts) <= 8:
         return model
     trial = model.swap([wave], [])
@@ -101,7 +102,7 @@ def add_harmonics(model: Model, parent: Chirp) -> Model:
 def refine(model: Model, waiting: Sequence[Chirp], turns: int) -> Model:
     """Fit the trend and these waves again, each with all else taken out."""
     for trend in model.find(Trend):
-        model = with_trend(model, trend.line, trend.steps)
+        model = with_trend(model, trend.degree, trend.steps)
     for _ in range(turns):
         moved = []
         for old in waiting:

@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 from rmd._auto.likelihood.model import Model, cheapest
 from rmd._auto.likelihood.priors import Calendar
 from rmd._auto.search.chirps import add_chirps, refine
-from rmd._auto.search.clusters import merge_clusters
+from rmd._auto.search.clusters import merge_bends, merge_clusters
+from rmd._auto.search.crossings import with_crossing
 from rmd._auto.search.cycles import add_cycles, refined_cycles
 from rmd._auto.search.spectrum import shape_spectrum
 from rmd._auto.terms.chirps import Chirp
@@ -56,9 +57,10 @@ def _descend(model: Model, calendar: Sequence[float], progress: Callable[[int], 
         model = add_trend(add_tones(model, calendar, lone=True)).reweighted()
         start = model.cost
         model = shape_spectrum(model)
-        model = add_chirps(model, vain_ridges) if turn < 2 else model
+        if turn < 2:
+            model = with_crossing(add_chirps(model, vain_ridges))
         model = add_tones(model, calendar, lone=False)
-        model = merge_clusters(model, vain_clusters)
+        model = merge_bends(merge_clusters(model, vain_clusters))
         gained = start - model.cost
         model = cheapest(model, [refined_cycles(model)])
         model = prune(refine_tones(refine(model, model.find(Chirp), 3), calendar))

@@ -21,6 +21,7 @@ HARMONIC_PENALTY = 4.0  # nats, to name a multiple
 WAVE_PENALTY = 4.0  # sets the rate of false waves in noise
 EDGE_PENALTY = 3.0  # for a start or an end inside the signal
 SILENT = 0.2  # of a wave's peak amplitude
+LEAP = 0.6  # of the whole range of its rate
 CARRIED = 0.6  # the share of a wave's square that is one tone, if it has a steady carrier
 STEADY = 1.6  # mean |z|⁴ over mean |z|² squared: 1 for a tone, 2 for noise, which has no phase
 
@@ -115,6 +116,19 @@ def stretches(curves: Curves) -> list[Curves]:
         for (at,) in ndimage.find_objects(ndimage.label(loud)[0])
         if at.stop - at.start >= 8
     ]
+
+
+def around_a_leap(curves: Curves) -> list[Curves]:
+    """The two sides of the one moment in which the rate does most of its changing, if it has one."""
+    n, reach = len(curves.phase), int(curves.resolution) + 1
+    rate = np.gradient(curves.phase)
+    if n < 8 * reach:
+        return []
+    changes = np.abs(rate[2 * reach :] - rate[: -2 * reach])
+    at = reach + int(changes.argmax())
+    if changes.max() < LEAP * np.ptp(rate) or not n / 8 < at < 7 * n / 8:
+        return []
+    return [curves.cut(slice(0, at - reach // 2)), curves.cut(slice(at + reach // 2, n))]
 
 
 def harmonics(model: Model, parent: Curves) -> Iterator[Curves]:

@@ -1,43 +1,46 @@
-"""The parts of a trend that no spectrum describes well: a straight line, and steps."""
+"""The parts of a trend that no spectrum describes well: a polynomial, and steps."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import eval_legendre
 
 from rmd._auto.likelihood.model import Model, Term, cheapest, parameter_penalty
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
-LINE_PENALTY = 3.0  # nats
+LINE_PENALTY = 3.0  # nats, for each degree
 STEP_PENALTY = 6.0  # and its place
 MAX_STEPS = 8
+MAX_DEGREE = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Trend(Term):
-    line: bool
+    degree: int
     steps: tuple[int, ...]  # the first sample after each
 
 
 def add_trend(model: Model) -> Model:
-    """Add a line and steps, and drop steps, for as long as that pays.
+    """Raise the degree, add steps, and drop steps, for as long as that pays.
 
     More than `MAX_STEPS` are the edges of a wave, or rough noise, and no trend.
     """
     start = model
     for _ in range(2 * MAX_STEPS):
         old = model.find(Trend)
-        line, steps = (old[0].line, old[0].steps) if old else (False, ())
+        degree, steps = (old[0].degree, old[0].steps) if old else (0, ())
         if len(steps) > MAX_STEPS:
             return start
         shapes = _Shapes(model)
         if old:  # under the floor as it is now, lest a new step only mend the old fit
-            model = cheapest(model, [shapes.fit(line, steps).refitted(0, 0)])
+            model = cheapest(model, [shapes.fit(degree, steps).refitted(0, 0)])
             shapes.bare = shapes.bare.under(model.spectrum)
-        options = [] if line else [(True, steps)]
-        if line + len(steps) > 1:
-            options += [(line, steps[:k] + steps[k + 1 :]) for k in range(len(steps))]
-        options += [(line, (*steps, step)) for step in _likely_steps(model) - set(steps)]
+        options = [(more, steps) for more in range(degree + 1, min(2 * degree + 1, MAX_DEGREE) + 1)]
+        if degree + len(steps) > 1:
+            options += [(degree, steps[:k] + steps[k + 1 :]) for k in range(len(steps))]
+            options += [(degree - 1, steps)] * (degree > 1)
+        options += [(degree, (*steps, step)) for step in _likely_steps(model) - set(steps)]
         best = cheapest(model, (shapes.fit(*each).refitted(0, 0) for each in options))
         if best is model:
             break
@@ -45,9 +48,9 @@ def add_trend(model: Model) -> Model:
     return model
 
 
-def with_trend(model: Model, line: bool, steps: tuple[int, ...]) -> Model:
+def with_trend(model: Model, degree: int, steps: tuple[int, ...]) -> Model:
     """With this trend in place of any other."""
-    return _Shapes(model).fit(line, steps)
+    return _Shapes(model).fit(degree, steps)
 
 
 class _Shapes:
@@ -55,20 +58,21 @@ class _Shapes:
 
     def __init__(self, model: Model) -> None:
         self.bare = model.swap(model.find(Trend), [])
-        self.seen: dict[int | None, tuple[Array, Array]] = {}
+        self.seen: dict[int, tuple[Array, Array]] = {}
 
-    def shape(self, step: int | None) -> tuple[Array, Array]:
-        """A step, or else the line: in time, and as levelled coefficients."""
+    def shape(self, step: int) -> tuple[Array, Array]:
+        """A step at this sample, or Legendre's polynomial of minus this degree: in time, and as levelled coefficients."""
         if step not in self.seen:
             at, weighting = np.arange(self.bare.n), self.bare.weighting
-            shape = np.array(at / len(at) if step is None else at >= step, self.bare.residual.dtype)
+            curve = at >= step if step > 0 else eval_legendre(-step, 2 * at / len(at) - 1)
+            shape = np.array(curve, self.bare.residual.dtype)
             shape -= shape.mean()
             each = np.broadcast_to(shape, self.bare.residual.shape)
             self.seen[step] = shape, weighting.levelled(weighting.transform(each))
         return self.seen[step]
 
-    def fit(self, line: bool, steps: tuple[int, ...]) -> Model:
-        model, chosen = self.bare, [self.shape(step) for step in [*[None] * line, *steps]]
+    def fit(self, degree: int, steps: tuple[int, ...]) -> Model:
+        model, chosen = self.bare, [self.shape(step) for step in [*range(-degree, 0), *steps]]
         shapes = np.array([shape for shape, _ in chosen])
         root = np.sqrt(model.density * model.weighting.colours)
         rows, y = np.stack([row / root for _, row in chosen], axis=1), model.levelled / root
@@ -77,9 +81,9 @@ class _Shapes:
         sizes = np.linalg.solve(gram, rows.conj() @ y[:, :, None])[..., 0]
         gains = (power(sizes) * np.diagonal(gram, 0, 1, 2).real).sum(axis=0) / (1 + model.real)
         penalty = sum(parameter_penalty(gain, len(y) * (2 - model.real)) for gain in gains)
-        penalty += line * LINE_PENALTY + len(steps) * (STEP_PENALTY + np.log(model.n))
-        freedom = line * len(y) * (2 - model.real)
-        new = Trend(sizes @ shapes, 0, 0, penalty, freedom, model.log_noise(0, 0), line, steps)
+        penalty += degree * LINE_PENALTY + len(steps) * (STEP_PENALTY + np.log(model.n))
+        freedom = degree * len(y) * (2 - model.real)
+        new = Trend(sizes @ shapes, 0, 0, penalty, freedom, model.log_noise(0, 0), degree, steps)
         trial = model.swap([], [new])
         trial.__dict__["levelled"] = (y - (sizes[:, None] @ rows)[:, 0]) * root  # it is linear
         return trial

@@ -31,7 +31,7 @@ def families_of_fit(traces: list[Trace], rates: Array, n: int) -> list[Family]:
     for rate, members in families:
         members += [t for t in free if _follows(t, rate, n)]
         free = [t for t in free if t not in members]
-    for rate, members in _harmonic_families(free, n, UNDERTONES):
+    for rate, members in _harmonic_families(free, n, strict=True):
         same = (each for other, each in families if rate and abs(rate - other) * n < 0.1)
         if first := next(same, None):
             first += members
@@ -49,7 +49,7 @@ def families_by_waveform(traces: list[Trace], n: int) -> list[Family]:
         members = [train, *(t for t in free if rate and not t.events and in_step(t, rate, n))]
         families.append((rate, members))
         free = [t for t in free if t not in members]
-    return families + _harmonic_families(free, n, 0)
+    return families + _harmonic_families(free, n, strict=False)
 
 
 def _by_energy(traces: list[Trace], n: int) -> list[Trace]:
@@ -64,27 +64,27 @@ def _follows(trace: Trace, rate: float, n: int) -> bool:
     return 1.5 < trace.frequency / rate < 8.5 and in_step(trace, rate, n)
 
 
-def _harmonic_families(free: list[Trace], n: int, undertones: float) -> list[Family]:
+def _harmonic_families(free: list[Trace], n: int, strict: bool) -> list[Family]:
     families = []
     while free:
         first = free[0]
         if first.events:
             rate, members = pulse_rate(first, n), [first]
         else:
-            rate, members = _family(first, [t for t in free if not t.events], n, undertones)
+            rate, members = _family(first, [t for t in free if not t.events], n, strict)
             members += [t for t in free if t not in members and rides(t, first, rate, n)]
         families.append((rate, members))
         free = [t for t in free if t not in members]
     return families
 
 
-def _family(anchor: Trace, traces: list[Trace], n: int, undertones: float) -> Family:
+def _family(anchor: Trace, traces: list[Trace], n: int, strict: bool) -> Family:
     """The fundamental of the strongest mode, and the modes at its multiples."""
-    best = (anchor.frequency, multiples(anchor, 1, traces, n))
+    best = (anchor.frequency, multiples(anchor, 1, traces, n, strict))
     for k in range(2, 33):
         if abs(anchor.frequency) * n / k < SLOWEST_WAVE:
             break
-        members = multiples(anchor, k, traces, n)
+        members = multiples(anchor, k, traces, n, strict)
         numbers = set(members.values())
         rooted = 1 in numbers or sum(j + 1 in numbers for j in numbers) >= 4
         if not rooted or len(members) <= len(best[1]) * (1 if 1 in numbers else 1.5):
@@ -92,7 +92,7 @@ def _family(anchor: Trace, traces: list[Trace], n: int, undertones: float) -> Fa
         # The harmonics of a week include those of a day, which must not hold most of the energy.
         own = sum(t.energy for t, j in members.items() if j % k == 0)
         whole = sum(t.energy for t in members)
-        if (k > 4 and own > whole / 2) or whole < (1 + undertones) * own:
+        if (k > 4 and own > whole / 2) or whole < (1 + strict * UNDERTONES) * own:
             continue
         best = (anchor.frequency / k, members)
     return best[0], list(best[1])

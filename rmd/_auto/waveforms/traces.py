@@ -41,8 +41,11 @@ class Trace:
         return float(power(self.wave).sum())
 
 
-def multiples(anchor: Trace, k: int, traces: list[Trace], n: int) -> dict[Trace, int]:
-    """The modes that keep step with a fundamental of which `anchor` is the k-th harmonic."""
+def multiples(anchor: Trace, k: int, traces: list[Trace], n: int, strict: bool) -> dict[Trace, int]:
+    """The modes that keep step with a fundamental of which `anchor` is the k-th harmonic.
+
+    If `strict`, a broad anchor's harmonics must be locked to its phase.
+    """
     rate, found = anchor.frequency / k, {anchor: k}
     for trace in traces:
         j = round(trace.frequency / rate)
@@ -58,7 +61,8 @@ def multiples(anchor: Trace, k: int, traces: list[Trace], n: int) -> dict[Trace,
         spread = j / k * anchor.width
         leeway = 0.3 / n * max(1, j / k / 4) + 0.1 * min(trace.width - 1 / n, spread)
         wanders = anchor.width * n > 1.5 and miss < trace.width + spread
-        if miss < min(leeway, 0.12 * abs(rate)) or (wanders and _locked(trace, anchor, j / k)):
+        steady = not strict or anchor.width * n < 4
+        if (steady and miss < min(leeway, 0.12 * abs(rate))) or (wanders and _locked(trace, anchor, j / k)):
             found[trace] = j
     # A multiple far above all the others is a coincidence.
     numbers = sorted(found.values())

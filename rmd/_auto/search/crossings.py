@@ -1,0 +1,83 @@
+"""Two chirps that cross. Ridges break or change sides there, so the pair is proposed as a whole."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.polynomial import Polynomial
+from scipy import ndimage
+
+from rmd._auto.likelihood.model import Model, cheapest
+from rmd._auto.search.exchange import cleared
+from rmd._auto.terms import chirps
+from rmd._auto.terms.chirps import Chirp
+from rmd._auto.terms.ridges import Ridge
+from rmd._numerics.checks import Array
+from rmd._numerics.smoothing import blur
+
+APART = 0.25  # of their largest distance, from which two rates are taken as measured well
+LOUD = 0.01  # of the strongest chirp's energy
+TURNS = 6
+
+
+def with_crossing(model: Model) -> Model:
+    """With two chirps in place of all, if they part on both sides of one meeting and that pays."""
+    found = model.find(Chirp)
+    loud = [c for c in found if c.energy > LOUD * max(e.energy for e in found)]
+    loud = [chirp for chirp in loud if not chirp.curves.guide]
+    if len(loud) < 2:
+        return model
+    start = model
+    for rates, span, pieces in _paths(start, loud):
+        bare, _ = cleared(start, rates.min(), rates.max(), found)
+        model = cheapest(model, [_fitted(bare, rates, span, pieces, model.cost)])
+    return model
+
+
+def _paths(model: Model, found: list[Chirp]) -> Iterator[tuple[Array, slice, int]]:
+    """(2, N) rates through the place where the two loudest chirps meet, and their span.
+
+    The number says into how many windows the span may be cut, to correct those rates.
+    """
+    n, t = model.n, np.arange(model.n)
+    sizes = np.zeros((len(found), n))
+    for row, chirp in zip(sizes, found, strict=True):
+        row[chirp.span] = np.abs(chirp.curves.amplitude)
+    loudest = np.argsort(-sizes, axis=0)[:2]
+    sizes = sizes[loudest, t]
+    first, second = np.array([chirp.curves.rate(n, model.real) for chirp in found])[loudest, t]
+    distance = np.abs(first - second) * (sizes[1] > 0)
+    apart = np.flatnonzero(distance > APART * distance.max())
+    if len(apart) < n / 4 or np.diff(apart).max() < n / 50:
+        return
+    meeting, alive = apart[np.diff(apart).argmax()], np.flatnonzero(sizes[0])
+    span, middle = slice(alive[0], alive[-1] + 1), (first + second) / 2
+    smooth = Polynomial.fit(apart, middle[apart], 2)(t)
+    for side in (-1, 1):  # they cross once, or else twice or not at all
+        signed = distance[apart] * np.where(apart > meeting, side, 1)
+        halves = np.outer([0.5, -0.5], Polynomial.fit(apart, signed, 4)(t))
+        yield smooth + halves, span, 4
+        # Where only the louder rate is known, its side follows from the smooth mean.
+        alone = first - np.sign(first - smooth) * np.abs(halves[0])
+        mean = ndimage.median_filter(np.where(sizes[1] > 0, middle, alone), n // 40 | 1)
+        yield blur(mean, 1.0 * (sizes[0] > 0), max(n // 100, 1)) + halves, span, 24
+
+
+def _fitted(model: Model, rates: Array, span: slice, pieces: int, rival: float) -> Model | None:
+    """With a chirp along each of the rates. Each is fitted in turn, with the other taken out."""
+    window, cost = max((span.stop - span.start) // pieces, 8), model.refitted().cost
+    for turn in range(TURNS):
+        for rate in rates:
+            old = model.find(Chirp)[:1] if turn else []
+            if turn < 2:
+                rest = model.swap(old, [])
+                new = chirps.fit_chirp(rest, chirps.along_ridge(rest, Ridge(rate, span, window, 0)))
+            else:
+                new = chirps.fit_chirp(model, old[0].curves, old[0].wave)
+            if new is None:
+                return None
+            model = model.swap(old, [new])
+        before, model = cost, model.refitted().reweighted()
+        cost = model.cost
+        if cost - rival > (TURNS - turn) * abs(before - cost):
+            break
+    return model
