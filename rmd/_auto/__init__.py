@@ -1,1 +1,47 @@
-"""The automatic method. `search` finds the modes; the other modules are its parts."""
+"""The automatic method. The rest of the library uses only the names that are listed here."""
+
+from rmd._auto.fit import Fit
+from rmd._auto.forecasting.blend import Ahead, forecast
+from rmd._auto.forecasting.predictors import impulse_response, recurred
+from rmd._auto.forecasting.terms import continued, repeated
+from rmd._auto.inference.causal import Row, follow
+from rmd._auto.inference.tracking import Band
+from rmd._auto.likelihood.gaps import prepare, typical_level
+from rmd._auto.likelihood.model import SHORTEST, Model, has_noise_floor
+from rmd._auto.likelihood.priors import Calendar
+from rmd._auto.method import solve_even
+from rmd._auto.outcome import Outcome
+from rmd._auto.uneven import CYCLE_LIMIT, solve_uneven
+from rmd._auto.waveforms import bank, errors
+from rmd._auto.waveforms.floor import floor_of, stands_out
+from rmd._auto.waveforms.grouping import ComponentKind, find_components, is_slow
+
+__all__ = [
+    "CYCLE_LIMIT",
+    "SHORTEST",
+    "Ahead",
+    "Band",
+    "Calendar",
+    "ComponentKind",
+    "Fit",
+    "Model",
+    "Outcome",
+    "Row",
+    "bank",
+    "continued",
+    "errors",
+    "find_components",
+    "floor_of",
+    "follow",
+    "forecast",
+    "has_noise_floor",
+    "impulse_response",
+    "is_slow",
+    "prepare",
+    "recurred",
+    "repeated",
+    "solve_even",
+    "solve_uneven",
+    "stands_out",
+    "typical_level",
+]

@@ -1,18 +1,91 @@
-"""What a result keeps of the fitted model. It is saved with the result, as plain arrays."""
+"""What a result keeps of the fitted model. It is all plain arrays, in the signal's own units."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
 
 from rmd._numerics.checks import Array
 
 
-@dataclass(frozen=True, eq=False)
-class Fit:
-    """
-    Attributes
-    ----------
-    rates : (modes,) array
-        For the modes of a term that repeats, its rate in cycles a sample. For other modes it is 0.
+class ModeTable(NamedTuple):
+    """One row for each mode. Rates are in cycles a sample."""
+
+    rates: Array  # of the cycles or the impacts that the mode is a part of, and else 0
+    impacts: Array  # whether those are impacts
+    decays: Array  # in one sample, if the mode is one tone, and else NaN
+    noise: Array  # (modes, channels) the size of white noise that is as loud as the noise there
+
+    @classmethod
+    def blank(cls, modes: int, channels: int) -> "ModeTable":
+        unknown = np.full((modes, channels), np.nan)
+        return cls(np.zeros(modes), np.zeros(modes, bool), unknown[:, 0].copy(), unknown)
+
+
+class Repetition(NamedTuple):
+    """A shape, and where it repeats."""
+
+    shape: Array  # (channels, lags), one sample apart
+    before: Array  # how many of the lags lie before the mark
+    marks: Array  # in samples
+    gains: Array
+    rule: Array  # the name of the calendar's rule that gives the marks, or ''
+
+
+class Continuation(NamedTuple):
+    """A model of uneven times past its end: each row is Re((size + slope τ) exp(pole τ)).
+
+    τ counts lengths of the record since its last time. Complex channels count as two real ones.
     """
 
-    rates: Array
-    impacts: Array
+    modes: Array  # (rows,) the mode that each row belongs to, or −1
+    poles: Array  # (rows,)
+    sizes: Array  # (rows, channels)
+    slopes: Array  # (rows, channels)
+    spreads: Array  # (rows, channels) the standard deviation of a random row, and else 0
+    noise: Array  # (channels,) the standard deviation of the white noise
+
+
+class Fit(NamedTuple):
+    table: ModeTable
+    repetition: Repetition | None = None
+    continuation: Continuation | None = None
+
+    def regrouped(self, members: Sequence[Sequence[int]]) -> "Fit":
+        """For the sums of these modes. A sum of one mode keeps its row."""
+        table = ModeTable.blank(len(members), self.table.noise.shape[1])
+        groups = np.full(len(self.table.rates) + 1, -1)
+        for k, rows in enumerate(map(list, members)):
+            groups[rows] = k
+            table.rates[k] = self.table.rates[rows].max(initial=0)
+            table.impacts[k] = self.table.impacts[rows].any()
+            if len(rows) == 1:
+                table.decays[k], table.noise[k] = (
+                    self.table.decays[rows[0]],
+                    self.table.noise[rows[0]],
+                )
+        ahead = self.continuation
+        return Fit(table, self.repetition, ahead and ahead._replace(modes=groups[ahead.modes]))
+
+    def to_arrays(self) -> dict[str, Array]:
+        return {
+            f"fit_{name}_{key}": np.asarray(array)
+            for name, part in self._asdict().items()
+            for key, array in (part._asdict() if part else {}).items()
+        }
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, Array]) -> "Fit | None":
+        def fields(name: str, keys: Sequence[str]) -> list[Array]:
+            present = f"fit_{name}_{keys[0]}" in arrays
+            return [arrays[f"fit_{name}_{key}"] for key in keys if present]
+
+        if not (table := fields("table", ModeTable._fields)):
+            return None
+        cycles = fields("repetition", Repetition._fields)
+        ahead = fields("continuation", Continuation._fields)
+        return cls(
+            ModeTable(*table),
+            Repetition(*cycles) if cycles else None,
+            Continuation(*ahead) if ahead else None,
+        )

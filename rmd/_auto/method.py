@@ -1,36 +1,68 @@
-"""The automatic decomposition, from arrays to arrays."""
+"""The automatic decomposition of evenly spaced samples, from arrays to arrays."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from rmd._auto.fit import Fit, ModeTable, Repetition
 from rmd._auto.inference.bands import Band, choose
 from rmd._auto.inference.modes import read_modes
 from rmd._auto.likelihood.channels import decorrelate
+from rmd._auto.likelihood.gaps import prepare
 from rmd._auto.likelihood.model import Model, has_noise_floor
 from rmd._auto.likelihood.priors import Calendar
+from rmd._auto.outcome import Outcome, in_units, strongest
 from rmd._auto.search.loop import search
+from rmd._auto.terms.cycles import Cycles
 from rmd._auto.terms.modes import Mode
+from rmd._auto.terms.tones import Tone
 from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
 from rmd._numerics.threads import one_blas_thread
 
 
 @one_blas_thread()
-def find_modes(
+def solve_even(
     x: Array,
+    errors: Array | None,
     bands: Sequence[Band] | None,
+    n_modes: int | None,
     calendar: Calendar,
     progress: Callable[[int], None],
-) -> list[Mode]:
-    """The modes of (channels, N) samples of mean zero and size about 1, with NaN in their gaps.
+) -> Outcome:
+    """`x` is (channels, N) with NaN in its gaps, and `bands` are in cycles a sample.
 
-    `calendar` holds the frequencies, such as once a year, at which a tone is no surprise.
+    The channels share one weight for each sample, which their `errors` give together.
     """
-    if not has_noise_floor(x):
-        return [Mode("tone", np.zeros_like(x), 0.0, 0.0) for _ in bands or ()]
-    rotation = decorrelate(x)
-    model, impacts = search(Model.of(rotation.apply(x)), calendar, progress)
+    scaled, scale = prepare(x)
+    if not has_noise_floor(scaled):
+        modes = [Mode("tone", np.zeros_like(x), 0.0, 0.0) for _ in bands or ()]
+        return Outcome(in_units(modes, x, scale), modes, Fit(ModeTable.blank(len(modes), len(x))))
+    rotation = decorrelate(scaled)
+    shared = None if errors is None else np.sqrt(np.mean(errors**2, axis=0))
+    model, impacts = search(Model.of(rotation.apply(scaled), shared, progress), calendar)
     modes = read_modes(model, impacts)
     modes = choose(model, modes, bands) if bands else modes
-    return [replace(mode, wave=rotation.undo(mode.wave)) for mode in modes]
+    modes = [replace(mode, wave=rotation.undo(mode.wave)) for mode in modes]
+    if not bands:
+        modes = [modes[k] for k in strongest(modes, [mode.wave for mode in modes], n_modes)]
+    return Outcome(in_units(modes, x, scale), modes, _kept(model, modes, rotation.back, scale))
+
+
+def _kept(model: Model, modes: list[Mode], back: Array, scale: float) -> Fit:
+    """`back` turns the model's channels into the signal's."""
+    table, density = ModeTable.blank(len(modes), len(back)), model.density * model.weighting.colours
+    for k, mode in enumerate(modes):
+        table.rates[k] = mode.fundamental
+        table.impacts[k] = mode.fundamental and not isinstance(mode.term, Cycles)
+        if mode.kind == "tone" and isinstance(mode.term, Tone):
+            there = density[:, model.frequencies[:-1].searchsorted(mode.frequency)]
+            table.decays[k], table.noise[k] = mode.term.decay, np.sqrt(power(back) @ there) * scale
+    for term in model.find(Cycles):
+        before, length = term.shape.before, int(np.ptp(term.shape.lags)) + 1
+        shape = back @ term.shape.repeated(np.array([before]), np.ones(1), length) * scale
+        return Fit(
+            table, Repetition(shape, np.array(before), term.marks, term.gains, np.array(term.rule))
+        )
+    return Fit(table)

@@ -2,24 +2,26 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from time import monotonic
 from typing import Any
 
 import numpy as np
 
-from rmd._auto import uneven
-from rmd._auto.inference.bands import Band, check_bands
-from rmd._auto.likelihood.gaps import prepare, typical_level
-from rmd._auto.likelihood.priors import Calendar
-from rmd._auto.method import find_modes
-from rmd._auto.terms.modes import Mode
+from rmd._auto import CYCLE_LIMIT, Band, Calendar, Outcome, solve_even, solve_uneven
+from rmd._calls.arguments import check_bands, check_errors
+from rmd._input import calendar
 from rmd._input.intake import as_recording, at_times
 from rmd._input.placing import exact_grid
 from rmd._input.recording import Labels, Recording
-from rmd._input.timing import calendar, elapsed
+from rmd._input.timing import Grid, elapsed
 from rmd._numerics import checks
 from rmd._numerics.checks import Array
-from rmd._numerics.measures import centre_and_width
 from rmd._results.decomposition import Decomposition
+
+MOST_VALUES = 10_000_000  # samples × channels; each takes several hundred bytes
+REPORT_INTERVAL = 1.0  # seconds between two calls of `progress` that have nothing new to say
+
+Progress = Callable[[int], None]
 
 
 def auto(
@@ -27,6 +29,7 @@ def auto(
     fs: float | None = None,
     *,
     times: Any = None,
+    errors: Any = None,
     bands: Sequence[tuple[float, float]] | None = None,
     n_modes: int | None = None,
     progress: Callable[[int], None] | None = None,
@@ -42,18 +45,27 @@ def auto(
     times : (N,) numbers or dates, optional
         When each sample was taken, at any spacing and in any order. The modes are at these times,
         and the samples are never interpolated. Numbers count as seconds, or with `fs` as samples.
+    errors : array, optional
+        Each sample's standard error, in the shape of `x` or (N,). Only their ratios are used: the
+        level of the noise is still estimated.
     bands : list of (low, high), optional
         Return the best mode in each band, in this order. `significant` says whether to believe it.
+        With uneven times a band may lie above the usual sampling rate.
     n_modes : int, optional
         Keep at most this many modes, the strongest.
     progress : callable, optional
-        Called after each step with the number of parts found so far.
+        Called with the number of terms found so far, when that grows and else about every second.
 
     Returns
     -------
     Decomposition
         Modes by rising frequency; none for noise alone. The mean goes to the trend if there is
         one, and else to the residual. `settings` says what was chosen for each mode.
+
+    Raises
+    ------
+    ValueError
+        If an argument is invalid, or `x` has more than 10 million values.
 
     Examples
     --------
@@ -68,95 +80,113 @@ def auto(
         recording = as_recording(x, fs, gaps=True, any_times=True)
     else:
         recording = at_times(x, times, fs)
+    if recording.values.size > MOST_VALUES:
+        raise ValueError(
+            f"x has {recording.values.size:,} values, and the limit for one fit is "
+            f"{MOST_VALUES:,}: use rmd.blockwise (--block), which takes it piece by piece"
+        )
     if np.isnan(np.atleast_2d(recording.values)).all(axis=1).any():
         raise ValueError("x has a channel that is all NaN: there is nothing to decompose")
-    solve = _of_even if recording._labels.even else _of_any_times
-    return solve(recording, bands, n_modes, progress or (lambda count: None))
+    errors, report = check_errors(errors, recording), _paced(progress)
+    if recording._labels.even:
+        return _of_even(recording, errors, bands, n_modes, report)
+    span = elapsed(recording.time, recording.time_unit).max()
+    bands = check_bands(bands, recording, CYCLE_LIMIT / span, "the limit of the search")
+    grid = exact_grid(recording.time, recording.time_unit)
+    if grid and np.abs(bands or 0).max() <= grid.fs / 2 * (1 + 1e-9):
+        return _on_grid(recording, grid, errors, bands, n_modes, report)
+    return _of_uneven(recording, errors, bands, n_modes, report)
 
 
 def _of_even(
-    recording: Recording, bands: Any, n_modes: int | None, progress: Callable[[int], None]
+    recording: Recording, errors: Array | None, bands: Any, n_modes: int | None, progress: Progress
 ) -> Decomposition:
-    bands, n_modes = _checked(recording, recording.fs, bands, n_modes)
-    scaled, scale = prepare(recording.values)
-    unit_bands = bands and [(low / recording.fs, high / recording.fs) for low, high in bands]
-    found = find_modes(scaled, unit_bands, Calendar(calendar(recording), {}), progress)
-    if not bands:
-        found = [found[k] for k in _strongest(found, [mode.wave for mode in found], n_modes)]
-    return _result(recording, found, scale, bands, n_modes)
+    fs, labels = recording.fs, recording._labels
+    bands = check_bands(bands, recording, fs / 2, "the Nyquist frequency")
+    n_modes = _checked_count(n_modes, bands)
+    dates = Calendar(calendar.frequencies(recording), calendar.marks(labels.time, labels.index))
+    x, unit_bands = np.atleast_2d(recording.values), bands and [(a / fs, b / fs) for a, b in bands]
+    outcome = solve_even(x, errors, unit_bands, n_modes, dates, progress)
+    return _result(recording, outcome, bands, n_modes)
 
 
-def _of_any_times(
-    recording: Recording, bands: Any, n_modes: int | None, progress: Callable[[int], None]
+def _on_grid(
+    recording: Recording,
+    grid: Grid,
+    errors: Array | None,
+    bands: list[Band] | None,
+    n_modes: int | None,
+    progress: Progress,
 ) -> Decomposition:
-    labels, n = recording._labels, recording.values.shape[-1]
-    if grid := exact_grid(recording.time, labels.unit):
-        on_grid = Labels(grid.unit, labels.channels, grid.time)
-        spread = Recording(grid.spread(recording.values), grid.fs, on_grid)
-        even = _of_even(spread, bands, n_modes, progress)
-        if np.array_equal(grid.places, np.arange(len(grid.time))):
-            return replace(even, _labels=replace(labels, even=True))
-        modes, significant = even.modes[..., grid.places], even.significant
-        return Decomposition._of(
-            recording, modes, "auto", even.settings, _significant=significant, _even=even
-        )
+    """Times that lie on a grid get the model of even samples, with gaps where there is none."""
+    labels = recording._labels
+    on_grid = Labels(grid.unit, labels.channels, grid.time, labels.index, grid.places)
+    errors = None if errors is None else np.nan_to_num(grid.spread(errors), nan=1)
+    spread = Recording(grid.spread(recording.values), grid.fs, on_grid)
+    even = _of_even(spread, errors, bands, n_modes, progress)
+    if np.array_equal(grid.places, np.arange(len(grid.time))):
+        return replace(even, _labels=replace(labels, even=True))
+    modes, significant = even.modes[..., grid.places], even.significant
+    return Decomposition._of(
+        recording,
+        modes,
+        "auto",
+        even.settings,
+        _significant=significant,
+        _fit=even._fit,
+        _even=even,
+    )
 
-    t = elapsed(recording.time, labels.unit)
-    span, order = t.max(), np.argsort(t, kind="stable")
-    bands, n_modes = _checked(recording, 2 * uneven.LIMIT / span, bands, n_modes)
-    scaled, scale = prepare(recording.values[..., order])
+
+def _of_uneven(
+    recording: Recording,
+    errors: Array | None,
+    bands: list[Band] | None,
+    n_modes: int | None,
+    progress: Progress,
+) -> Decomposition:
+    t, x = elapsed(recording.time, recording.time_unit), np.atleast_2d(recording.values)
+    span, n_modes = t.max(), _checked_count(n_modes, bands)
     unit_bands = bands and [(low * span, high * span) for low, high in bands]
-    found, waves = uneven.find_modes(
-        t / span, scaled[:, np.argsort(order)], None, unit_bands, progress
-    )
-    kept = list(range(len(found))) if bands else _strongest(found, list(waves), n_modes)
-    found = [replace(found[k], width=found[k].width / n) for k in kept]
-    result = _result(recording, found, scale, bands, n_modes)
-    modes = (waves[kept] * scale).reshape(len(kept), *result.residual.shape[:-1], waves.shape[-1])
+    outcome = solve_uneven(t / span, x, errors, unit_bands, n_modes, progress)
+    result, waves = _result(recording, outcome, bands, n_modes), outcome.even
+    assert waves is not None
+    modes = waves.reshape(len(waves), *result.residual.shape[:-1], waves.shape[-1])
     rate, rest = (waves.shape[-1] - 1) / span, np.zeros(modes.shape[1:], modes.dtype)
-    even = Decomposition(
-        modes, rest, rate, "auto", result.settings, _significant=result.significant
+    return replace(
+        result, _even=replace(result, modes=modes, residual=rest, fs=rate, _labels=Labels())
     )
-    return replace(result, _even=even)
 
 
-def _strongest(found: list[Mode], waves: list[Array], count: int | None) -> list[int]:
-    """Which modes to keep: the trend first, then by the rising frequency of their even `waves`."""
-    kept = sorted(range(len(found)), key=lambda k: -found[k].energy)[:count]
-    return sorted(kept, key=lambda k: (found[k].kind != "trend", centre_and_width(waves[k])[0]))
+def _checked_count(n_modes: int | None, bands: list[Band] | None) -> int | None:
+    return None if n_modes is None else checks.integer("n_modes", n_modes, len(bands or [0]))
 
 
-def _checked(
-    recording: Recording, fs: float, bands: Any, n_modes: int | None
-) -> tuple[list[Band] | None, int | None]:
-    if bands is not None:
-        bands = check_bands(bands, fs, not np.iscomplexobj(recording.values))
-    if n_modes is not None:
-        n_modes = checks.integer("n_modes", n_modes, len(bands) if bands else 1)
-    return bands, n_modes
+def _paced(progress: Progress | None) -> Progress:
+    """The search reports at every trial, which is too often for a user's function."""
+    most, since = -1, monotonic()
+
+    def report(count: int) -> None:
+        nonlocal most, since
+        if progress and (count > most or monotonic() > since + REPORT_INTERVAL):
+            most, since = max(most, count), monotonic()
+            progress(count)
+
+    return report
 
 
 def _result(
-    recording: Recording,
-    found: list[Mode],
-    scale: float,
-    bands: list[Band] | None,
-    n_modes: int | None,
+    recording: Recording, outcome: Outcome, bands: list[Band] | None, n_modes: int | None
 ) -> Decomposition:
-    values = np.atleast_2d(recording.values)
-    modes, n = np.zeros((len(found), *values.shape), values.dtype), values.shape[-1]
-    for row, mode in zip(modes, found, strict=True):
-        np.multiply(mode.wave, scale, out=row)
-    if found and found[0].kind == "trend":
-        modes[0] += typical_level(values - modes.sum(axis=0))
+    modes, n = outcome.modes, recording.values.shape[-1]
     settings = {
         "bands": [list(band) for band in bands] if bands else None,
         "max_modes": n_modes,
-        "n_modes": len(found),
-        "constraints": [mode.kind for mode in found],
-        "windows": [min(n, round(1 / max(mode.width, 1 / n))) for mode in found],
+        "n_modes": len(modes),
+        "constraints": [mode.kind for mode in modes],
+        "windows": [min(n, round(1 / max(mode.width, 1 / n))) for mode in modes],
     }
-    significant = np.array([mode.significant for mode in found], bool)
-    from rmd._auto.fit import Fit; from rmd._auto.terms.cycles import Cycles
-    fit = Fit(np.array([0 if bands else m.fundamental for m in found]), np.array([bool(m.fundamental) and not isinstance(m.term, Cycles) for m in found]))
-    return Decomposition._of(recording, modes, "auto", settings, _significant=significant, _fit=fit)
+    significant = np.array([mode.significant for mode in modes], bool)
+    return Decomposition._of(
+        recording, outcome.waves, "auto", settings, _significant=significant, _fit=outcome.fit
+    )

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rmd._auto.likelihood.model import SHORTEST
+from rmd._auto import SHORTEST
 from rmd._calls.auto import auto
 from rmd._input.intake import without_xarray
 from rmd._numerics import checks

@@ -6,9 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rmd._auto.inference.causal import Row, follow
-from rmd._auto.likelihood.gaps import typical_level
-from rmd._auto.likelihood.model import SHORTEST
+from rmd._auto import SHORTEST, Row, follow, typical_level
 from rmd._calls.auto import auto
 from rmd._input.intake import as_recording
 from rmd._numerics import checks

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rmd._auto.likelihood.model import SHORTEST
+from rmd._auto import SHORTEST
 from rmd._calls.auto import auto
 from rmd._calls.tracks import Tracks
 from rmd._input.recording import Labels, Recording

@@ -11,6 +11,7 @@ from rmd._input.recording import Labels, Recording, TimeUnit
 from rmd._input.timing import Grid, UnevenTimesError, as_numbers, even_grid, filled, is_even
 from rmd._numerics.checks import Array
 
+NEGLIGIBLE_JITTER = 0.06  # of a step, at most; the error is below −20 dB even at the Nyquist rate
 TIES = 0.2  # the share of uneven times that may repeat; more look like several series in one
 
 
@@ -46,10 +47,10 @@ def uneven(values: Array, times: Array, unit: TimeUnit) -> Recording:
 
 
 def exact_grid(times: Array, unit: TimeUnit) -> Grid | None:
-    """The grid on which the times lie exactly, and which they mostly fill."""
+    """The grid on which the times lie all but exactly, and which they mostly fill."""
     with suppress(UnevenTimesError):
         grid = _grid_in_any_order(times, unit, str)
-        if grid.jitter < 0.01 and len(grid.time) < 2 * len(times):
+        if grid.jitter < NEGLIGIBLE_JITTER and len(grid.time) < 2 * len(times):
             return grid
     return None
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmd._input.recording import Recording, TimeUnit
+from rmd._input.recording import TimeUnit
 from rmd._numerics.checks import Array
 
 MAX_VALUES = 100_000_000  # samples × channels
@@ -176,16 +176,6 @@ def filled(times: Array, places: Array, unit: TimeUnit, step: float) -> Array:
         )
     whole[places] = times
     return whole
-
-
-def calendar(recording: Recording) -> list[float]:
-    """Once a day, a week and a year, in cycles a sample; none where the times are no dates."""
-    time, unit = recording._labels.time, recording.time_unit
-    if time is not None and time.dtype.kind == "M" and unit != "year" and len(time) > 1:
-        step = (time[-1] - time[0]) / np.timedelta64(1, "D") / (len(time) - 1)
-    else:
-        step = {"day": 1, "year": DAYS_IN_YEAR}.get(unit, 0) / recording.fs
-    return [step / days for days in (1, 7, DAYS_IN_YEAR) if 0 < step <= days / 2]
 
 
 def future_times(time: Array, unit: TimeUnit, steps: int) -> Array:

@@ -1,14 +1,16 @@
 """From a result to its forecast, by the means that suit its method."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from rmd._auto.forecasting.blend import Ahead, forecast
-from rmd._auto.forecasting.predictors import impulse_response, recurred
-from rmd._auto.likelihood.model import SHORTEST
+from rmd._auto import SHORTEST, Ahead, continued, forecast, impulse_response, recurred, repeated
+from rmd._input import calendar
 from rmd._input.timing import MAX_VALUES, future_times
 from rmd._numerics import checks
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
+from rmd._numerics.parts import restored
 from rmd._numerics.scaling import safe_scale
 from rmd._paper.penalty import Penalty
 from rmd._paper.recurrence import recurrence
@@ -22,26 +24,57 @@ def forecast_of(result: Split, steps: int) -> Forecast:
         "steps", steps, 1, MAX_VALUES // (len(residuals) * (len(result.modes) + 1))
     )
     if not result._labels.even:
-        raise ValueError("this result cannot be continued: uneven times have no next step")
+        return _of_uneven(result, steps)
     if residuals.shape[1] < SHORTEST:
         raise ValueError(f"this result cannot be continued: it has fewer than {SHORTEST} samples")
     polynomial = _recurrence(result) if result._eigenpairs and len(result.modes) else None
+    time = future_times(result.time, result.time_unit, steps)
+    cycles, cyclic = _cycles(result, time)
     channels = []
-    for modes, residual in zip(result._by_channel.swapaxes(0, 1), residuals, strict=True):
+    for c, (modes, residual) in enumerate(
+        zip(result._by_channel.swapaxes(0, 1), residuals, strict=True)
+    ):
         scale = max(safe_scale(modes), safe_scale(residual))
         if polynomial is None:
-            ahead = forecast(modes / scale, residual / scale, result.kinds, steps)
+            own = None if cycles is None else cycles[c] / scale
+            ahead = forecast(modes / scale, residual / scale, result.kinds, steps, own, cyclic)
         else:
             ahead = _by_recurrence(polynomial, modes / scale, residual / scale, steps)
         channels.append((ahead.mean * scale, ahead.modes * scale, np.sqrt(ahead.variance) * scale))
     mean, modes, deviation = (np.stack(each, axis=-2) for each in zip(*channels, strict=True))
     if not np.isfinite(deviation).all() or not np.isfinite(mean).all():
         raise ValueError(f"this result cannot be continued for {steps} steps: it grows without end")
-    shape = (*result.residual.shape[:-1], steps)
-    time = future_times(result.time, result.time_unit, steps)
-    return Forecast(
-        mean.reshape(shape), modes.reshape(-1, *shape), deviation.reshape(shape), time, result
-    )
+    return _shaped(result, mean, modes, deviation, time)
+
+
+def _shaped(result: Split, mean: Array, modes: Array, deviation: Array, time: Array) -> Forecast:
+    shape = (*result.residual.shape[:-1], len(time))
+    modes = modes.reshape(len(result.modes), *shape)
+    return Forecast(mean.reshape(shape), modes, deviation.reshape(shape), time, result)
+
+
+def _cycles(result: Split, future: Array) -> tuple[Array | None, list[int]]:
+    """A repeating shape in the past and the future, if its marks can be continued; and its modes."""
+    if not (fit := result._fit) or not fit.repetition:
+        return None, []
+    time = np.append(result.time, future)
+    cycles = repeated(fit.repetition, len(time), calendar.marks(time, result._labels.index))
+    return cycles, [] if cycles is None else np.flatnonzero(fit.table.rates).tolist()
+
+
+def _of_uneven(result: Split, steps: int) -> Forecast:
+    if result._even is not None and result._even._labels.time is not None:  # a grid with gaps
+        return replace(forecast_of(result._even, steps), _past=result)
+    if not (term := result._fit and result._fit.continuation):
+        raise ValueError(
+            "this result cannot be continued: its times are uneven, and it has no fit, because it "
+            "has too few samples or was saved by an earlier release"
+        )
+    time, x = np.unique(result.time), np.atleast_2d(result.residual)
+    later = np.arange(1, steps + 1) * np.sort(np.diff(time))[(len(time) - 1) // 2]
+    mean, modes, deviation = continued(term, later / np.ptp(time), len(result.modes), x.shape[1])
+    deviation = np.abs(restored(deviation, x))
+    return _shaped(result, restored(mean, x), restored(modes, x), deviation, time[-1] + later)
 
 
 def _recurrence(result: Split) -> Array:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rmd._auto.waveforms.grouping import find_components
+from rmd._auto import find_components
 from rmd._results import storage, summary
 from rmd._results.continuing import forecast_of
 from rmd._results.forecast import Forecast
@@ -43,6 +43,7 @@ class Decomposition(Split):
         The trend takes the mean and the residual's slow drift. A wave takes its harmonics, and has
         their fundamental as its frequency. Events have the rate at which they recur, or zero.
         What is not significant returns to the residual, unless `bands` asked for it.
+        The modes of separate `bands` stay separate.
 
         Examples
         --------
@@ -57,9 +58,11 @@ class Decomposition(Split):
             return self
         if self._even is not None:
             return self._components_at_own_times(self._even)
-        wanted = self.significant | bool(self.settings.get("bands"))
-        signal = self.signal
-        found = find_components(self._by_channel, np.atleast_2d(signal), self.kinds, wanted, self._fit)
+        signal, banded = self.signal, bool(self.settings.get("bands"))
+        wanted = self.significant | banded
+        found = find_components(
+            self._by_channel, np.atleast_2d(signal), self.kinds, wanted, self._fit, banded
+        )
         modes = np.array([each.wave for each in found], signal.dtype).reshape(-1, *signal.shape)
         settings = {key: value for key, value in self.settings.items() if key not in PER_MODE}
         settings |= {"n_modes": len(found), "members": [each.members for each in found]}
@@ -74,6 +77,7 @@ class Decomposition(Split):
             _labels=self._labels,
             _significant=np.array(significant, bool),
             _physical=Physical(tuple(each.kind for each in found), fundamentals),
+            _fit=self._fit and self._fit.regrouped(settings["members"]),
         )
 
     def _components_at_own_times(self, even: "Decomposition") -> "Decomposition":
@@ -94,8 +98,8 @@ class Decomposition(Split):
     def forecast(self, steps: int) -> Forecast:
         """Continue each mode, and the signal as a whole, for so many samples.
 
-        For `decompose` this is SSA's recurrent forecast. A result that cannot be continued raises
-        a ValueError that says why.
+        For `decompose` this is SSA's recurrent forecast. Uneven times go on at their usual step.
+        A result that cannot be continued raises a ValueError that says why.
 
         Examples
         --------

@@ -6,9 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from rmd._auto.likelihood.gaps import prepare
-from rmd._auto.likelihood.model import has_noise_floor
-from rmd._auto.waveforms.floor import floor_of
+from rmd._auto import floor_of, has_noise_floor, prepare
 from rmd._numerics import checks
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power

@@ -3,8 +3,7 @@
 import numpy as np
 from scipy import fft
 
-from rmd._auto.likelihood.gaps import prepare
-from rmd._auto.likelihood.model import Model, has_noise_floor
+from rmd._auto import Model, has_noise_floor, prepare
 from rmd._input.timing import elapsed
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import Transform, scattered_transform

@@ -7,10 +7,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from rmd._auto.fit import Fit
-from rmd._auto.waveforms import errors
-from rmd._auto.waveforms.floor import stands_out
-from rmd._auto.waveforms.grouping import ComponentKind, is_slow
+from rmd._auto import ComponentKind, Fit, errors, is_slow, stands_out
 from rmd._input.recording import Labels, Recording, TimeUnit
 from rmd._input.timing import elapsed
 from rmd._numerics import measures
@@ -148,14 +145,19 @@ class Split:
         cycles = np.where([kind == "trend" for kind in self.kinds], 0, cycles)
         window = self.settings.get("window") if self._eigenpairs and not self._physical else None
         found = np.zeros(self._by_channel.shape)
+        table = self._fit.table if self._fit and self._even is None else None
         for channel, residual in enumerate(np.atleast_2d(self.residual) if len(rates) else ()):
             scale = max(safe_scale(self._by_channel[:, channel]), safe_scale(residual))
             rest = residual / scale
             noise = (
                 np.nanvar(rest) + 0 * rates if self._even else errors.noise_densities(rest, rates)
             )
-            for k, mode in enumerate(self._by_channel[:, channel]):
-                variance = errors.variances(mode / scale, rest, t, cycles[k], noise[k], window)
+            for k, mode in enumerate(self._by_channel[:, channel] / scale):
+                if table and not np.isnan(decay := table.decays[k]):
+                    variance = errors.tone_variances(mode, decay, rates[k], ~np.isnan(rest))
+                    variance *= (table.noise[k, channel] / scale) ** 2
+                else:
+                    variance = errors.variances(mode, rest, t, cycles[k], noise[k], window)
                 found[k, channel] = np.sqrt(variance) * scale
         gliding = [
             each in ("modulated", "harmonic") for each in self.settings.get("constraints", ())

@@ -9,12 +9,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from rmd._auto import Fit
 from rmd._input.recording import Labels
 from rmd._numerics.checks import Array
 from rmd._results.split import Eigenpairs, Physical, Split
 from rmd._results.writing import whole_file
 
-FORMAT_VERSION = 2  # adds components and uneven times
+FORMAT_VERSION = 3  # 2 added components and uneven times, and 3 the fit
 
 S = TypeVar("S", bound=Split)
 
@@ -64,11 +65,15 @@ def load(path: str | PathLike[str], result_type: type[S]) -> S:
         _eigenpairs=pairs,
         _significant=arrays.get("significant"),
         _physical=physical,
+        _fit=Fit.from_arrays(arrays),
     )
     if labels.even:
         return result
     modes, residual, fs = (arrays[f"even_{name}"] for name in ("modes", "residual", "fs"))
-    even = replace(result, modes=modes, residual=residual, fs=float(fs), _labels=Labels())
+    grid = (
+        replace(labels, time=arrays["even_time"], even=True) if "even_time" in arrays else Labels()
+    )
+    even = replace(result, modes=modes, residual=residual, fs=float(fs), _labels=grid)
     return replace(result, _even=even)
 
 
@@ -105,10 +110,11 @@ def _content(result: Split) -> dict[str, Array]:
         "eigenvectors": pairs and pairs.vectors,
         "fundamentals": physical and physical.fundamentals,
         **levels,
+        **(result._fit.to_arrays() if result._fit else {}),
     }
     if (even := result._even) is not None:
         arrays |= {"even_modes": even.modes, "even_residual": even.residual}
-        arrays["even_fs"] = np.array(even.fs)
+        arrays |= {"even_fs": np.array(even.fs), "even_time": even._labels.time}
     return {name: array for name, array in arrays.items() if isinstance(array, np.ndarray)}
 
 

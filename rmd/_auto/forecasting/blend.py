@@ -29,24 +29,38 @@ class Ahead(NamedTuple):
     variance: Array  # (steps,) of future samples about the mean
 
 
-def forecast(modes: Array, residual: Array, kinds: Sequence[str], steps: int) -> Ahead:
-    """Of one channel, whose size is about 1."""
+def forecast(
+    modes: Array,
+    residual: Array,
+    kinds: Sequence[str],
+    steps: int,
+    cycles: Array | None = None,
+    cyclic: Sequence[int] = (),
+) -> Ahead:
+    """Of one channel, whose size is about 1.
+
+    `cycles` is a repeating term in the past and the future. The `cyclic` modes are its parts.
+    """
     residual = _bridged(without_outliers(residual[None])[0])
     signal, n = modes.sum(axis=0) + residual, len(residual)
     regular = {
         k: ahead
         for k, (mode, kind) in enumerate(zip(modes, kinds, strict=True))
-        if (ahead := formulas.continued(mode, kind, steps)) is not None
+        if k not in cyclic and (ahead := formulas.continued(mode, kind, steps)) is not None
     }
     formula = sum(regular.values(), np.zeros(steps, signal.dtype))
     whole, rest = signal[-RECENT:], (signal - modes[list(regular)].sum(axis=0))[-RECENT:]
+    if cycles is not None:
+        past, future = cycles[:n][-RECENT:], cycles[n:]
+        rest, formula = rest - past, formula + future
+        regular |= {k: _share(modes[k, -RECENT:], kinds[k], past, future) for k in cyclic}
     waves = [m[-RECENT:] for m, kind in zip(modes, kinds, strict=True) if kind != "trend"]
     plain = Autoregression.of(rest)
     entries: list[tuple[Predictor, Array, Array]] = [
         (plain, rest, formula),
         (Autoregression.of(rest, differenced=True), rest, formula),
     ]
-    if regular:
+    if regular or cycles is not None:
         entries.append((Autoregression.of(whole), whole, 0 * formula))
     entries += [(Analogues(span), whole, 0 * formula) for span in _spans(waves, len(whole))]
     mean, variance = _blend(entries, plain.error_variances(steps), steps)

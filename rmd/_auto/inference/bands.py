@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from scipy.special import gammaincc
@@ -18,7 +17,6 @@ from rmd._auto.inference.tracking import (
 from rmd._auto.likelihood.model import Model, Term
 from rmd._auto.likelihood.spectrum import Peak
 from rmd._auto.terms.modes import SIGNIFICANT_GAIN, Mode
-from rmd._numerics import checks
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import Transform, power
 from rmd._numerics.measures import centre_and_width
@@ -34,25 +32,6 @@ LIKELY_TONE = 1.5  # nats over what the highest line of noise has
 # Noise alone passes each of these in about one draw in a hundred.
 SIGNIFICANT_TONE = 4.5
 SIGNIFICANT_RHYTHM = 1.0
-
-
-def check_bands(bands: Any, fs: float, real: bool) -> list[Band]:
-    """The bands as pairs of floats."""
-    try:
-        pairs = [(low, high) for low, high in bands]
-    except (TypeError, ValueError):
-        pairs = []
-    if not pairs:
-        raise ValueError(f"bands must be a list of (low, high) pairs, got {bands!r}")
-    pairs = [(checks.number("bands", low), checks.number("bands", high)) for low, high in pairs]
-    lowest = 0 if real else -fs / 2
-    for low, high in pairs:
-        if not lowest <= low < high <= fs / 2 * (1 + 1e-9):
-            raise ValueError(
-                f"bands must have {lowest:g} <= low < high <= {fs / 2:g} (the Nyquist frequency), "
-                f"got ({low:g}, {high:g})"
-            )
-    return pairs
 
 
 def choose(model: Model, modes: Sequence[Mode], bands: Sequence[Band]) -> list[Mode]:

@@ -52,7 +52,9 @@ def variation(model: Model, term: Cycles) -> Array:
         cells, pattern = stft.forward(white), ndimage.gaussian_filter(stft.strength(regular), 1)
         cycle = np.round(phase.take(stft.hop * np.arange(len(pattern)), mode="clip")).astype(int)
         observed, frames = power(cells).mean(axis=0), term.period / stft.hop
-        gains = _wiener_gains(observed.astype(float), pattern.astype(float), cycle - cycle[0], frames)
+        gains = _wiener_gains(
+            observed.astype(float), pattern.astype(float), cycle - cycle[0], frames
+        )
         estimate += stft.inverse(cells * gains, n) / len(WINDOWS)
     high_pass = 1 - low_pass(model.frequencies, SLOWEST / term.period)
     return weighting.inverse(weighting.forward(estimate) * root * high_pass)

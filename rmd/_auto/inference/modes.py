@@ -46,7 +46,9 @@ def _with_impacts(model: Model, impacts: Impacts, modes: list[Mode], left: Array
     """The waves that lie among the impacts' frequencies are theirs, and so is the rest there."""
     weighting, rate = model.weighting, impacts.frequency
     rest = weighting.inverse(weighting.transform(left) * impacts.share_at(model.frequencies))
-    modes = [replace(m, fundamental=rate) if impacts.share_at(m.frequency) > 0.5 else m for m in modes]
+    modes = [
+        replace(m, fundamental=rate) if impacts.share_at(m.frequency) > 0.5 else m for m in modes
+    ]
     return [*modes, Mode("events", rest, 0.25, 0.25, gain=impacts.gain, fundamental=rate)]
 
 

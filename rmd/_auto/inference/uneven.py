@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rmd._auto.fit import Continuation
 from rmd._auto.likelihood.model import parameter_penalty
 from rmd._auto.likelihood.uneven import Model
 from rmd._auto.search.uneven import cheapest, with_a_tone, without_term, without_tone
@@ -16,19 +17,32 @@ WIDEST_WAVE = 0.35  # half-width over centre; what is wider is the shape of the 
 SLOW_DRIFT = 0.03  # of half the usual rate; a quicker drift is noise, and no trend
 
 
+class Tail(NamedTuple):
+    """How one term goes on past the last sample, as a row of a `Continuation`."""
+
+    pole: complex
+    size: Array
+    slope: Array | float = 0.0
+    spread: Array | float = 0.0
+
+
 class Curve(NamedTuple):
-    """A mode as a function of time. Past the last sample it is the mode's forecast."""
+    """A mode as a function of time."""
 
     kind: Kind
     frequency: float
     width: float
     gain: float
     at: Callable[[Array], Array]
+    tails: tuple[Tail, ...] = ()
 
 
 def read_curves(model: Model, bands: Sequence[tuple[float, float]]) -> list[Curve]:
     """Every mode, or else the best one in each band."""
-    free = _joined([*_sinusoids(model), *_line(model), *_processes(model)])
+    slowest = max(SLOW_DRIFT * model.data.nyquist, 2)
+    narrow = [c for c in _processes(model) if c.width < (WIDEST_WAVE * c.frequency or slowest)]
+    narrow = [curve._replace(width=curve.width * bool(curve.frequency)) for curve in narrow]
+    free = _joined([*_sinusoids(model), *_line(model), *narrow])
     if not bands:
         return free
     chosen = []
@@ -38,15 +52,40 @@ def read_curves(model: Model, bands: Sequence[tuple[float, float]]) -> list[Curv
     return chosen
 
 
+def continuation(
+    model: Model, curves: Sequence[Curve], scale: float, offset: Array, given: Array
+) -> Continuation:
+    """Of the whole model. The signal is `offset` + `scale` × its values; the first mode has `given`."""
+    rows = [(k, tail) for k, curve in enumerate(curves) for tail in curve.tails]
+    shown = {(tail.pole, bool(np.any(tail.slope))) for _, tail in rows}
+    for curve in [
+        *_sinusoids(model, judged=False),
+        *_line(model),
+        *_processes(model, judged=False),
+    ]:
+        rows += [(-1, t) for t in curve.tails if (t.pole, bool(np.any(t.slope))) not in shown]
+    mean = model.solution.sizes[:, 2 * len(model.frequencies)]
+    rows += [
+        (-1, Tail(0, mean + (offset - given) / scale)),
+        (0 if curves else -1, Tail(0, given / scale)),
+    ]
+    sizes, slopes, spreads = (
+        np.array([np.broadcast_to(tail[k], mean.shape) for _, tail in rows]) * scale
+        for k in (1, 2, 3)
+    )
+    modes, poles = np.array([k for k, _ in rows]), np.array([t.pole for _, t in rows], complex)
+    return Continuation(modes, poles, sizes, slopes, spreads, np.sqrt(model.solution.noise) * scale)
+
+
 def silence(channels: int) -> Curve:
     return Curve("tone", 0.0, 0.0, 0.0, lambda t: np.zeros((channels, len(t))))
 
 
-def _sinusoids(model: Model, first: int = 0) -> Iterator[Curve]:
+def _sinusoids(model: Model, first: int = 0, judged: bool = True) -> Iterator[Curve]:
     """Each harmonic of the series from the `first` on. None is surer than its series."""
     sizes = model.solution.sizes
     for which in range(first, len(model.tones)):
-        whole = _gain_over_aliases(model, which)
+        whole = _gain_over_aliases(model, which) if judged else 0.0
         rows = np.flatnonzero(model.multiples[:, which])
         for row in rows:
             frequency, gain = model.frequencies[row], model.gains[row]
@@ -56,7 +95,8 @@ def _sinusoids(model: Model, first: int = 0) -> Iterator[Curve]:
             def at(t: Array, size: Array = size, frequency: float = frequency) -> Array:
                 return np.outer(size, np.exp(2j * np.pi * frequency * t)).real
 
-            yield Curve("tone", frequency, 0, min(gain, whole) if len(rows) > 1 else whole, at)
+            pole, gain = 2j * np.pi * frequency, min(gain, whole) if len(rows) > 1 else whole
+            yield Curve("tone", frequency, 0, gain, at, (Tail(pole, size * np.exp(pole)),))
 
 
 def _gain_over_aliases(model: Model, which: int) -> float:
@@ -70,27 +110,27 @@ def _gain_over_aliases(model: Model, which: int) -> float:
 def _line(model: Model) -> Iterator[Curve]:
     if model.line:
         gain, slopes = replace(model, line=False).cost - model.cost, model.solution.sizes[:, -1]
-        yield Curve("trend", 0, 0, gain, lambda t: np.outer(slopes, t - 0.5))
+        yield Curve(
+            "trend", 0, 0, gain, lambda t: np.outer(slopes, t - 0.5), (Tail(0, slopes / 2, slopes),)
+        )
 
 
-def _processes(model: Model) -> Iterator[Curve]:
+def _processes(model: Model, judged: bool = True) -> Iterator[Curve]:
     data, rows = model.data, zip(model.solution.residual, model.processes, strict=True)
     states = np.array([process.states(y[None])[0] for y, process in rows])
     stops = np.cumsum([term.states for term in model.terms])
     for which, (term, stop) in enumerate(zip(model.terms, stops, strict=True)):
-        if term.width > (WIDEST_WAVE * term.frequency or max(SLOW_DRIFT * data.nyquist, 2)):
-            continue
+        own = states[..., stop - term.states : stop] @ np.array([1, -1j])[: term.states]
+        turn = 2j * np.pi * term.frequency
 
-        def at(
-            t: Array, own: Array = states[..., stop - term.states : stop], k: int = which
-        ) -> Array:
-            envelopes = [[np.interp(t, data.t, state) for state in row.T] for row in own]
-            fading = np.exp(-np.maximum(t - 1, 0) / np.exp(model.terms[k].log_memory))
-            return (np.array(envelopes) * model.terms[k].carriers(t)).sum(axis=1) * fading
+        def at(t: Array, own: Array = own, turn: complex = turn) -> Array:
+            return (np.array([np.interp(t, data.t, row) for row in own]) * np.exp(turn * t)).real
 
-        gain = without_term(model, which).cost - model.cost
+        spread = np.sqrt(np.exp(term.log_variance) * model.solution.noise)
+        tail = Tail(turn - np.exp(-term.log_memory), own[:, -1] * np.exp(turn), 0, spread)
+        gain = without_term(model, which).cost - model.cost if judged else 0.0
         kind: Kind = "band" if term.frequency else "trend"
-        yield Curve(kind, term.frequency, term.width * bool(term.frequency), gain, at)
+        yield Curve(kind, term.frequency, term.width, gain, at, (tail,))
 
 
 def _joined(curves: list[Curve]) -> list[Curve]:
@@ -109,6 +149,7 @@ def _sum(group: list[Curve]) -> Curve:
     return group[0]._replace(
         gain=max(curve.gain for curve in group),
         at=lambda t: np.sum([curve.at(t) for curve in group], axis=0),
+        tails=tuple(tail for curve in group for tail in curve.tails),
     )
 
 

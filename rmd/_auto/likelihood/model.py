@@ -1,7 +1,7 @@
 """A signal as parts plus something random, and the one cost by which every change is judged."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -63,14 +63,19 @@ class Model:
     spectrum: Spectrum
     quietest: float = ROUNDING  # no noise is taken to be below this
     parts: tuple[Term, ...] = ()
+    progress: Callable[[int], None] | None = None  # is told the number of terms at each refit
 
     @classmethod
-    def of(cls, x: Array, errors: Array | None = None) -> "Model":
+    def of(
+        cls, x: Array, errors: Array | None = None, progress: Callable[[int], None] | None = None
+    ) -> "Model":
         """All of `x` as noise. It has NaN in its gaps, and a size of about 1."""
         known = ~np.isnan(x)
         x = np.where(known, x, 0)
         weighting = Weighting.of(x, known, errors)
-        return cls(x, weighting, Spectrum(weighting.real)).restarted().reweighted()
+        return (
+            cls(x, weighting, Spectrum(weighting.real), progress=progress).restarted().reweighted()
+        )
 
     @property
     def n(self) -> int:
@@ -210,6 +215,8 @@ class Model:
 
     def refitted(self, low: float = -1, high: float = 1) -> "Model":
         """With the floor fitted anew, and the peaks that touch this band."""
+        if self.progress:
+            self.progress(len(self.parts) + len(self.spectrum.peaks))
         return self.under(whittle.fit(self.spectrum, self.periodogram, low, high))
 
     def restarted(self) -> "Model":
@@ -225,7 +232,9 @@ class Model:
 
     def with_a_knee(self) -> "Model":
         """With one more knee, if that is cheaper."""
-        return cheapest(self, map(self.with_term, whittle.next_knees(self.spectrum, self.periodogram)))
+        return cheapest(
+            self, map(self.with_term, whittle.next_knees(self.spectrum, self.periodogram))
+        )
 
     def without(self, term: Term | Knee | Peak) -> "Model":
         """The best that can be done without this term, as far as a comparison needs it."""

@@ -6,12 +6,12 @@ import numpy as np
 
 from rmd._auto.likelihood.model import Model, Term, cheapest
 from rmd._auto.likelihood.spectrum import SLOWEST_WAVE, Peak
+from rmd._auto.likelihood.whittle import QUICKEST_TREND, trend_peak
 from rmd._auto.search.chirps import FAINT
 from rmd._auto.search.exchange import cleared, reoffered, with_chirp
 from rmd._auto.terms import chirps
 from rmd._auto.terms.modes import Mode, modes_of
 from rmd._auto.terms.tones import Tone
-from rmd._auto.likelihood.whittle import QUICKEST_TREND, trend_peak
 
 CLUSTERED = 8  # cycles in the whole signal; tones this close may be pieces of one wave
 
@@ -57,7 +57,9 @@ def merge_bends(model: Model) -> Model:
     slow = [tone for tone in model.find(Tone) if abs(tone.frequency) * model.n < 2 * QUICKEST_TREND]
     if not any(abs(tone.frequency) * model.n < SLOWEST_WAVE for tone in slow):
         return model
-    peaks = [peak for peak in model.spectrum.peaks if abs(peak.frequency) * model.n < QUICKEST_TREND]
+    peaks = [
+        peak for peak in model.spectrum.peaks if abs(peak.frequency) * model.n < QUICKEST_TREND
+    ]
     bare = model.swap(slow, []).under(model.spectrum.without(peaks))
     smooth = bare.with_term(trend_peak(bare.periodogram))
     return cheapest(model, [smooth, reoffered(smooth, slow)])

@@ -17,7 +17,9 @@ from rmd._numerics.smoothing import blur
 
 SHORTEST_PERIOD = 8  # samples
 PROPOSALS = 3
-ECHO = 0.85  # a peak of the autocorrelation is an echo if one this high lies at a divisor of its lag
+ECHO = (
+    0.85  # a peak of the autocorrelation is an echo if one this high lies at a divisor of its lag
+)
 FIRST_JITTER = 0.2  # of the period, which the first marks may stray
 
 
@@ -38,13 +40,19 @@ def add_cycles(model: Model, calendars: Mapping[str, Array]) -> Model | None:
     if not calendars and next(_envelopes(model), None) is None:
         return None
     model = add_knees(model)
-    trials = [with_cycles(model, marks, rule) for rule, marks in calendars.items()]
+    trials = [
+        with_cycles(start, marks, rule)
+        for rule, marks in calendars.items()
+        for start in dict.fromkeys([model, model.swap(model.find(Tone), [])])
+    ]
     trials += [_first_fit(model, each) for each in _proposals(model)]
     best = cheapest(model, [trial for trial in trials if trial and not _holds_a_wave(trial)])
     if best is model:
         return None
-    for tone in best.find(Tone):  # which may be one of the shape's harmonics
-        best = cheapest(best, [refined_cycles(best.swap([tone], []))])
+    # The tones may be harmonics of the shape.
+    tones = best.find(Tone)
+    fewer = [tones, *([tone] for tone in tones[:2] if len(tones) > 1)] if tones else []
+    best = cheapest(best, [refined_cycles(best.swap(each, [])) for each in fewer])
     best = refined_cycles(shape_spectrum(best), track=True)
     return refined_cycles(shape_spectrum(best.reweighted()), track=True)
 

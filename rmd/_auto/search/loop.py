@@ -1,6 +1,6 @@
 """Find the cheapest model. Each move proposes a change, which is kept only if the cost falls."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from rmd._auto.likelihood.model import Model, cheapest
 from rmd._auto.likelihood.priors import Calendar
@@ -19,13 +19,12 @@ from rmd._numerics.fourier import power
 
 MAX_ROUNDS = 4
 TONES_BESIDE_IMPACTS = 3
-DECISIVE = 50.0  # nats; in a near tie, harmonics describe a wave better than a shape of fixed length
+DECISIVE = (
+    50.0  # nats; in a near tie, harmonics describe a wave better than a shape of fixed length
+)
 
 
-LOG=[]
-def search(
-    model: Model, calendar: Calendar, progress: Callable[[int], None]
-) -> tuple[Model, Impacts | None]:
+def search(model: Model, calendar: Calendar) -> tuple[Model, Impacts | None]:
     """A repeating shape stands in for many other terms, so the search runs with it and without."""
     tones = calendar.frequencies
     model = add_trend(model)
@@ -35,10 +34,7 @@ def search(
         # Their spectrum is a comb of many lines, which the peaks describe well enough.
         model = add_tones(shape_spectrum(model), tones, lone=False, most=TONES_BESIDE_IMPACTS)
         return prune(model), impacts
-    plain = _descend(model, tones, progress)
-    if cyclic and True:
-        cyclic = _descend(cyclic, tones, progress)
-    LOG.append((round(plain.cost), cyclic and round(cyclic.cost)))
+    plain, cyclic = _descend(model, tones), cyclic and _descend(cyclic, tones)
     return (cyclic if cyclic and cyclic.cost < plain.cost - DECISIVE else plain), None
 
 
@@ -50,7 +46,7 @@ def _explains(cyclic: Model, plain: Model, impacts: Impacts) -> bool:
     return bool(abs(multiple - round(multiple)) < 0.05 and left < whole / 2)
 
 
-def _descend(model: Model, calendar: Sequence[float], progress: Callable[[int], None]) -> Model:
+def _descend(model: Model, calendar: Sequence[float]) -> Model:
     vain_ridges: list[Ridge] = []
     vain_clusters: set[tuple[int, ...]] = set()
     for turn in range(MAX_ROUNDS):
@@ -64,7 +60,6 @@ def _descend(model: Model, calendar: Sequence[float], progress: Callable[[int], 
         gained = start - model.cost
         model = cheapest(model, [refined_cycles(model)])
         model = prune(refine_tones(refine(model, model.find(Chirp), 3), calendar))
-        progress(len(model.parts) + len(model.spectrum.peaks))
         if gained < 3 + turn * model.n / 200:
             break
     return model

@@ -83,7 +83,9 @@ def with_cycles(model: Model, marks: Array, rule: str = "", track: bool = False)
     wave -= wave.mean(axis=1, keepdims=True)
     penalty = CYCLES_PENALTY + shape.occam + times.occam + sizes.occam
     freedom, low = shape.freedom + times.freedom + sizes.freedom, 1 / typical_interval(marks)
-    term = Cycles(wave, low, 0.5, penalty, freedom, model.log_noise(low, 0.5), shape, marks, gains, rule)
+    term = Cycles(
+        wave, low, 0.5, penalty, freedom, model.log_noise(low, 0.5), shape, marks, gains, rule
+    )
     return model.swap(old, [term]).refitted().restarted()
 
 
@@ -105,15 +107,21 @@ def _moved(
     spectrum, cells = grid.spectrum(shape.values), np.round(marks).astype(int) % grid.size
     match, energy = _filtered(model, grid, white, spectrum)
     energy = energy[cells].clip(1e-6 * energy.max() + 1e-300)
-    sizes = shrunk(gains + grid.at(match, marks) / (energy + DAMPING * np.median(energy)), energy, 0)
+    sizes = shrunk(
+        gains + grid.at(match, marks) / (energy + DAMPING * np.median(energy)), energy, 0
+    )
     match, energy = _filtered(model, grid, white, spectrum * (-2j * np.pi * grid.frequencies))
     energy = energy[cells].clip(1e-6 * energy.max() + 1e-300) * (gains**2 + 0.01)
     reach = 0.05 * typical_interval(marks)
-    step = (gains * grid.at(match, marks) / (energy + DAMPING * np.median(energy))).clip(-reach, reach)
+    step = (gains * grid.at(match, marks) / (energy + DAMPING * np.median(energy))).clip(
+        -reach, reach
+    )
     return shrunk(marks + step, energy, 1), sizes
 
 
-def _filtered(model: Model, grid: Convolution, white: Array, spectrum: Array) -> tuple[Array, Array]:
+def _filtered(
+    model: Model, grid: Convolution, white: Array, spectrum: Array
+) -> tuple[Array, Array]:
     """At every shift, a shape's inner products with the residual and with itself."""
     whitened = spectrum * np.sqrt(grid.precision(model))
     squares = fft.rfft(fft.irfft(whitened, grid.size) ** 2)

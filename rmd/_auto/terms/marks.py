@@ -38,7 +38,10 @@ def best_marks(score: Array, period: float, jitter: float, tails: float = 3) -> 
     for start in range(longest, len(reward), shortest):
         at = np.arange(start, min(start + shortest, len(reward)))
         options = sources[at - longest] + prior
-        total[at], previous[at] = reward[at] + options.max(axis=1), at - steps[options.argmax(axis=1)]
+        total[at], previous[at] = (
+            reward[at] + options.max(axis=1),
+            at - steps[options.argmax(axis=1)],
+        )
     path = [len(reward) - longest + int(total[-longest:].argmax())]
     while path[-1] >= longest:
         path.append(previous[path[-1]])

@@ -95,7 +95,8 @@ def modes_of(model: Model) -> list[Mode]:
             width = float(np.linalg.norm(np.diff(size)) / np.linalg.norm(size) / (2 * np.pi))
             found.append(Mode(kind, part.wave, rate, width, part))
         elif isinstance(part, Tone):
-            found.append(Mode("tone", part.wave, part.frequency, abs(part.decay) / np.pi, part))
+            wave = _held_in_gaps(part, model.weighting.known.any(axis=0))
+            found.append(Mode("tone", wave, part.frequency, abs(part.decay) / np.pi, part))
         elif isinstance(part, Trend):
             found.append(Mode("trend", part.wave, 0.0, 0.0, part))
     for peak in model.spectrum.peaks:
@@ -103,6 +104,14 @@ def modes_of(model: Model) -> list[Mode]:
         kind = "band" if model.spectrum.oscillates(peak, model.n) else "swell"
         found.append(Mode(kind if peak.side else "trend", wave, peak.frequency, peak.width, peak))
     return sorted(found, key=lambda piece: -piece.energy)
+
+
+def _held_in_gaps(tone: Tone, known: Array) -> Array:
+    """Before the first sample and after the last, nothing says that a tone was any louder."""
+    if not tone.decay or (known[0] and known[-1]):
+        return tone.wave
+    t, (first, last) = np.arange(len(known)), np.flatnonzero(known)[[0, -1]]
+    return tone.wave * np.exp(np.minimum(tone.decay * (t - t.clip(first, last)), 0))
 
 
 def share_of(peak: Peak, model: Model) -> Array:

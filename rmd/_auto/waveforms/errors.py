@@ -50,6 +50,20 @@ def variances(
     return np.maximum(fitted, smoothed)
 
 
+def tone_variances(mode: Array, decay: float, rate: float, known: Array) -> Array:
+    """Of one channel of a fitted tone under unit noise, from the Fisher information.
+
+    The parameters are its amplitude, phase and frequency and, unless it is zero, its decay.
+    """
+    t = np.arange(len(mode))
+    z = np.exp((2j * np.pi * rate - decay) * (t - len(t) * (decay < 0)))
+    z *= np.exp(1j * np.angle(np.vdot(z, mode)))
+    ramp = t / len(t)
+    return _projected(
+        np.array([z, 1j * z, 1j * z * ramp, z * ramp][: 3 + bool(decay)]), mode, known
+    )
+
+
 def _leverage(mode: Array, t: Array, cycles: float, known: Array) -> Array:
     """The variance under unit noise of a line, or of a wave's size, phase and frequency."""
     if not cycles:
@@ -61,7 +75,11 @@ def _leverage(mode: Array, t: Array, cycles: float, known: Array) -> Array:
         if np.ptp(np.diff(t)) < 1e-9 * t[1]:
             z = analytic(mode) if mode.any() else z
         rows = np.array([z, 1j * z, 1j * z * t])
-        rows = rows.real if np.isrealobj(mode) else rows
+    return _projected(rows, mode, known)
+
+
+def _projected(rows: Array, mode: Array, known: Array) -> Array:
+    rows = rows.real if np.isrealobj(mode) else rows
     gram = ((rows * known).conj() @ rows.T).real * (2 - np.isrealobj(rows))
     return (rows.conj() * (np.linalg.pinv(gram) @ rows)).real.sum(axis=0)
 

@@ -104,5 +104,3 @@ def _struck(trace: Trace, n: int) -> bool:
         return False
     rate = pulse_rate(trace, n)
     return SLOWEST_EVENTS / n < rate < trace.width and pulses(trace, rate, n)
-
-

@@ -39,9 +39,17 @@ def is_slow(frequencies: Array, n: int) -> Array:
 
 @one_blas_thread()
 def find_components(
-    modes: Array, signal: Array, kinds: Sequence[ComponentKind], wanted: Array, fit: Fit | None
+    modes: Array,
+    signal: Array,
+    kinds: Sequence[ComponentKind],
+    wanted: Array,
+    fit: Fit | None,
+    separate: bool,
 ) -> list[Component]:
-    """A trend first, then by rising frequency. A family without a `wanted` mode is left out."""
+    """A trend first, then by rising frequency. A family without a `wanted` mode is left out.
+
+    `separate` modes, as those of bands are, make one component each.
+    """
     scale = safe_scale(modes)
     traces = [
         Trace(k, mode / scale, *centre_and_width(mode), kind == "events")
@@ -49,11 +57,18 @@ def find_components(
         if kind != "trend" and mode.any()
     ]
     n = signal.shape[-1]
-    families = families_of_fit(traces, fit.rates, n) if fit else families_by_waveform(traces, n)
+    if separate:
+        families = [(t.frequency, [t]) for t in traces]
+    else:
+        families = (
+            families_of_fit(traces, fit.table.rates, n) if fit else families_by_waveform(traces, n)
+        )
     found, total = [], sum(t.energy for _, family in families for t in family)
     for rate, family in sorted(families, key=lambda each: each[0]):
         members = sorted(trace.index for trace in family)
-        if wanted[members].any() and sum(t.energy for t in family) > NEGLIGIBLE * total:
+        if wanted[members].any() and sum(t.energy for t in family) > NEGLIGIBLE * total * (
+            not separate
+        ):
             kind: ComponentKind = "events" if _impulsive(family, fit) else "wave"
             found.append(Component(kind, modes[members].sum(axis=0), members, rate))
     slow = [k for k, kind in enumerate(kinds) if kind == "trend"]
@@ -70,8 +85,8 @@ def find_components(
 
 def _impulsive(members: list[Trace], fit: Fit | None) -> bool:
     events, rows = [t for t in members if t.events], [t.index for t in members]
-    if len(events) == len(members) or (fit and fit.impacts[rows].any()):
+    if len(events) == len(members) or (fit and fit.table.impacts[rows].any()):
         return True
-    if fit and not fit.rates[rows].any():
+    if fit and not fit.table.rates[rows].any():
         return False  # a wave with its odd cycles
     return bool(events) and peaked(members, PEAKED)

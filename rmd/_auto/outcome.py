@@ -1,0 +1,35 @@
+"""What the method returns, for even and for uneven times alike."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rmd._auto.fit import Fit
+from rmd._auto.likelihood.gaps import typical_level
+from rmd._auto.terms.modes import Mode
+from rmd._numerics.checks import Array
+from rmd._numerics.measures import centre_and_width
+
+
+class Outcome(NamedTuple):
+    waves: Array  # (modes, channels, N), in the signal's units
+    modes: list[Mode]  # their kinds, widths and gains
+    fit: Fit
+    even: Array | None = None  # for uneven times: the waves on an even grid over the same span
+
+
+def strongest(modes: Sequence[Mode], waves: Sequence[Array], count: int | None) -> list[int]:
+    """Which modes to keep: the trend first, then by the rising frequency of their even `waves`."""
+    kept = sorted(range(len(modes)), key=lambda k: -modes[k].energy)[:count]
+    return sorted(kept, key=lambda k: (modes[k].kind != "trend", centre_and_width(waves[k])[0]))
+
+
+def in_units(modes: Sequence[Mode], x: Array, scale: float) -> Array:
+    """The modes' waves at the scale of `x`. A trend takes the mean."""
+    waves = np.zeros((len(modes), *x.shape), x.dtype)
+    for row, mode in zip(waves, modes, strict=True):
+        np.multiply(mode.wave, scale, out=row)
+    if modes and modes[0].kind == "trend":
+        waves[0] += typical_level(x - waves.sum(axis=0))
+    return waves
