@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from rmd._auto.fit import Fit, ModeTable, Repetition
-from rmd._auto.inference.bands import Band, choose
+from rmd._auto.inference.bands import choose
+from rmd._auto.inference.tracking import Band
 from rmd._auto.inference.modes import read_modes
 from rmd._auto.likelihood.channels import decorrelate
 from rmd._auto.likelihood.gaps import prepare

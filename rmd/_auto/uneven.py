@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from rmd._auto.fit import Fit, ModeTable
-from rmd._auto.inference.bands import Band
+from rmd._auto.inference.tracking import Band
 from rmd._auto.inference.uneven import continuation, read_curves, silence
 from rmd._auto.likelihood.gaps import prepare
 from rmd._auto.likelihood.model import has_noise_floor

@@ -87,15 +87,22 @@ def auto(
         )
     if np.isnan(np.atleast_2d(recording.values)).all(axis=1).any():
         raise ValueError("x has a channel that is all NaN: there is nothing to decompose")
-    errors, report = check_errors(errors, recording), _paced(progress)
-    if recording._labels.even:
-        return _of_even(recording, errors, bands, n_modes, report)
+    solve = _of_even if recording._labels.even else _of_any_times
+    result = solve(recording, check_errors(errors, recording), bands, n_modes, _paced(progress))
+    if progress:
+        progress(len(result.modes))
+    return result
+
+
+def _of_any_times(
+    recording: Recording, errors: Array | None, bands: Any, n_modes: int | None, progress: Progress
+) -> Decomposition:
     span = elapsed(recording.time, recording.time_unit).max()
     bands = check_bands(bands, recording, CYCLE_LIMIT / span, "the limit of the search")
     grid = exact_grid(recording.time, recording.time_unit)
     if grid and np.abs(bands or 0).max() <= grid.fs / 2 * (1 + 1e-9):
-        return _on_grid(recording, grid, errors, bands, n_modes, report)
-    return _of_uneven(recording, errors, bands, n_modes, report)
+        return _on_grid(recording, grid, errors, bands, n_modes, progress)
+    return _of_uneven(recording, errors, bands, n_modes, progress)
 
 
 def _of_even(

@@ -37,8 +37,8 @@ def marks(time: Array | None, index: Any) -> dict[str, Array]:
             import pandas as pd
 
             first = np.ones(len(local), bool)
-            local = pd.DatetimeIndex(local).tz_localize(zone, first, "shift_forward")
-            local = local.tz_convert(None).to_numpy()
+            placed = pd.DatetimeIndex(local).tz_localize(zone, first, "shift_forward")
+            local = placed.tz_convert(None).to_numpy()
         at = np.ceil((local - time[0]) / DAY / step - 1e-6)
         return at[max(at.searchsorted(0) - 1, 0) : at.searchsorted(len(time)) + 1]
 

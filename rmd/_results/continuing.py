@@ -54,7 +54,7 @@ def _shaped(result: Split, mean: Array, modes: Array, deviation: Array, time: Ar
 
 
 def _cycles(result: Split, future: Array) -> tuple[Array | None, list[int]]:
-    """A repeating shape in the past and the future, if its marks can be continued; and its modes."""
+    """A repeating shape in the past and the future, if it can be continued; and its modes."""
     if not (fit := result._fit) or not fit.repetition:
         return None, []
     time = np.append(result.time, future)

@@ -115,7 +115,7 @@ def test_future_dates_follow_the_calendar(index):
     ("make", "message"),
     [
         (lambda: rmd.decompose(noise(0, 100), window=2).forecast(3), "no recurrence"),
-        (lambda: rmd.auto(noise(0, 99), times=np.cumsum(noise(1, 99) ** 2)).forecast(3), "uneven"),
+        (lambda: rmd.auto(noise(0, 9), times=np.cumsum(noise(1, 9) ** 2)).forecast(3), "too few"),
         (lambda: rmd.auto(noise(0, 9)).forecast(3), "fewer than 16"),
         (lambda: rmd.auto(noise(0, 99)).forecast(0), "steps"),
         (lambda: rmd.auto(noise(0, 99)).forecast(3).interval(95), "level"),

@@ -92,6 +92,19 @@ def test_format_1_still_opens():
     assert (automatic.time_unit, automatic.significant.tolist()) == ("day", [True])
 
 
+def test_format_2_still_opens_with_its_components_and_forecast():
+    """These files were written by release c8e9d53, and must never be written again."""
+    modes, parts, uneven = (
+        rmd.load(STORED / f"format_2_{name}.npz") for name in ("auto", "components", "uneven")
+    )
+    assert parts.settings["members"] == modes.components().settings["members"] == [[0], [1, 2]]
+    assert_close(modes.components().modes, parts.modes, 1e-3)
+    assert_close(modes.forecast(20).mean, np.load(STORED / "format_2_forecast.npy"), 1e-6)
+    assert uneven.components().frequencies == pytest.approx([1], abs=0.01)
+    with pytest.raises(ValueError, match="earlier release"):
+        uneven.forecast(1)
+
+
 def test_other_files_are_refused(tmp_path):
     np.savez(tmp_path / "new.npz", header=json.dumps({"rmd_format": 99}))
     np.savez(tmp_path / "pickle.npz", header=np.array({"rmd_format": 1}))

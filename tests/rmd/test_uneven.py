@@ -9,7 +9,7 @@ from experiments.scoring.scores import sdr
 from rmd._auto.likelihood.state_space import OrnsteinUhlenbeck, Process
 from rmd._numerics.fourier import scattered_transform
 from tests.cases import uneven
-from tests.signals import assert_close
+from tests.signals import FS, T, assert_close, noise
 
 RANDOM, SEASONS = uneven.SCHEDULES
 
@@ -101,11 +101,11 @@ def test_all_that_a_result_offers_works_in_any_order_of_dates(tmp_path):
 
 def test_channels_complex_input_and_bands():
     t, frequencies, tones, x = uneven.draw(RANDOM, 0)
-    noise = x - tones.sum(axis=0)
-    both = rmd.auto([x, np.where(t < 5, np.nan, 2 * tones[0] + noise[::-1])], times=t)
+    rest = x - tones.sum(axis=0)
+    both = rmd.auto([x, np.where(t < 5, np.nan, 2 * tones[0] + rest[::-1])], times=t)
     assert np.array_equal(both.time, t)
     assert sdr(2 * tones[0], both.modes[0, 1]) > 20
-    turning = rmd.auto(np.exp(-34j * np.pi * t) + noise, times=t)
+    turning = rmd.auto(np.exp(-34j * np.pi * t) + rest, times=t)
     assert turning.frequencies == pytest.approx([-17], abs=0.05)
     banded = rmd.auto(x, times=t, bands=[(9, 31), (33, 40)])
     assert banded.frequencies[0] == pytest.approx(frequencies[1], abs=0.05)
@@ -143,3 +143,56 @@ def test_bad_times_are_named(call, message):
     t, _, _, x = uneven.draw(RANDOM, 0)
     with pytest.raises(ValueError, match=message):
         call(x, t)
+
+
+def light_curve(seed):
+    """A sawtooth of 0.57 days, seen on 55 nights in ten years."""
+    rng = np.random.default_rng(seed)
+    t = rng.choice(3650, 55, replace=False) + rng.normal(0, 0.05, 55)
+    return t, sum(np.sin(2 * np.pi * k * t / 0.5678) / k for k in range(1, 5))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_sharp_shape_far_above_the_sampling_rate_is_found_in_its_band(seed):
+    t, x = light_curve(seed)
+    result = rmd.auto(x + 0.05 * noise(seed, 55), times=t, bands=[(1, 5)])
+    assert result.frequencies == pytest.approx([1 / 0.5678], rel=1e-4)
+    assert result.significant[0]
+
+
+def test_stated_errors_weigh_the_samples_in_any_order():
+    t, errors = np.random.default_rng(0).uniform(0, 10, 300), np.where(noise(1, 300) > 0, 5, 0.1)
+    tone = np.sin(2 * np.pi * 3 * t)
+    result = rmd.auto(tone + errors * noise(2, 300), times=t, errors=errors)
+    assert sdr(tone, result.modes[0]) > 30
+
+
+def test_a_small_jitter_gives_the_modes_of_even_times():
+    t = T + 0.01 * noise(1) / FS
+    x = np.sin(2 * np.pi * (5 * t + t**2)) + 0.2 * noise()
+    assert_close(rmd.auto(x, times=t).modes, rmd.auto(x, FS).modes)
+
+
+@pytest.mark.parametrize("turn", [1, 1 + 1j])
+def test_uneven_times_are_forecast_at_their_usual_step(turn, tmp_path):
+    def formula(t):
+        return turn * (50 + t / 2 + np.sin(2 * np.pi * t) + 0.4 * np.cos(4 * np.pi * t))
+
+    t = np.random.default_rng(0).uniform(0, 20, 400)
+    rmd.auto(formula(t) + turn * 0.1 * noise(0, 400), times=t).save(tmp_path / "a.npz")
+    result = rmd.load(tmp_path / "a.npz")
+    for each in (result, result.components()):
+        future = each.forecast(100)
+        assert np.diff([t.max(), *future.time]) == pytest.approx(np.median(np.diff(np.sort(t))))
+        assert np.abs(future.mean - formula(future.time)).max() < 0.1
+        assert_close(future.modes.sum(axis=0), future.mean, 1e-3)
+        assert future.standard_deviation == pytest.approx(0.1 * abs(turn), rel=0.25)
+        assert len(future.to_frame()) == 100
+        assert future.plot().axes
+
+
+def test_a_grid_with_gaps_is_forecast_on_the_grid(tmp_path):
+    t = np.delete(np.arange(300.0), range(100, 130))
+    rmd.auto(np.sin(t / 2) + 0.01 * noise(0, 270), times=t).save(tmp_path / "a.npz")
+    future = rmd.load(tmp_path / "a.npz").forecast(5)
+    assert future.mean == pytest.approx(np.sin(np.arange(300, 305) / 2), abs=0.02)

@@ -11,7 +11,7 @@ from scipy import linalg
 
 from rmd._auto.likelihood.spectrum import SLOWEST_WAVE, WIDEST_PEAK
 from rmd._auto.likelihood.state_space import OrnsteinUhlenbeck
-from rmd._auto.likelihood.uneven import Model, Samples
+from rmd._auto.likelihood.uneven import Model, Periodic, Samples
 from rmd._auto.search.uneven import cheapest
 from rmd._numerics.checks import Array
 
@@ -64,7 +64,9 @@ def _learnt(x: Array, rows: Sequence[Row], homes: Array) -> list[Row]:
 
     def model_of(rows: list[Row]) -> Model:
         terms = tuple(_rescaled(row.wander, n) for row in rows if row.wander)
-        tones = tuple(row.frequency * n for row in rows if row.frequency and not row.wander)
+        tones = tuple(
+            Periodic(row.frequency * n) for row in rows if row.frequency and not row.wander
+        )
         return Model(data, tones, True, terms)
 
     def rows_of(model: Model, rows: list[Row]) -> list[Row]:
@@ -72,7 +74,7 @@ def _learnt(x: Array, rows: Sequence[Row], homes: Array) -> list[Row]:
         return [
             Row((term := next(terms)).frequency, term)
             if row.wander
-            else Row(row.frequency and next(tones) / n)
+            else Row(row.frequency and next(tones).frequency / n)
             for row in rows
         ]
 

@@ -63,7 +63,7 @@ def variation(model: Model, term: Cycles) -> Array:
 def _wiener_gains(observed: Array, pattern: Array, cycle: Array, frames: float) -> Array:
     """Fit the power as size[cycle] × pattern + level × colour, of which the second is noise.
 
-    These are the multiplicative updates for the Itakura–Saito divergence (Févotte and others, 2009).
+    The updates minimise the Itakura–Saito divergence (Févotte and others, 2009).
     A cycle lasts so many `frames`.
     """
     observed, pattern, smooth = observed + 1e-9, pattern + 1e-9, ndimage.gaussian_filter1d

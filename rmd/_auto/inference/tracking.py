@@ -66,7 +66,7 @@ class Spectrogram(NamedTuple):
         return float(logsumexp(_filtered(score, step * self.stft.padding)[-1]))
 
     def likeliest(self, score: Array, step: float, n: int) -> Array:
-        """(n,) The rate with the highest posterior probability, by the forward–backward algorithm."""
+        """(n,) The most probable rate at each time, by the forward–backward algorithm."""
         step *= self.stft.padding
         belief = _filtered(score, step) + _filtered(score[::-1], step)[::-1] - score
         return np.interp(np.arange(n), self.centres, self.rates[belief.argmax(axis=1)])

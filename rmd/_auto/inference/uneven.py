@@ -8,9 +8,9 @@ import numpy as np
 
 from rmd._auto.fit import Continuation
 from rmd._auto.likelihood.model import parameter_penalty
-from rmd._auto.likelihood.uneven import Model
+from rmd._auto.likelihood.uneven import HARMONIC_PENALTY, Model
 from rmd._auto.search.uneven import cheapest, with_a_tone, without_term, without_tone
-from rmd._auto.terms.modes import Kind
+from rmd._auto.terms.modes import SIGNIFICANT_GAIN, Kind
 from rmd._numerics.checks import Array
 
 WIDEST_WAVE = 0.35  # half-width over centre; what is wider is the shape of the noise
@@ -55,7 +55,10 @@ def read_curves(model: Model, bands: Sequence[tuple[float, float]]) -> list[Curv
 def continuation(
     model: Model, curves: Sequence[Curve], scale: float, offset: Array, given: Array
 ) -> Continuation:
-    """Of the whole model. The signal is `offset` + `scale` × its values; the first mode has `given`."""
+    """Of the whole model. The signal is `offset` plus `scale` times the model's values.
+
+    The first mode was `given` a part of that offset.
+    """
     rows = [(k, tail) for k, curve in enumerate(curves) for tail in curve.tails]
     shown = {(tail.pole, bool(np.any(tail.slope))) for _, tail in rows}
     for curve in [
@@ -82,14 +85,16 @@ def silence(channels: int) -> Curve:
 
 
 def _sinusoids(model: Model, first: int = 0, judged: bool = True) -> Iterator[Curve]:
-    """Each harmonic of the series from the `first` on. None is surer than its series."""
+    """The harmonics of the series from the `first` on; if `judged`, the significant ones."""
     sizes = model.solution.sizes
     for which in range(first, len(model.tones)):
         whole = _gain_over_aliases(model, which) if judged else 0.0
         rows = np.flatnonzero(model.multiples[:, which])
         for row in rows:
             frequency, gain = model.frequencies[row], model.gains[row]
-            gain -= parameter_penalty(gain, 2 * len(sizes))
+            gain -= parameter_penalty(gain, 2 * len(sizes)) + HARMONIC_PENALTY
+            if judged and row != rows[0] and gain < SIGNIFICANT_GAIN:
+                continue
             size = sizes[:, 2 * row] - 1j * sizes[:, 2 * row + 1]
 
             def at(t: Array, size: Array = size, frequency: float = frequency) -> Array:

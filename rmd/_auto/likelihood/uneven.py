@@ -17,7 +17,7 @@ LINE_PENALTY = 2.0  # nats
 DRIFT_PENALTY = 5.0  # for a size and a memory
 WAVE_PENALTY = 5.0  # for the same; the place is extra
 BEYOND_PENALTY = 3.0  # for a frequency above half the usual rate, so that a tie goes to the slower
-HARMONIC_PENALTY = 0.5  # for each harmonic above the first
+SERIES_PENALTY, HARMONIC_PENALTY = 4.0, 1.0  # for having more than one harmonic, and for each
 LOUDEST = 14.0  # the log of a term's variance over the white noise's
 MAX_STEPS = 6
 
@@ -145,6 +145,11 @@ class Model:
         gains = self.gains
         penalty = sum(parameter_penalty(gain, 2 * channels) for gain in gains)
         penalty += HARMONIC_PENALTY * (len(gains) - count)
+        for gain, tone in zip(gains @ (self.multiples == 1), self.tones, strict=True):
+            # A series whose fundamental is absent is only a cheap name for its harmonics.
+            penalty += (SERIES_PENALTY + 2 * max(2 * SERIES_PENALTY - gain, 0)) * (
+                tone.harmonics > 1
+            )
         sharpness = np.log1p(gains @ self.multiples**2) / 2
         penalty += (data.place_penalty(fundamentals) + sharpness + SEARCH_PENALTY).sum()
         penalty += self.line * (LINE_PENALTY + parameter_penalty(solution.gains[-1], channels))

@@ -119,7 +119,7 @@ def stretches(curves: Curves) -> list[Curves]:
 
 
 def around_a_leap(curves: Curves) -> list[Curves]:
-    """The two sides of the one moment in which the rate does most of its changing, if it has one."""
+    """The two sides of the moment in which the rate does most of its changing, if it has one."""
     n, reach = len(curves.phase), int(curves.resolution) + 1
     rate = np.gradient(curves.phase)
     if n < 8 * reach:

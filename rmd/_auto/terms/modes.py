@@ -95,7 +95,7 @@ def modes_of(model: Model) -> list[Mode]:
             width = float(np.linalg.norm(np.diff(size)) / np.linalg.norm(size) / (2 * np.pi))
             found.append(Mode(kind, part.wave, rate, width, part))
         elif isinstance(part, Tone):
-            wave = _held_in_gaps(part, model.weighting.known.any(axis=0))
+            wave = _held_in_gaps(part, np.logical_or.reduce(model.weighting.known))
             found.append(Mode("tone", wave, part.frequency, abs(part.decay) / np.pi, part))
         elif isinstance(part, Trend):
             found.append(Mode("trend", part.wave, 0.0, 0.0, part))

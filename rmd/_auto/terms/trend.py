@@ -61,7 +61,10 @@ class _Shapes:
         self.seen: dict[int, tuple[Array, Array]] = {}
 
     def shape(self, step: int) -> tuple[Array, Array]:
-        """A step at this sample, or Legendre's polynomial of minus this degree: in time, and as levelled coefficients."""
+        """A step at this sample or, if it is negative, Legendre's polynomial of that degree.
+
+        It is given in time, and as levelled coefficients.
+        """
         if step not in self.seen:
             at, weighting = np.arange(self.bare.n), self.bare.weighting
             curve = at >= step if step > 0 else eval_legendre(-step, 2 * at / len(at) - 1)

@@ -25,7 +25,7 @@ Family = tuple[float, list[Trace]]
 
 
 def families_of_fit(traces: list[Trace], rates: Array, n: int) -> list[Family]:
-    """The modes of each term that repeats at one of these `rates`, and the others by their phase."""
+    """The modes of each term that repeats at one of these `rates`, and the rest by their phase."""
     families = [(r, [t for t in traces if rates[t.index] == r]) for r in np.unique(rates) if r]
     free = _by_energy([t for t in traces if not rates[t.index]], n)
     for rate, members in families:

@@ -1,0 +1,120 @@
+"""The cost of `auto` against a dense Gaussian likelihood, and its terms against closed forms."""
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pytest
+from scipy import fft, linalg, stats
+from scipy.signal import lfilter
+
+from rmd._auto.likelihood import uneven
+from rmd._auto.likelihood.model import Model
+from rmd._auto.likelihood.spectrum import Knee, Peak, Spectrum
+from rmd._auto.likelihood.state_space import OrnsteinUhlenbeck, Process
+from rmd._auto.terms.marks import best_marks
+from rmd._auto.terms.shape import Shape, fit_shape
+from rmd._auto.terms.tones import Tone, with_tone
+from rmd._auto.terms.trend import Trend, with_trend
+from rmd._auto.waveforms.errors import tone_variances
+from tests.signals import assert_close, noise, sdr
+
+N = 600
+STEPS = np.arange(N)
+
+
+def in_white_noise(x, size):
+    model = Model.of(x[None])
+    return model.unweighted().under(Spectrum(True, level=2 * np.log(size)))
+
+
+def test_differences_of_the_cost_are_those_of_the_dense_likelihood():
+    x = lfilter([1], [1, -0.7], noise(0, N))
+    spectra = [
+        Spectrum(True, 0.7),
+        Spectrum(True, 0.3, -0.8),
+        Spectrum(True, 2.4, 0, knees=(Knee(-1.0, -2.0, 1),)),
+        Spectrum(True, 0.0, peaks=(Peak.at(0.05, 0.02, 6.0),)),
+    ]
+    model, ours, dense = Model.of(x[None]).unweighted(), [], []
+    for spectrum in spectra:
+        lags = fft.irfft(spectrum.density(fft.rfftfreq(2**15).clip(0.5 / N)))[:N]
+        dense.append(-stats.multivariate_normal(cov=linalg.toeplitz(lags)).logpdf(x - x.mean()))
+        ours.append(model.under(spectrum).cost - spectrum.penalty(N))
+    assert np.ptp(dense) > 150
+    assert np.diff(ours) == pytest.approx(np.diff(dense), rel=0.05, abs=3)
+
+
+def test_stated_errors_enter_the_process_as_in_the_dense_covariance():
+    t, y, sizes = np.sort(noise(0, 40)), noise(1, (1, 40)), np.exp(noise(2, 40))
+    dense = np.diag(sizes**2) + 2 * np.exp(-np.abs(np.subtract.outer(t, t)) / 0.3)
+    process = Process(t, sizes**-2, [OrnsteinUhlenbeck(*np.log([2, 0.3]), 0)])
+    assert_close(process.solve(y)[0], np.linalg.solve(dense, y[0]))
+    assert process.log_determinant == pytest.approx(np.linalg.slogdet(dense)[1])
+
+
+def test_a_fourier_series_finds_its_frequency_and_coefficients():
+    t = np.sort(np.random.default_rng(0).uniform(size=80))
+    y = np.cos(2 * np.pi * 31.3 * t) + 0.5 * np.sin(6 * np.pi * 31.3 * t) + 1e-4 * noise(0, 80)
+    data = uneven.Samples(t, y[None], np.ones((1, 80), bool), 40, 400)
+    model = uneven.Model(data).with_tones((uneven.Periodic(31.2, 3),))
+    assert model.frequencies == pytest.approx([31.3, 62.6, 93.9], abs=1e-3)
+    assert model.solution.sizes[0] == pytest.approx([1, 0, 0, 0, 0, 0.5, 0], abs=2e-3)
+
+
+def test_a_tone_finds_its_frequency_and_decay():
+    x = np.exp(-0.004 * STEPS) * np.cos(2 * np.pi * 0.1234 * STEPS + 1) + 1e-3 * noise(0, N)
+    (tone,) = with_tone(in_white_noise(x, 1e-3), 0.123).find(Tone)
+    assert (tone.frequency, tone.decay) == pytest.approx((0.1234, 0.004), rel=2e-3)
+
+
+def test_a_trend_in_white_noise_is_the_least_squares_fit():
+    x = (STEPS / N - 0.2) ** 3 + 0.3 * (STEPS >= 400) + 0.05 * noise(0, N)
+    basis = np.column_stack([np.vander(STEPS / N, 4), STEPS >= 400])
+    expected = basis @ np.linalg.lstsq(basis, x)[0]
+    (trend,) = with_trend(in_white_noise(x, 0.05), 3, (400,)).find(Trend)
+    assert sdr(expected - expected.mean(), trend.wave[0]) > 35
+
+
+def test_a_shape_repeats_between_samples_as_its_formula_does():
+    def bump(lag):
+        return np.exp(-((lag / 4) ** 2))
+
+    flat, marks, gains = Shape.flat(1, 60), np.array([-3.5, 70.25, 131.8]), np.array([1, 2, 0.5])
+    wave = replace(flat, values=bump(flat.lags)[None]).repeated(marks, gains, 150)
+    assert_close(wave[0], gains @ bump(np.arange(150) - marks[:, None]), 5e-3)
+
+
+def test_the_penalised_shape_is_better_than_the_mean_of_its_cycles():
+    shape, marks = Shape.flat(1, 50), np.arange(25, N - 30, 50.0)
+    true = 3 * np.exp(-((shape.lags / 1.5) ** 2)) + np.exp(-(((shape.lags - 14) / 6) ** 2))
+    x = replace(shape, values=true[None]).repeated(marks, 1 + 0 * marks, N)[0] + 0.5 * noise(0, N)
+    model = in_white_noise(x, 0.5)
+    fitted = fit_shape(model, model.whiten(x[None]), shape, marks, 1 + 0 * marks).values[0]
+    mean = x[marks.astype(int)[:, None] + shape.lags].mean(axis=0)
+    assert sdr(true, fitted) > sdr(true, mean) + 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_marks_are_the_best_of_all_sets(seed):
+    score, period = 4 * noise(seed, 16), 5
+
+    def prior(steps):
+        return -2 * np.log1p(np.log(np.divide(steps, period)) ** 2 / 0.2**2 / 3)
+
+    def total(marks):
+        steps, allowed = np.diff(marks), np.arange(2, 12)
+        ends = [
+            prior(allowed[allowed > gap]).max(initial=-99) for gap in (marks[0], 15 - marks[-1])
+        ]
+        return score[list(marks)].sum() + prior(steps).sum() + sum(ends) - 99 * (steps < 2).sum()
+
+    best = max((each for k in range(1, 7) for each in combinations(range(16), k)), key=total)
+    assert best_marks(score, period, 0.2).tolist() == list(best)
+
+
+@pytest.mark.parametrize(("decay", "parameters"), [(0.0, 3), (0.005, 4)])
+def test_a_tones_variances_sum_to_its_count_of_parameters(decay, parameters):
+    tone = np.exp(-decay * STEPS) * np.cos(0.7 * STEPS)
+    variances = tone_variances(tone, decay, 0.7 / 2 / np.pi, np.ones(N, bool))
+    assert variances.sum() == pytest.approx(parameters)
