@@ -8,6 +8,7 @@ import numpy as np
 from rmd._auto.fit import Fit, ModeTable, Repetition
 from rmd._auto.inference.bands import choose
 from rmd._auto.inference.tracking import Band
+from rmd._auto.inference.bursts import burst_times, with_bursts
 from rmd._auto.inference.modes import read_modes
 from rmd._auto.likelihood.channels import decorrelate
 from rmd._auto.likelihood.gaps import prepare
@@ -26,24 +27,26 @@ from rmd._numerics.threads import one_blas_thread
 @one_blas_thread()
 def solve_even(
     x: Array,
-    errors: Array | None,
     bands: Sequence[Band] | None,
     n_modes: int | None,
     calendar: Calendar,
     progress: Callable[[int], None],
 ) -> Outcome:
-    """`x` is (channels, N) with NaN in its gaps, and `bands` are in cycles a sample.
-
-    The channels share one weight for each sample, which their `errors` give together.
-    """
+    """`x` is (channels, N) with NaN in its gaps, and `bands` are in cycles a sample."""
     scaled, scale = prepare(x)
     if not has_noise_floor(scaled):
         modes = [Mode("tone", np.zeros_like(x), 0.0, 0.0) for _ in bands or ()]
         return Outcome(in_units(modes, x, scale), modes, Fit(ModeTable.blank(len(modes), len(x))))
     rotation = decorrelate(scaled)
-    shared = None if errors is None else np.sqrt(np.mean(errors**2, axis=0))
-    model, impacts = search(Model.of(rotation.apply(scaled), shared, progress), calendar)
+    rotated = rotation.apply(scaled)
+    model, impacts = search(Model.of(rotated, progress), calendar)
     modes = read_modes(model, impacts)
+    bursts = burst_times(rotated, modes)
+    if bursts and all(
+        map(has_noise_floor, (between := np.where(bursts[1], np.nan, rotated))[:, None])
+    ):
+        model, impacts = search(Model.of(between, progress), calendar)
+        modes = with_bursts(rotated, read_modes(model, impacts), *bursts)
     modes = choose(model, modes, bands) if bands else modes
     modes = [replace(mode, wave=rotation.undo(mode.wave)) for mode in modes]
     if not bands:

@@ -47,7 +47,7 @@ def auto(
         and the samples are never interpolated. Numbers count as seconds, or with `fs` as samples.
     errors : array, optional
         Each sample's standard error, in the shape of `x` or (N,). Only their ratios are used: the
-        level of the noise is still estimated.
+        level of the noise is still estimated. With them, even times get the model of uneven ones.
     bands : list of (low, high), optional
         Return the best mode in each band, in this order. `significant` says whether to believe it.
         With uneven times a band may lie above the usual sampling rate.
@@ -87,8 +87,12 @@ def auto(
         )
     if np.isnan(np.atleast_2d(recording.values)).all(axis=1).any():
         raise ValueError("x has a channel that is all NaN: there is nothing to decompose")
-    solve = _of_even if recording._labels.even else _of_any_times
-    result = solve(recording, check_errors(errors, recording), bands, n_modes, _paced(progress))
+    errors, labels = check_errors(errors, recording), recording._labels
+    if labels.even and errors is None:
+        result = _of_even(recording, bands, n_modes, _paced(progress))
+    else:
+        recording = replace(recording, _labels=replace(labels, time=recording.time, even=False))
+        result = _of_any_times(recording, errors, bands, n_modes, _paced(progress))
     if progress:
         progress(len(result.modes))
     return result
@@ -97,30 +101,30 @@ def auto(
 def _of_any_times(
     recording: Recording, errors: Array | None, bands: Any, n_modes: int | None, progress: Progress
 ) -> Decomposition:
-    span = elapsed(recording.time, recording.time_unit).max()
+    if not (span := elapsed(recording.time, recording.time_unit).max()):
+        raise ValueError("errors need at least two samples")
     bands = check_bands(bands, recording, CYCLE_LIMIT / span, "the limit of the search")
-    grid = exact_grid(recording.time, recording.time_unit)
+    grid = exact_grid(recording.time, recording.time_unit) if errors is None else None
     if grid and np.abs(bands or 0).max() <= grid.fs / 2 * (1 + 1e-9):
-        return _on_grid(recording, grid, errors, bands, n_modes, progress)
+        return _on_grid(recording, grid, bands, n_modes, progress)
     return _of_uneven(recording, errors, bands, n_modes, progress)
 
 
 def _of_even(
-    recording: Recording, errors: Array | None, bands: Any, n_modes: int | None, progress: Progress
+    recording: Recording, bands: Any, n_modes: int | None, progress: Progress
 ) -> Decomposition:
     fs, labels = recording.fs, recording._labels
     bands = check_bands(bands, recording, fs / 2, "the Nyquist frequency")
     n_modes = _checked_count(n_modes, bands)
     dates = Calendar(calendar.frequencies(recording), calendar.marks(labels.time, labels.index))
     x, unit_bands = np.atleast_2d(recording.values), bands and [(a / fs, b / fs) for a, b in bands]
-    outcome = solve_even(x, errors, unit_bands, n_modes, dates, progress)
+    outcome = solve_even(x, unit_bands, n_modes, dates, progress)
     return _result(recording, outcome, bands, n_modes)
 
 
 def _on_grid(
     recording: Recording,
     grid: Grid,
-    errors: Array | None,
     bands: list[Band] | None,
     n_modes: int | None,
     progress: Progress,
@@ -128,9 +132,8 @@ def _on_grid(
     """Times that lie on a grid get the model of even samples, with gaps where there is none."""
     labels = recording._labels
     on_grid = Labels(grid.unit, labels.channels, grid.time, labels.index, grid.places)
-    errors = None if errors is None else np.nan_to_num(grid.spread(errors), nan=1)
     spread = Recording(grid.spread(recording.values), grid.fs, on_grid)
-    even = _of_even(spread, errors, bands, n_modes, progress)
+    even = _of_even(spread, bands, n_modes, progress)
     if np.array_equal(grid.places, np.arange(len(grid.time))):
         return replace(even, _labels=replace(labels, even=True))
     modes, significant = even.modes[..., grid.places], even.significant

@@ -40,7 +40,12 @@ def test_differences_of_the_cost_are_those_of_the_dense_likelihood():
     for spectrum in spectra:
         lags = fft.irfft(spectrum.density(fft.rfftfreq(2**15).clip(0.5 / N)))[:N]
         dense.append(-stats.multivariate_normal(cov=linalg.toeplitz(lags)).logpdf(x - x.mean()))
-        ours.append(model.under(spectrum).cost - spectrum.penalty(N))
+        # The samples beyond the ends are predicted under each spectrum anew.
+        density = spectrum.density(model.frequencies)
+        weighting = model.weighting.renewed(x[None], density, 1e-13, np.ones(N))
+        ours.append(
+            Model(x[None], replace(weighting, weights=None), spectrum).cost - spectrum.penalty(N)
+        )
     assert np.ptp(dense) > 150
     assert np.diff(ours) == pytest.approx(np.diff(dense), rel=0.05, abs=3)
 
@@ -90,9 +95,11 @@ def test_the_penalised_shape_is_better_than_the_mean_of_its_cycles():
     true = 3 * np.exp(-((shape.lags / 1.5) ** 2)) + np.exp(-(((shape.lags - 14) / 6) ** 2))
     x = replace(shape, values=true[None]).repeated(marks, 1 + 0 * marks, N)[0] + 0.5 * noise(0, N)
     model = in_white_noise(x, 0.5)
-    fitted = fit_shape(model, model.whiten(x[None]), shape, marks, 1 + 0 * marks).values[0]
+    for _ in range(4):
+        left = model.whiten(x - shape.repeated(marks, 1 + 0 * marks, N))
+        shape = fit_shape(model, left, shape, marks, 1 + 0 * marks)
     mean = x[marks.astype(int)[:, None] + shape.lags].mean(axis=0)
-    assert sdr(true, fitted) > sdr(true, mean) + 1
+    assert sdr(true, shape.values[0]) > sdr(true, mean) + 1
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -164,7 +164,7 @@ def test_stated_errors_weigh_the_samples_in_any_order():
     t, errors = np.random.default_rng(0).uniform(0, 10, 300), np.where(noise(1, 300) > 0, 5, 0.1)
     tone = np.sin(2 * np.pi * 3 * t)
     result = rmd.auto(tone + errors * noise(2, 300), times=t, errors=errors)
-    assert sdr(tone, result.modes[0]) > 30
+    assert sdr(tone, result.modes[result.significant].sum(axis=0)) > 30
 
 
 def test_a_small_jitter_gives_the_modes_of_even_times():

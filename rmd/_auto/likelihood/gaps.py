@@ -5,6 +5,7 @@ from scipy import linalg, ndimage
 from scipy.linalg import lapack
 
 from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
 from rmd._numerics.scaling import safe_scale, standardise
 
 ORDER = 24  # of the autoregression
@@ -52,8 +53,12 @@ def whitening_filter(covariances: Array) -> Array:
 
 
 def prepare(x: Array) -> tuple[Array, float]:
-    """(channels, N) samples of mean zero and size about 1, with NaN for outliers; and the scale."""
-    return standardise(without_outliers(np.atleast_2d(x)))
+    """(channels, N) samples of mean zero and size 1, with NaN for outliers; and the scale."""
+    scaled, scale = standardise(without_outliers(np.atleast_2d(x)))
+    # That scale is a power of two. Without this step the result would depend on the units.
+    size = float(np.sqrt(np.nanmean(power(scaled)))) if np.nan_to_num(scaled).any() else 1.0
+    size = size if 0 < scale * size < np.inf else 1.0
+    return scaled / size, scale * size
 
 
 def typical_level(x: Array) -> Array:

@@ -66,13 +66,11 @@ class Model:
     progress: Callable[[int], None] | None = None  # is told the number of terms at each refit
 
     @classmethod
-    def of(
-        cls, x: Array, errors: Array | None = None, progress: Callable[[int], None] | None = None
-    ) -> "Model":
+    def of(cls, x: Array, progress: Callable[[int], None] | None = None) -> "Model":
         """All of `x` as noise. It has NaN in its gaps, and a size of about 1."""
         known = ~np.isnan(x)
         x = np.where(known, x, 0)
-        weighting = Weighting.of(x, known, errors)
+        weighting = Weighting.of(x, known)
         return (
             cls(x, weighting, Spectrum(weighting.real), progress=progress).restarted().reweighted()
         )
@@ -171,8 +169,9 @@ class Model:
         return weighting.inverse(coefficients / np.sqrt(self.density * weighting.colours))
 
     def unweighted(self) -> "Model":
-        """With the noise taken as stationary, unless its level is known."""
-        return replace(self, weighting=replace(self.weighting, weights=self.weighting.stated))
+        """With the noise taken as stationary, and as alike in all channels."""
+        flat = np.ones((len(self.residual), 1))
+        return replace(self, weighting=replace(self.weighting, weights=None, colours=flat))
 
     def around(self, frequency: Array | float) -> tuple[Array, Array]:
         """The residual as a wave at this frequency sees it, and each sample's precision.

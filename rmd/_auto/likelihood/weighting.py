@@ -33,17 +33,14 @@ class Weighting:
     outline: Array  # each channel's amplitude spectrum, in broad strokes
     weights: Array | None = None  # (N,) reciprocal noise levels; None if the noise is steady
     depth: int = QUIETEST_SPELL
-    stated: Array | None = None  # (N,) weights that are known, and so are not estimated
+    stationary: bool = False  # if so, no weights are estimated
 
     @classmethod
-    def of(cls, x: Array, known: Array, errors: Array | None = None) -> "Weighting":
-        """`errors` are the (N,) standard errors of the samples, in any unit."""
+    def of(cls, x: Array, known: Array) -> "Weighting":
         walk, flat = np.array([1, -1], x.dtype), np.ones((len(x), 1))
-        stated = None if errors is None else np.exp(2 * np.log(errors).mean()) / errors**2
         # Sparse counts are silent most of the time, though their variance does not change.
-        if stated is None and len(np.unique(x[:, :: 1 + x.shape[1] // 4096])) < FEW_VALUES:
-            stated = np.ones(x.shape[1])
-        return cls(known, np.isrealobj(x), walk, flat, flat, stated=stated)
+        counts = len(np.unique(x[:, :: 1 + x.shape[1] // 4096])) < FEW_VALUES
+        return cls(known, np.isrealobj(x), walk, flat, flat, stationary=counts)
 
     @cached_property
     def n(self) -> int:
@@ -112,9 +109,7 @@ class Weighting:
         outline = _outline(power(coefficients) + quietest, np.abs(self.frequencies))
         colours = outline / outline.mean(axis=0) if len(x) > 1 else self.colours
         white = plain.inverse(coefficients / np.sqrt(density * colours))
-        weights = self.stated
-        if weights is None:
-            weights = noise_weights(white, self.known, left, self.depth)
+        weights = None if self.stationary else noise_weights(white, self.known, left, self.depth)
         renewed = replace(plain, colours=colours, weights=weights, outline=np.sqrt(outline))
         renewed.__dict__["_bridge"] = plain._bridge
         return renewed

@@ -53,15 +53,17 @@ def merge_clusters(model: Model, vain: set[tuple[int, ...]]) -> Model:
 
 
 def merge_bends(model: Model) -> Model:
-    """Tones of very few cycles may be cheaper as a smooth trend."""
-    slow = [tone for tone in model.find(Tone) if abs(tone.frequency) * model.n < 2 * QUICKEST_TREND]
-    if not any(abs(tone.frequency) * model.n < SLOWEST_WAVE for tone in slow):
+    """Tones that follow one another closely from zero up may be cheaper as a smooth trend."""
+    tones = sorted(model.find(Tone), key=lambda tone: abs(tone.frequency))
+    cycles = np.abs([0, *(tone.frequency for tone in tones), 1]) * model.n
+    if not (slow := tones[: (np.diff(cycles) > SLOWEST_WAVE).argmax()]):
         return model
     peaks = [
         peak for peak in model.spectrum.peaks if abs(peak.frequency) * model.n < QUICKEST_TREND
     ]
     bare = model.swap(slow, []).under(model.spectrum.without(peaks))
     smooth = bare.with_term(trend_peak(bare.periodogram))
+    smooth = smooth.reweighted().with_a_knee()
     return cheapest(model, [smooth, reoffered(smooth, slow)])
 
 

@@ -61,7 +61,7 @@ def multiples(anchor: Trace, k: int, traces: list[Trace], n: int, strict: bool) 
         spread = j / k * anchor.width
         leeway = 0.3 / n * max(1, j / k / 4) + 0.1 * min(trace.width - 1 / n, spread)
         wanders = anchor.width * n > 1.5 and miss < trace.width + spread
-        steady = not strict or anchor.width * n < 4
+        steady = not strict or anchor.width < max(4 / n, 0.1 * abs(anchor.frequency))
         if (steady and miss < min(leeway, 0.12 * abs(rate))) or (
             wanders and _locked(trace, anchor, j / k)
         ):
