@@ -10,6 +10,7 @@ from rmd._auto.inference.slow import MOST_CYCLES, with_slow_wave
 from rmd._auto.likelihood.model import Model
 from rmd._auto.likelihood.priors import SLOWEST_TONE
 from rmd._auto.likelihood.spectrum import SLOWEST_WAVE, Peak, low_pass
+from rmd._auto.likelihood.whittle import QUICKEST_TREND
 from rmd._auto.terms.cycles import Cycles
 from rmd._auto.terms.impacts import Impacts
 from rmd._auto.terms.modes import SIGNIFICANT_GAIN, Mode, modes_of, share_of
@@ -86,6 +87,8 @@ def _with_whole_trend(modes: list[Mode], n: int) -> list[Mode]:
 
     def is_bend(mode: Mode) -> bool:
         cycles, lived = abs(mode.frequency) * n, abs(mode.frequency) * mode.duration
+        if mode.energy < faint / 500 and cycles < 2 * QUICKEST_TREND:
+            return True
         if mode.energy < faint:
             return cycles < MOST_CYCLES and lived < SLOWEST_WAVE
         return cycles < SLOWEST_TONE or (cycles < SLOWEST_WAVE and lived < 1)

@@ -29,7 +29,7 @@ def with_slow_wave(model: Model, modes: list[Mode], left: Array) -> list[Mode]:
     total = power(coefficients).sum()
     if share < LIKELY or abs(peak) > min(MOST_CYCLES / model.n, QUICKEST):
         return modes
-    if any(mode.kind != "trend" and mode.energy > share * total for mode in modes):
+    if sum(mode.energy for mode in modes if mode.kind != "trend") > share * total:
         return modes
     gain = band_pass(model.frequencies, peak)
     wave = weighting.inverse(coefficients * gain)

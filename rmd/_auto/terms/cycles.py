@@ -78,6 +78,9 @@ def with_cycles(model: Model, marks: Array, rule: str = "", track: bool = False)
         marks, gains = times.values, sizes.values
         if np.diff(marks).min() < 1:
             return None
+    flat = Shape.flat(len(model.residual), typical_interval(marks))
+    if not 0.8 < np.ptp(flat.lags) / np.ptp(shape.lags) < 1.25:  # the marks have another rate now
+        shape = flat
     shape = fit_shape(model, left(), shape, marks, gains)
     wave = shape.repeated(marks, gains, model.n)
     wave -= wave.mean(axis=1, keepdims=True)

@@ -29,7 +29,7 @@ def families_of_fit(traces: list[Trace], rates: Array, n: int) -> list[Family]:
     families = [(r, [t for t in traces if rates[t.index] == r]) for r in np.unique(rates) if r]
     free = _by_energy([t for t in traces if not rates[t.index]], n)
     for rate, members in families:
-        members += [t for t in free if _follows(t, rate, n)]
+        members += [t for t in free if _follows(t, members, rate, n)]
         free = [t for t in free if t not in members]
     for rate, members in _harmonic_families(free, n, strict=True):
         same = (each for other, each in families if rate and abs(rate - other) * n < 0.1)
@@ -58,10 +58,11 @@ def _by_energy(traces: list[Trace], n: int) -> list[Trace]:
     return sorted(kept, key=lambda t: -t.energy)
 
 
-def _follows(trace: Trace, rate: float, n: int) -> bool:
+def _follows(trace: Trace, members: list[Trace], rate: float, n: int) -> bool:
     if trace.events:
         return pulses(trace, rate, n)
-    return 1.5 < trace.frequency / rate < 8.5 and in_step(trace, rate, n)
+    faint = trace.energy < FAINT * sum(t.energy for t in members)
+    return (0.5 if faint else 1.5) < trace.frequency / rate < 8.5 and in_step(trace, rate, n)
 
 
 def _harmonic_families(free: list[Trace], n: int, strict: bool) -> list[Family]:
@@ -86,6 +87,10 @@ def _family(anchor: Trace, traces: list[Trace], n: int, strict: bool) -> Family:
             break
         members = multiples(anchor, k, traces, n, strict)
         numbers = set(members.values())
+        # A broad, faint mode lies near some fraction of the anchor's rate too easily.
+        roots = [t for t, j in members.items() if j == 1]
+        if strict and any(t.width * n > 4 and t.energy < anchor.energy / 4 for t in roots):
+            continue
         rooted = 1 in numbers or sum(j + 1 in numbers for j in numbers) >= 4
         if not rooted or len(members) <= len(best[1]) * (1 if 1 in numbers else 1.5):
             continue
