@@ -15,34 +15,36 @@ from rmd._numerics.fourier import power
 
 FEWEST_CYCLES, MOST_CYCLES = 3.5, 20
 QUICKEST = 0.08  # cycles a sample; a higher octave holds much of white noise too
+PLAIN = 15.0  # nats; a peak with this gain is a wave by itself
 HALF_OCTAVE = np.sqrt(2)
 # The octave about its peak holds these shares of a random walk's energy once in 10, and in 100.
 LIKELY, CERTAIN = 0.25, 0.45
 
 
 def with_slow_wave(model: Model, modes: list[Mode], left: Array) -> list[Mode]:
-    """The modes, with a slow wave taken from what is `left` and from the random trend."""
-    weighting = model.weighting
-    smooth = [mode for mode in modes if mode.kind == "trend" and isinstance(mode.term, Peak)]
-    coefficients = weighting.transform(left + sum(mode.wave for mode in smooth))
+    """The modes, with a slow wave taken from what is `left` and from the slow random modes.
+
+    A knee and a weak peak describe these frequencies equally well, and must give the same wave.
+    """
+    weighting, quickest = model.weighting, min(MOST_CYCLES / model.n, QUICKEST)
+    random = [mode for mode in modes if isinstance(mode.term, Peak)]
+    smooth = [mode for mode in random if mode.kind == "trend"]
+    weak = [m for m in random if m.kind == "band" and abs(m.frequency) < quickest and m.gain < PLAIN]
+    others = [mode for mode in modes if mode not in weak]
+    coefficients = weighting.transform(left + sum(mode.wave for mode in smooth + weak))
     peak, share = strongest_octave(model, coefficients, FEWEST_CYCLES / model.n, QUICKEST)
-    total = power(coefficients).sum()
-    if share < LIKELY or abs(peak) > min(MOST_CYCLES / model.n, QUICKEST):
+    louder = sum(mode.energy for mode in others if mode.kind != "trend")
+    if share < LIKELY or abs(peak) > quickest or louder > share * power(coefficients).sum():
         return modes
-    if sum(mode.energy for mode in modes if mode.kind != "trend") > share * total:
-        return modes
-    gain = band_pass(model.frequencies, peak)
-    wave = weighting.inverse(coefficients * gain)
+    passed = band_pass(model.frequencies, peak)
     modes = [
-        replace(mode, wave=mode.wave - weighting.inverse(weighting.transform(mode.wave) * gain))
+        replace(mode, wave=mode.wave - weighting.inverse(weighting.transform(mode.wave) * passed))
         if mode in smooth
         else mode
-        for mode in modes
+        for mode in others
     ]
-    return [
-        *modes,
-        Mode("band", wave, peak, abs(peak) / 2, gain=SIGNIFICANT_GAIN * share / CERTAIN),
-    ]
+    wave, gain = weighting.inverse(coefficients * passed), SIGNIFICANT_GAIN * share / CERTAIN
+    return [*modes, Mode("band", wave, peak, abs(peak) / 2, gain=gain)]
 
 
 def strongest_octave(
