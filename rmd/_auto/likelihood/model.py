@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rmd._auto.likelihood import whittle
-from rmd._auto.likelihood.spectrum import Knee, Peak, Spectrum
+from rmd._auto.likelihood.spectrum import KNEE_PENALTY, Knee, Peak, Spectrum
 from rmd._auto.likelihood.weighting import Weighting
 from rmd._auto.likelihood.whittle import Periodogram
 from rmd._numerics.checks import Array
@@ -238,9 +238,7 @@ class Model:
     def without(self, term: Term | Knee | Peak) -> "Model":
         """The best that can be done without this term, as far as a comparison needs it."""
         if not isinstance(term, Term):
-            trial = self.under(self.spectrum.without([term])).refitted(*term.band)
-            broad = isinstance(term, Peak) and term.width > abs(term.frequency) / 8 > 0
-            return trial.with_a_knee() if broad and trial.cost > self.cost else trial
+            return self.under(self.spectrum.without([term])).refitted(*term.band)
         trial = self.swap([term], [])
         return trial.refitted(term.low, term.high) if trial.cost < self.cost + HOPELESS else trial
 
@@ -251,7 +249,13 @@ class Model:
             rough = term.energy / density * self.weighting.trust.mean() / 2 - term.penalty
             if rough > 3 * HOPELESS:
                 return rough
-        return self.without(term).cost - self.cost
+        rest = self.without(term)
+        costs = [rest.cost]
+        if isinstance(term, Peak) and term.width > abs(term.frequency) / 8 > 0:
+            # A broad peak may only be the plateau of AR(1) noise, which is given the benefit of the doubt.
+            knees = whittle.next_knees(rest.spectrum, rest.periodogram, least=1)
+            costs += [rest.with_term(knee).cost - KNEE_PENALTY / 2 for knee in knees]
+        return min(costs) - self.cost
 
     def pruned(self, low: float, high: float) -> "Model":
         """Without those peaks in this band that no longer pay."""

@@ -18,7 +18,6 @@ from rmd._numerics.checks import Array
 SLOWEST_WAVE = 2.5  # cycles in the whole signal
 WIDEST_PEAK = 0.5  # half-width over centre: wider, and an oscillation has no period to speak of
 KNEE_PENALTY = 7.0  # nats, for a place and a slope
-FIRST_KNEE = 3.5  # noise that is red above a plateau, as AR(1) noise is, is no surprise
 PEAK_PENALTY = 3.0  # for a height, a width and an order; the place is extra
 ORDER_PENALTY = 0.5  # for each order above a plain resonance's
 TREND_PENALTY = 5.0  # for the peak at zero
@@ -115,8 +114,7 @@ class Spectrum:
         return cell_starts(f, _even_edges(n), self.peak_rows, AROUND)
 
     def penalty(self, n: int) -> float:
-        knees = FIRST_KNEE + KNEE_PENALTY * (len(self.knees) - 1) if self.knees else 0
-        return knees + sum(peak.penalty(n) for peak in self.peaks)
+        return KNEE_PENALTY * len(self.knees) + sum(peak.penalty(n) for peak in self.peaks)
 
     def oscillates(self, peak: Peak, n: int) -> bool:
         """Whether a peak is a wave, and not just the shape of the noise."""

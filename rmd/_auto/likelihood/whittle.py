@@ -9,7 +9,6 @@ import numpy as np
 from scipy.linalg.lapack import dposv
 
 from rmd._auto.likelihood.spectrum import (
-    FIRST_KNEE,
     KNEE_PENALTY,
     ORDER_PENALTY,
     SLOWEST_WAVE,
@@ -160,7 +159,7 @@ def cliff_guess(data: Periodogram, real: bool) -> Spectrum | None:
     return Spectrum(real, height, slope, data.quietest, tuple(knees))
 
 
-def next_knees(spectrum: Spectrum, data: Periodogram) -> list[Knee]:
+def next_knees(spectrum: Spectrum, data: Periodogram, least: float = KNEE_PENALTY / 2) -> list[Knee]:
     """The knees that a regression on the log periodogram likes best."""
     f, power, counts = data.in_cells(spectrum)
     axis, total, root = log_axis(f), spectrum.density(f), np.sqrt(counts)
@@ -177,8 +176,7 @@ def next_knees(spectrum: Spectrum, data: Periodogram) -> list[Knee]:
         gains = slopes * (hinges @ error) / 2 * ((side > 0) | (slopes < 0))
         best = gains.argmax()
         found.append((gains[best], Knee(places[best], slopes[best], side)))
-    least = KNEE_PENALTY if spectrum.knees else FIRST_KNEE
-    return [knee for gain, knee in found if gain > max(least / 2, 0.8 * max(found)[0])]
+    return [knee for gain, knee in found if gain > max(least, 0.8 * max(found)[0])]
 
 
 def next_peaks(density: Array, data: Periodogram) -> list[Peak]:

@@ -71,5 +71,5 @@ def prune(model: Model) -> Model:
         model = model.without(part) if model.gain(part) < 0 else model
     model = model.pruned(-1, 1)
     for k in reversed(range(len(model.spectrum.knees))):
-        model = cheapest(model, [model.without(model.spectrum.knees[k])])
+        model = cheapest(model, map(model.without, model.spectrum.knees[k : k + 1]))
     return model
