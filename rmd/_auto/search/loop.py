@@ -27,7 +27,7 @@ DECISIVE = (
 def search(model: Model, calendar: Calendar) -> tuple[Model, Impacts | None]:
     """A repeating shape stands in for many other terms, so the search runs with it and without."""
     tones = calendar.frequencies
-    model = add_trend(model)
+    model = add_trend(model, highest=1)  # a curve would follow the waves that are not yet found
     impacts, model = find_impacts(model), add_seasons(model, tones)
     cyclic = add_cycles(add_tones(model, tones, lone=True, most=2), calendar.marks)
     if impacts and not (cyclic and _explains(cyclic, model, impacts)):

@@ -21,7 +21,7 @@ class Trend(Term):
     steps: tuple[int, ...]  # the first sample after each
 
 
-def add_trend(model: Model) -> Model:
+def add_trend(model: Model, highest: int = MAX_DEGREE) -> Model:
     """Raise the degree, add steps, and drop steps, for as long as that pays.
 
     More than `MAX_STEPS` are the edges of a wave, or rough noise, and no trend.
@@ -36,7 +36,7 @@ def add_trend(model: Model) -> Model:
         if old:  # under the floor as it is now, lest a new step only mend the old fit
             model = cheapest(model, [shapes.fit(degree, steps).refitted(0, 0)])
             shapes.bare = shapes.bare.under(model.spectrum)
-        options = [(more, steps) for more in range(degree + 1, min(2 * degree + 1, MAX_DEGREE) + 1)]
+        options = [(more, steps) for more in range(degree + 1, min(2 * degree + 1, highest) + 1)]
         if degree + len(steps) > 1:
             options += [(degree, steps[:k] + steps[k + 1 :]) for k in range(len(steps))]
             options += [(degree - 1, steps)] * (degree > 1)
