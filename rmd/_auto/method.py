@@ -7,9 +7,9 @@ import numpy as np
 
 from rmd._auto.fit import Fit, ModeTable, Repetition
 from rmd._auto.inference.bands import choose
-from rmd._auto.inference.tracking import Band
-from rmd._auto.inference.bursts import burst_times, with_bursts
+from rmd._auto.inference.bursts import burst_times, has_a_lasting_wave, with_bursts
 from rmd._auto.inference.modes import read_modes
+from rmd._auto.inference.tracking import Band
 from rmd._auto.likelihood.channels import decorrelate
 from rmd._auto.likelihood.gaps import prepare
 from rmd._auto.likelihood.model import Model, has_noise_floor
@@ -38,20 +38,27 @@ def solve_even(
         modes = [Mode("tone", np.zeros_like(x), 0.0, 0.0) for _ in bands or ()]
         return Outcome(in_units(modes, x, scale), modes, Fit(ModeTable.blank(len(modes), len(x))))
     rotation = decorrelate(scaled)
-    rotated = rotation.apply(scaled)
-    model, impacts = search(Model.of(rotated, progress), calendar)
-    modes = read_modes(model, impacts)
-    bursts = burst_times(rotated, modes)
-    if bursts and all(
-        map(has_noise_floor, (between := np.where(bursts[1], np.nan, rotated))[:, None])
-    ):
-        model, impacts = search(Model.of(between, progress), calendar)
-        modes = with_bursts(rotated, read_modes(model, impacts), *bursts)
+    model, modes = _fitted(rotation.apply(scaled), calendar, progress)
     modes = choose(model, modes, bands) if bands else modes
     modes = [replace(mode, wave=rotation.undo(mode.wave)) for mode in modes]
     if not bands:
         modes = [modes[k] for k in strongest(modes, [mode.wave for mode in modes], n_modes)]
     return Outcome(in_units(modes, x, scale), modes, _kept(model, modes, rotation.back, scale))
+
+
+def _fitted(
+    x: Array, calendar: Calendar, progress: Callable[[int], None]
+) -> tuple[Model, list[Mode]]:
+    """If loud bursts dominate, the search is repeated with them as gaps."""
+    model, impacts = search(Model.of(x, progress), calendar)
+    modes = read_modes(model, impacts)
+    if bursts := burst_times(x, modes):
+        between = np.where(bursts[1], np.nan, x)
+        if all(map(has_noise_floor, between[:, None])):
+            quiet, impacts = search(Model.of(between, progress), calendar)
+            if has_a_lasting_wave(between, beneath := read_modes(quiet, impacts)):
+                return quiet, with_bursts(x, beneath, *bursts)
+    return model, modes
 
 
 def _kept(model: Model, modes: list[Mode], back: Array, scale: float) -> Fit:

@@ -98,6 +98,14 @@ def auto(
     return result
 
 
+auto.automatic = True  # type: ignore[attr-defined]
+
+
+def is_automatic(method: Callable[..., Decomposition]) -> bool:
+    """Whether a method says that it chooses its own number of modes, and runs through gaps."""
+    return getattr(method, "automatic", False)
+
+
 def _of_any_times(
     recording: Recording, errors: Array | None, bands: Any, n_modes: int | None, progress: Progress
 ) -> Decomposition:

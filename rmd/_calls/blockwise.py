@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rmd._calls.auto import auto
+from rmd._calls.auto import auto, is_automatic
 from rmd._calls.stream import Stream
 from rmd._input.intake import as_recording
 from rmd._numerics.checks import Array
@@ -34,7 +34,7 @@ def blockwise(
     >>> rmd.blockwise(x, fs=100, block=1000).frequencies.round(1)
     array([5.])
     """
-    recording = as_recording(x, fs, gaps=method is auto)
+    recording = as_recording(x, fs, gaps=is_automatic(method))
     values = recording.values
     stream = Stream(recording.fs, block=block, overlap=overlap, method=method, **settings)
     done = 0

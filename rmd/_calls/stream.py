@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from rmd._auto import SHORTEST
-from rmd._calls.auto import auto
+from rmd._calls.auto import auto, is_automatic
 from rmd._calls.tracks import Tracks
 from rmd._input.recording import Labels, Recording
 from rmd._numerics import checks
@@ -76,7 +76,9 @@ class Stream:
             raise ValueError("the stream is closed")
         if not np.size(chunk):
             return []
-        values = checks.samples(chunk if np.ndim(chunk) else [chunk], gaps=self._method is auto)
+        values = checks.samples(
+            chunk if np.ndim(chunk) else [chunk], gaps=is_automatic(self._method)
+        )
         if not self._chunks:
             self._begin(values)
         elif values.shape[:-1] != self._chunks[0].shape[:-1] or values.dtype > self._tail.dtype:
@@ -111,7 +113,9 @@ class Stream:
         asked = self._settings.get("n_modes") or probe.settings.get("n_modes")
         self._banded = len(probe.modes) > 0  # only bands give a mode for silence
         rows = len(probe.modes) or asked or DEFAULT_ROWS
-        if self._method is auto:  # the rows cap the count, so a trend cannot take a mode's place
+        if is_automatic(
+            self._method
+        ):  # the rows cap the count, so a trend cannot take a mode's place
             self._settings.pop("n_modes", None)
         self._tracks = Tracks(rows, self._block)
         self._tail = np.zeros((rows, *values.shape[:-1], 0), values.dtype)

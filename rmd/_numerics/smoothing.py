@@ -44,7 +44,7 @@ def smooth(
     """Minimise Σ precision (y − curve)² + α ‖Dᵒʳᵈᵉʳ curve‖², given `moments` = precision × y.
 
     `freedom` is a guess at the curve's, and knots are at least `closest` samples apart. Each of
-    `orders` has the occam of the polynomial that it leaves free.
+    `orders` has the Occam factor of the polynomial that it leaves free.
     """
     n = len(moments)
     hop = int(min(max(n / (KNOTS * freedom + SPARE_KNOTS), closest, 2), n / 2))

@@ -1,4 +1,4 @@
-"""The time–frequency stft of a whitened signal, and the way back from it."""
+"""The short-time Fourier transform of a whitened signal, and the way back from it."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -10,7 +10,7 @@ from rmd._numerics.checks import Array
 from rmd._numerics.fourier import frames, power
 
 OVERLAP = 4  # frames that see each sample
-LONG = 50_000  # samples; beyond, stfts at every window take too much time and memory
+LONG = 50_000  # samples; beyond, transforms at every window take too much time and memory
 
 
 @dataclass(frozen=True)

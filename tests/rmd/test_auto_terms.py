@@ -44,7 +44,8 @@ def test_differences_of_the_cost_are_those_of_the_dense_likelihood():
         density = spectrum.density(model.frequencies)
         weighting = model.weighting.renewed(x[None], density, 1e-13, np.ones(N))
         ours.append(
-            Model(x[None], replace(weighting, weights=None), spectrum).cost - spectrum.penalty(N)
+            model.changed(weighting=weighting).unweighted().under(spectrum).cost
+            - spectrum.penalty(N)
         )
     assert np.ptp(dense) > 150
     assert np.diff(ours) == pytest.approx(np.diff(dense), rel=0.05, abs=3)

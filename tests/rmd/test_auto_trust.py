@@ -107,7 +107,6 @@ def test_the_units_change_nothing(shared):
     [
         ("hammer", None, [34.06, 212.09]),
         ("frame_shake", None, [3.66, 16.6]),
-        ("bridge_painter", "all", [3.5]),
         ("gnss_bjfs", "up_mm", [1 / 365.25]),
         ("traffic_i94", None, [1 / 7, 1]),
         ("sea", None, [1 / 11.5, 1 / 5.6]),
@@ -118,3 +117,9 @@ def test_examples_give_a_component_for_each_known_wave(shared, name, columns, fr
     nearest = np.abs(parts.frequencies[:, None] / frequencies - 1).min(axis=0)
     assert (nearest < 0.1).all()
     assert parts.energy_shares.sum() < 1.2  # so that none cancels another
+
+
+def test_a_bridge_in_an_earthquake_gives_its_periods_and_nothing_cancels(shared):
+    result = rmd.auto(rmd.read(shared / "examples/bridge_painter.csv", columns="all"))
+    assert 0.24 < 1 / result.frequencies[result.energy_shares.argmax()] < 0.31
+    assert result.components().energy_shares.sum() < 1.2

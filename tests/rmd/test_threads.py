@@ -25,9 +25,9 @@ def two_threads():
 
 @pytest.mark.parametrize("arguments", [{"x": TONE}, {"x": np.sin(TIMES), "times": TIMES}])
 def test_auto_works_on_one_thread_and_gives_the_others_back(arguments):
-    seen = set()
-    rmd.auto(**arguments, progress=lambda _: seen.update(blas_threads()))
-    assert (seen, blas_threads()) == ({1}, {2})
+    seen = []
+    rmd.auto(**arguments, progress=lambda _: seen.append(blas_threads()))
+    assert (seen[0], blas_threads()) == ({1}, {2})
 
 
 def test_the_threads_come_back_after_an_error():

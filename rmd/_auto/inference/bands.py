@@ -14,7 +14,8 @@ from rmd._auto.inference.tracking import (
     follow_strongest,
     whitened,
 )
-from rmd._auto.likelihood.model import Model, Term
+from rmd._auto.likelihood.model import Model
+from rmd._auto.likelihood.residual import Term
 from rmd._auto.likelihood.spectrum import Peak
 from rmd._auto.terms.modes import SIGNIFICANT_GAIN, Mode
 from rmd._numerics.checks import Array
@@ -22,7 +23,7 @@ from rmd._numerics.fourier import Transform, power
 from rmd._numerics.measures import centre_and_width
 from rmd._numerics.smoothing import blur
 
-PLAIN_GAIN = 50.0  # nats; a part this strong needs no second look
+PLAIN_GAIN = 50.0  # nats; a term this strong needs no second look
 AGREEMENT = 0.97  # the share of the time in which two modes have one rate, if they are one wave
 ENVELOPE_KNOTS = 16  # at least, so that a pause shows even in a short recording
 STILLEST_SPELL = 6  # halvings of the noise; a faint rhythm may show only in such a spell
@@ -64,7 +65,7 @@ def _in_band(
 
 def _strongest(model: Model, band: Band, foreign: Sequence[Mode]) -> Mode:
     weighting, f = model.weighting, model.frequencies
-    signal = model.residual + sum(part.wave for part in model.parts)
+    signal = model.residual + sum(part.wave for part in model.terms)
     coefficients = weighting.transform(signal - sum(mode.wave for mode in foreign))
     track = follow_strongest(model, coefficients, band)
     window = max(min(track.window, model.n // ENVELOPE_KNOTS), 1)
@@ -87,7 +88,7 @@ def _follows(mode: Mode, tracked: Mode, band: Band) -> bool:
 
 def _with_faint_put_back(model: Model, band: Band) -> Model:
     """Faint terms from the band upwards may be pieces of its rhythm, or harmonics of that."""
-    every: list[Term | Peak] = [*model.parts, *model.spectrum.peaks]
+    every: list[Term | Peak] = [*model.terms, *model.spectrum.peaks]
     terms = [
         term
         for term in every
@@ -102,7 +103,7 @@ def _with_faint_put_back(model: Model, band: Band) -> Model:
 
 def _faint_mode(model: Model, band: Band, blind: Mode | None, bands: Sequence[Band]) -> Mode:
     """A steady tone or a wandering rhythm, whichever is likelier; the `blind` mode if it agrees."""
-    model = replace(model, weighting=replace(model.weighting, depth=STILLEST_SPELL)).reweighted()
+    model = model.changed(weighting=replace(model.weighting, depth=STILLEST_SPELL)).reweighted()
     n, white = model.n, whitened(model, band)
     rhythm, (line, height) = follow_faint(white, band, bands), _peak(white, band)
     surprise = -np.log(gammaincc(len(white), height) + 1e-300)

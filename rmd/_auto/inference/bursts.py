@@ -28,6 +28,12 @@ def burst_times(x: Array, modes: list[Mode]) -> tuple[Mode, Array] | None:
     return (events, covered) if covered.mean() < BRIEF else None
 
 
+def has_a_lasting_wave(x: Array, modes: list[Mode]) -> bool:
+    """As a pulse is. What only rings after a burst is a part of that burst."""
+    lasting = [m for m in modes if m.kind != "trend" and m.duration > x.shape[1] / 2]
+    return any(mode.significant and mode.energy > 0.1 * np.nansum(power(x)) for mode in lasting)
+
+
 def with_bursts(x: Array, modes: list[Mode], events: Mode, covered: Array) -> list[Mode]:
     """To `modes` that were found outside the bursts, add all that they leave inside."""
     others = [mode for mode in modes if mode.kind != "events" or mode.fundamental]

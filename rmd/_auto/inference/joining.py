@@ -11,25 +11,25 @@ from rmd._auto.terms.chirps import Chirp
 from rmd._auto.terms.modes import Mode
 from rmd._numerics.measures import analytic
 
-# Shares of a mode's energy, below which a piece is only:
+# Shares of a mode's energy, below which a mode is only:
 LEFTOVER = 0.05  # the error of its model
 IRREGULARITY = 0.25  # what a smooth amplitude and phase leave to a peak
 
 
-def joined(pieces: list[Mode], n: int) -> list[Mode]:
-    """Each piece joins a stronger one that it belongs to. A strong band unites all such."""
+def joined(modes: list[Mode], n: int) -> list[Mode]:
+    """Each mode joins a stronger one that it belongs to. A strong band unites all such."""
     groups: list[list[Mode]] = []
-    for piece in sorted(_with_sidebands(pieces, n), key=lambda piece: -piece.energy):
-        hosts = [group for group in groups if any(_belongs(piece, m, n) for m in _leaders(group))]
+    for mode in sorted(_with_sidebands(modes, n), key=lambda mode: -mode.energy):
+        hosts = [group for group in groups if any(_belongs(mode, m, n) for m in _leaders(group))]
         if not hosts:
-            groups += [] if piece.kind == "swell" else [[piece]]
+            groups += [] if mode.kind == "swell" else [[mode]]
             continue
-        host, *others = sorted(hosts, key=lambda group: abs(group[0].frequency - piece.frequency))
+        host, *others = sorted(hosts, key=lambda group: abs(group[0].frequency - mode.frequency))
         for other in others:
-            if piece.kind == "band" and not (_faint(piece, host[0]) or _faint(piece, other[0])):
+            if mode.kind == "band" and not (_faint(mode, host[0]) or _faint(mode, other[0])):
                 host += other
                 groups.remove(other)
-        host.append(piece)
+        host.append(mode)
     return [united(group) for group in groups]
 
 
@@ -69,9 +69,9 @@ def _belongs(weak: Mode, strong: Mode, n: int) -> bool:
     return weak.share_near(strong, reach) > (0.15 if faint and weak.kind == "band" else 0.6)
 
 
-def _with_sidebands(pieces: list[Mode], n: int) -> list[Mode]:
+def _with_sidebands(modes: list[Mode], n: int) -> list[Mode]:
     """Tones of one size, evenly on both sides of another, are its modulation."""
-    tones = sorted((each for each in pieces if each.kind == "tone"), key=lambda t: t.frequency)
+    tones = sorted((each for each in modes if each.kind == "tone"), key=lambda t: t.frequency)
     families = {carrier: [carrier] for carrier in tones}
     f = np.array([tone.frequency for tone in tones])
     for low, high in combinations(tones, 2):
@@ -84,7 +84,7 @@ def _with_sidebands(pieces: list[Mode], n: int) -> list[Mode]:
             if misses.min() < 0.02 + doubt and slow and carrier not in (low, high):
                 families[carrier] += [low, high]
     for family in sorted(families.values(), key=lambda each: -sum(tone.energy for tone in each)):
-        if len(family) == 1 or any(tone not in pieces for tone in family):
+        if len(family) == 1 or any(tone not in modes for tone in family):
             continue
         carrier = family[0]
         envelope = np.linalg.norm(analytic(united(family).wave), axis=0)
@@ -94,8 +94,8 @@ def _with_sidebands(pieces: list[Mode], n: int) -> list[Mode]:
             # Of the next pair, noise may hide one.
             misses = np.abs(np.abs(f - carrier.frequency) - max(offsets) - min(offsets)) * n
             faintest = min(tone.energy for tone in family)
-            outer = [tones[k] for k in np.flatnonzero(misses < 0.3) if tones[k] in pieces]
+            outer = [tones[k] for k in np.flatnonzero(misses < 0.3) if tones[k] in modes]
             family = [*dict.fromkeys(family), *(tone for tone in outer if tone.energy < faintest)]
-            pieces = [piece for piece in pieces if piece not in family]
-            pieces.append(replace(united(family), kind="modulated", width=max(offsets) / 2))
-    return pieces
+            modes = [mode for mode in modes if mode not in family]
+            modes.append(replace(united(family), kind="modulated", width=max(offsets) / 2))
+    return modes

@@ -27,11 +27,11 @@ def read_modes(model: Model, impacts: Impacts | None) -> list[Mode]:
     def left() -> Array:
         return signal - sum(mode.wave for mode in modes)
 
-    signal = model.residual + sum(part.wave for part in model.parts)
+    signal = model.residual + sum(term.wave for term in model.terms)
     modes, rest = [], model
     for term in model.find(Cycles):
         modes = modes_of_cycles(model, term)
-        rest = replace(model, residual=model.residual + term.wave - sum(m.wave for m in modes))
+        rest = model.changed(values=model.residual + term.wave - sum(m.wave for m in modes))
     modes += joined(_measured(model, rest), model.n)
     modes = with_slow_wave(model, modes, left())
     modes = _with_smooth_floor(model, modes, left())
@@ -62,8 +62,9 @@ def _measured(model: Model, rest: Model) -> list[Mode]:
     for mode in modes_of(rest):
         if mode.kind == "band" and isinstance(peak := mode.term, Peak):
             mode = replace(mode, wave=gated(rest, share_of(peak, rest), mode.width))
-            spectrum = rest.spectrum.without([peak])
-            rest = replace(rest, residual=rest.residual - mode.wave, spectrum=spectrum)
+            rest = rest.changed(values=rest.residual - mode.wave).under(
+                rest.spectrum.without([peak])
+            )
         modes.append(replace(mode, gain=model.gain(mode.term)) if mode.term else mode)
     return modes
 

@@ -29,7 +29,9 @@ def with_slow_wave(model: Model, modes: list[Mode], left: Array) -> list[Mode]:
     weighting, quickest = model.weighting, min(MOST_CYCLES / model.n, QUICKEST)
     random = [mode for mode in modes if isinstance(mode.term, Peak)]
     smooth = [mode for mode in random if mode.kind == "trend"]
-    weak = [m for m in random if m.kind == "band" and abs(m.frequency) < quickest and m.gain < PLAIN]
+    weak = [
+        m for m in random if m.kind == "band" and abs(m.frequency) < quickest and m.gain < PLAIN
+    ]
     others = [mode for mode in modes if mode not in weak]
     coefficients = weighting.transform(left + sum(mode.wave for mode in smooth + weak))
     peak, share = strongest_octave(model, coefficients, FEWEST_CYCLES / model.n, QUICKEST)

@@ -110,7 +110,7 @@ def whitened(model: Model, band: Band) -> Array:
     """The whitened residual from `band` up to its harmonics, at a steady level."""
     passed = _passband(model, band, HARMONICS)
     # A stopband holds no noise.
-    passed &= (model.density > 3 * model.quietest) | _passband(model, band, 1)
+    passed &= (model.density > 3 * model.rest.quietest) | _passband(model, band, 1)
     return _levelled(model.whitened(np.where(passed, model.density, np.inf)), passed, band)
 
 

@@ -1,4 +1,4 @@
-"""A signal as parts plus something random, and the one cost by which every change is judged."""
+"""A signal as terms plus something random, and the one cost by which every change is judged."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from rmd._auto.likelihood import whittle
+from rmd._auto.likelihood.residual import ROUNDING, Residual, Term
 from rmd._auto.likelihood.spectrum import KNEE_PENALTY, Knee, Peak, Spectrum
 from rmd._auto.likelihood.weighting import Weighting
 from rmd._auto.likelihood.whittle import Periodogram
@@ -19,50 +19,32 @@ from rmd._numerics.fourier import power
 SHORTEST = 16  # samples; fewer cannot show a noise floor
 # Only tones are fitted exactly. What lies this far below the other waves is their error.
 FIDELITY = 1e-4
-ROUNDING = 1e-13
-REACH = 3  # cycles in the whole signal, on each side of a part, from which its fit takes noise
 HOPELESS = 30.0  # nats; a trial this far behind will not catch up by a refit of the spectrum
 
-P = TypeVar("P", bound="Term")
+P = TypeVar("P", bound=Term)
 
 
 @dataclass(frozen=True, eq=False)
-class Term:
-    """A fitted wave, which lies from `low` to `high` cycles a sample.
+class Density:
+    """A spectrum at the periodogram's bins. Models that differ only in their terms share one."""
 
-    Its fit absorbed `freedom` real numbers' worth of noise. `penalty` is its Occam factor, in nats,
-    under noise whose density has the logarithm `log_noise`.
-    """
-
-    wave: Array  # (channels, N)
-    low: float
-    high: float
-    penalty: float
-    freedom: float
-    log_noise: float
-
-    @property
-    def frequency(self) -> float:
-        return (self.low + self.high) / 2
-
-    @property
-    def span(self) -> slice:
-        return slice(None)
+    spectrum: Spectrum
+    frequencies: Array
+    n: int
 
     @cached_property
-    def energy(self) -> float:
-        return float(np.vdot(self.wave, self.wave).real)
+    def sampled(self) -> tuple[Array, Array]:
+        """The density, and the running sum of its logarithm."""
+        density, logs = self.spectrum.sampled(self.frequencies, self.n)
+        return density, np.concatenate([[0.0], logs.cumsum()])
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """`residual` is the signal less the `parts`. It is taken as Gaussian, with this `spectrum`."""
+    """What the terms leave is taken as Gaussian noise of this density."""
 
-    residual: Array  # (channels, N); whatever stands in the gaps is ignored
-    weighting: Weighting
-    spectrum: Spectrum
-    quietest: float = ROUNDING  # no noise is taken to be below this
-    parts: tuple[Term, ...] = ()
+    rest: Residual
+    noise: Density
     progress: Callable[[int], None] | None = None  # is told the number of terms at each refit
 
     @classmethod
@@ -71,9 +53,28 @@ class Model:
         known = ~np.isnan(x)
         x = np.where(known, x, 0)
         weighting = Weighting.of(x, known)
-        return (
-            cls(x, weighting, Spectrum(weighting.real), progress=progress).restarted().reweighted()
-        )
+        flat = Density(Spectrum(weighting.real), weighting.frequencies, weighting.n)
+        return cls(Residual(x, weighting), flat, progress).restarted().reweighted()
+
+    def changed(self, **fields: Any) -> "Model":
+        """With these fields of the residual replaced."""
+        return Model(replace(self.rest, **fields), self.noise, self.progress)
+
+    @property
+    def residual(self) -> Array:
+        return self.rest.values
+
+    @property
+    def weighting(self) -> Weighting:
+        return self.rest.weighting
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        return self.rest.terms
+
+    @property
+    def spectrum(self) -> Spectrum:
+        return self.noise.spectrum
 
     @property
     def n(self) -> int:
@@ -87,68 +88,38 @@ class Model:
     def frequencies(self) -> Array:
         return self.weighting.frequencies
 
-    @cached_property
+    @property
     def coefficients(self) -> Array:
-        return self.weighting.transform(self.residual)
+        return self.rest.coefficients
 
-    @cached_property
-    def levelled(self) -> Array:
-        return self.weighting.levelled(self.coefficients)
-
-    @cached_property
+    @property
     def periodogram(self) -> Periodogram:
-        weighting = self.weighting
-        level = power(self.levelled) / weighting.colours
-        count = len(level) * weighting.coverage / (1 + self.real)
-        sums = level.sum(axis=0) / (1 + self.real) + self.quietest * count
-        counts = np.full(len(sums), count)
-        for part, (start, stop) in zip(self.parts, self._parts_bins, strict=True):
-            counts[start:stop] -= part.freedom / 2 / (stop - start)  # what its fit has taken
-        np.maximum(counts, count / 4, out=counts)
-        return Periodogram(self.frequencies, sums, counts, self.n, self.quietest)
+        return self.rest.periodogram
 
     @property
     def density(self) -> Array:
-        return self._sampled[0]
-
-    @cached_property
-    def _sampled(self) -> tuple[Array, Array]:
-        """The density, and the running sum of its logarithm."""
-        density, logs = self.spectrum.sampled(self.frequencies, self.n)
-        return density, np.concatenate([[0.0], logs.cumsum()])
+        return self.noise.sampled[0]
 
     @cached_property
     def cost(self) -> float:
         """Minus the log of the marginal likelihood, in nats, by Laplace's approximation."""
-        density, sums = self._sampled
+        density, sums = self.noise.sampled
         cost = self.spectrum.penalty(self.n) + float((self.periodogram.sums / density).sum())
         cost += len(self.residual) * self.weighting.coverage / (1 + self.real) * sums[-1]
-        # In louder noise than it was fitted under, a part need not be stated so finely.
-        for part, (start, stop) in zip(self.parts, self._parts_bins, strict=True):
-            louder = (sums.item(stop) - sums.item(start)) / (stop - start) - part.log_noise
-            cost += max(part.penalty - part.freedom / 2 * louder, part.penalty / 2)
+        # In louder noise than it was fitted under, a term need not be stated so finely.
+        for term, (start, stop) in zip(self.terms, self.rest.terms_bins, strict=True):
+            louder = (sums.item(stop) - sums.item(start)) / (stop - start) - term.log_noise
+            cost += max(term.penalty - term.freedom / 2 * louder, term.penalty / 2)
         return float(cost)
 
-    @cached_property
-    def _parts_bins(self) -> list[tuple[int, int]]:
-        starts, stops = self._bins([p.low for p in self.parts], [p.high for p in self.parts])
-        return list(zip(starts.tolist(), stops.tolist(), strict=True))
-
-    def _bins(self, low: ArrayLike, high: ArrayLike) -> tuple[Any, Any]:
-        f, reach = self.frequencies, REACH / self.n
-        return (
-            f[:-1].searchsorted(np.subtract(low, reach)),
-            1 + f[1:].searchsorted(np.add(high, reach)),
-        )
-
     def find(self, kind: type[P]) -> list[P]:
-        return [part for part in self.parts if isinstance(part, kind)]
+        return [term for term in self.terms if isinstance(term, kind)]
 
     def band(self, low: float, high: float) -> slice:
-        return slice(*self._bins(low, high))
+        return slice(*self.rest.bins(low, high))
 
     def log_noise(self, low: float, high: float) -> float:
-        (start, stop), sums = self._bins(low, high), self._sampled[1]
+        (start, stop), sums = self.rest.bins(low, high), self.noise.sampled[1]
         return float((sums[stop] - sums[start]) / (stop - start))
 
     def whitened(self, density: Array | None = None) -> Array:
@@ -171,7 +142,7 @@ class Model:
     def unweighted(self) -> "Model":
         """With the noise taken as stationary, and as alike in all channels."""
         flat = np.ones((len(self.residual), 1))
-        return replace(self, weighting=replace(self.weighting, weights=None, colours=flat))
+        return self.changed(weighting=replace(self.weighting, weights=None, colours=flat))
 
     def around(self, frequency: Array | float) -> tuple[Array, Array]:
         """The residual as a wave at this frequency sees it, and each sample's precision.
@@ -186,36 +157,26 @@ class Model:
         return white * np.sqrt(noise), self.weighting.trust * ((2 - self.real) / noise)
 
     def swap(self, old: Sequence[Term], new: Sequence[Term]) -> "Model":
-        """With the `old` parts put back and the `new` ones taken out. The spectrum stays."""
+        """With the `old` terms put back and the `new` ones taken out. The spectrum stays."""
         if not old and not new:
             return self
         residual = self.residual.copy()
-        for part in old:
-            residual += part.wave
-        for part in new:
-            residual -= part.wave
-        parts = (*(part for part in self.parts if part not in old), *new)
-        model = replace(self, residual=residual, parts=parts)
-        model.__dict__["_sampled"] = self._sampled
-        return model
+        for term in old:
+            residual += term.wave
+        for term in new:
+            residual -= term.wave
+        terms = (*(term for term in self.terms if term not in old), *new)
+        return self.changed(values=residual, terms=terms)
 
     def under(self, spectrum: Spectrum) -> "Model":
         if spectrum == self.spectrum:
             return self
-        model = replace(self, spectrum=spectrum)
-        for name in {
-            "coefficients",
-            "levelled",
-            "periodogram",
-            "_parts_bins",
-        } & self.__dict__.keys():
-            model.__dict__[name] = self.__dict__[name]
-        return model
+        return Model(self.rest, Density(spectrum, self.frequencies, self.n), self.progress)
 
     def refitted(self, low: float = -1, high: float = 1) -> "Model":
         """With the floor fitted anew, and the peaks that touch this band."""
         if self.progress:
-            self.progress(len(self.parts) + len(self.spectrum.peaks))
+            self.progress(len(self.terms) + len(self.spectrum.peaks))
         return self.under(whittle.fit(self.spectrum, self.periodogram, low, high))
 
     def restarted(self) -> "Model":
@@ -252,7 +213,7 @@ class Model:
         rest = self.without(term)
         costs = [rest.cost]
         if isinstance(term, Peak) and term.width > abs(term.frequency) / 8 > 0:
-            # A broad peak may only be the plateau of AR(1) noise, which is given the benefit of the doubt.
+            # A broad peak may be the plateau of AR(1) noise, so a knee is offered cheaply.
             knees = whittle.next_knees(rest.spectrum, rest.periodogram, least=1)
             costs += [rest.with_term(knee).cost - KNEE_PENALTY / 2 for knee in knees]
         return min(costs) - self.cost
@@ -267,14 +228,14 @@ class Model:
 
     def reweighted(self) -> "Model":
         """With the noise's level over time, and the filling of the gaps, estimated anew."""
-        inexact = self.residual + sum(part.wave for part in self.parts if part.low < part.high)
+        inexact = self.residual + sum(term.wave for term in self.terms if term.low < term.high)
         steps = np.diff(self.weighting.inverse(self.weighting.transform(inexact)))
         quietest = FIDELITY * power(steps).mean() + ROUNDING
         left = np.ones(self.n)
-        for part in self.parts:
-            left[part.span] -= part.freedom / self.residual[:, part.span].size / (2 - self.real)
+        for term in self.terms:
+            left[term.span] -= term.freedom / self.residual[:, term.span].size / (2 - self.real)
         weighting = self.weighting.renewed(self.residual, self.density, quietest, left.clip(0.25))
-        return replace(self, weighting=weighting, quietest=quietest).refitted().restarted()
+        return self.changed(weighting=weighting, quietest=quietest).refitted().restarted()
 
 
 def cheapest(model: Model, trials: Iterable[Model | None]) -> Model:

@@ -1,7 +1,8 @@
 """Samples at any times as Fourier series and a line on a Gaussian process, and their cost."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -44,7 +45,12 @@ class Samples:
     bands: tuple[tuple[float, float], ...] = ()  # in which the caller expects a wave
     variances: Array | None = None  # that the caller states, over their median
 
-    def processes(self, terms: tuple[OrnsteinUhlenbeck, ...], scatter: float) -> list[Process]:
+    @cached_property
+    def processes(self) -> Callable[[tuple[OrnsteinUhlenbeck, ...], float], list[Process]]:
+        """Most trials change only the tones, so the latest covariances are remembered."""
+        return lru_cache(maxsize=4)(self._processes)
+
+    def _processes(self, terms: tuple[OrnsteinUhlenbeck, ...], scatter: float) -> list[Process]:
         """One for each channel. Those with the same precisions share it."""
         precisions = 1.0 * self.known
         if self.variances is not None:
@@ -160,7 +166,6 @@ class Model:
     def with_tones(self, tones: tuple[Periodic, ...], steps: int = MAX_STEPS) -> "Model":
         """With these series, moved to the nearest maximum by the Gauss–Newton method."""
         model = replace(self, tones=tones)
-        model.__dict__["processes"] = self.processes
         if not tones or not steps:
             return model
         changes, gain = model._step()

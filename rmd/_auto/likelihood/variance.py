@@ -17,7 +17,7 @@ LEVEL_PENALTY = 4.0  # nats, for not being steady
 def noise_weights(white: Array, known: Array, left: Array, depth: int) -> Array | None:
     """(N,) Reciprocal levels of a whitened residual, or None if it is steady.
 
-    `left` is the share of the noise that the fitted parts have left in it. The level may lie
+    `left` is the share of the noise that the fitted terms have left in it. The level may lie
     `depth` halvings below the usual one.
     """
     n = white.shape[-1]

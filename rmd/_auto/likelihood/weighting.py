@@ -28,7 +28,7 @@ class Weighting:
 
     known: Array  # (channels, N)
     real: bool
-    whitening: Array  # the autoregression that fills what is unknown
+    bridge: Bridge  # fills what is unknown, by an autoregression
     colours: Array  # each channel's noise spectrum over that of all
     outline: Array  # each channel's amplitude spectrum, in broad strokes
     weights: Array | None = None  # (N,) reciprocal noise levels; None if the noise is steady
@@ -40,7 +40,8 @@ class Weighting:
         walk, flat = np.array([1, -1], x.dtype), np.ones((len(x), 1))
         # Sparse counts are silent most of the time, though their variance does not change.
         counts = len(np.unique(x[:, :: 1 + x.shape[1] // 4096])) < FEW_VALUES
-        return cls(known, np.isrealobj(x), walk, flat, flat, stationary=counts)
+        bridge = Bridge(_padded(known, np.isrealobj(x)), walk)
+        return cls(known, np.isrealobj(x), bridge, flat, flat, stationary=counts)
 
     @cached_property
     def n(self) -> int:
@@ -48,7 +49,7 @@ class Weighting:
 
     @cached_property
     def size(self) -> int:
-        return fft.next_fast_len(self.n + 2 * min(ORDER, self.n // 16), real=self.real)
+        return _padded_size(self.n, self.real)
 
     @cached_property
     def inside(self) -> slice:
@@ -79,12 +80,12 @@ class Weighting:
         whole = np.zeros((len(x), self.size), x.dtype)
         inside = np.multiply(x, self.known, out=whole[:, self.inside])
         inside -= inside.sum(axis=1, keepdims=True) * self._shares
-        self._bridge.fill(whole)
+        self.bridge.fill(whole)
         return self._forward(whole)
 
     def forward(self, x: Array) -> Array:
         """The transform of a signal that is zero beyond its ends."""
-        return self._forward(self._padded(x))
+        return self._forward(_padded(x, self.real))
 
     def inverse(self, coefficients: Array) -> Array:
         return self._backward(coefficients)[:, self.inside]
@@ -104,15 +105,15 @@ class Weighting:
             covariances = fft.irfft(np.concatenate([density[:1], density, density[-1:]]))[lags]
         else:
             covariances = self._backward(density[None])[0, lags]
-        plain = replace(self, whitening=whitening_filter(covariances))
+        plain = replace(
+            self, bridge=Bridge(_padded(self.known, self.real), whitening_filter(covariances))
+        )
         coefficients = plain.transform(x)
         outline = _outline(power(coefficients) + quietest, np.abs(self.frequencies))
         colours = outline / outline.mean(axis=0) if len(x) > 1 else self.colours
         white = plain.inverse(coefficients / np.sqrt(density * colours))
         weights = None if self.stationary else noise_weights(white, self.known, left, self.depth)
-        renewed = replace(plain, colours=colours, weights=weights, outline=np.sqrt(outline))
-        renewed.__dict__["_bridge"] = plain._bridge
-        return renewed
+        return replace(plain, colours=colours, weights=weights, outline=np.sqrt(outline))
 
     def _forward(self, whole: Array) -> Array:
         if self.real:
@@ -126,11 +127,6 @@ class Weighting:
             return fftpack.idct(whole, norm="ortho", overwrite_x=True)
         return fft.ifft(fft.ifftshift(whole, -1), norm="ortho")
 
-    def _padded(self, x: Array) -> Array:
-        whole = np.zeros((len(x), self.size), x.dtype)
-        whole[:, self.inside] = x
-        return whole
-
     @cached_property
     def _root_weights(self) -> Array:
         """Held at their last values beyond the ends."""
@@ -141,9 +137,16 @@ class Weighting:
     def _shares(self) -> Array:
         return self.known / self.known.sum(axis=1, keepdims=True)
 
-    @cached_property
-    def _bridge(self) -> Bridge:
-        return Bridge(self._padded(self.known), self.whitening)
+
+def _padded_size(n: int, real: bool) -> int:
+    return fft.next_fast_len(n + 2 * min(ORDER, n // 16), real=real)
+
+
+def _padded(x: Array, real: bool) -> Array:
+    n = x.shape[1]
+    whole = np.zeros((len(x), size := _padded_size(n, real)), x.dtype)
+    whole[:, (size - n) // 2 :][:, :n] = x
+    return whole
 
 
 def _outline(level: Array, frequencies: Array) -> Array:

@@ -159,7 +159,9 @@ def cliff_guess(data: Periodogram, real: bool) -> Spectrum | None:
     return Spectrum(real, height, slope, data.quietest, tuple(knees))
 
 
-def next_knees(spectrum: Spectrum, data: Periodogram, least: float = KNEE_PENALTY / 2) -> list[Knee]:
+def next_knees(
+    spectrum: Spectrum, data: Periodogram, least: float = KNEE_PENALTY / 2
+) -> list[Knee]:
     """The knees that a regression on the log periodogram likes best."""
     f, power, counts = data.in_cells(spectrum)
     axis, total, root = log_axis(f), spectrum.density(f), np.sqrt(counts)

@@ -1,4 +1,4 @@
-"""The search for waves that glide: along ridges, then at their harmonics."""
+"""The search for chirps: along ridges, then at their harmonics."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
@@ -30,7 +30,7 @@ def add_chirps(model: Model, vain: list[Ridge]) -> Model:
             and model is first
             and np.allclose(_without_peaks(model.density) / model.density, 1)
         ):
-            break  # the same stft again
+            break  # the same STFT again
         patience, start = VAIN_RIDGES, None
         while patience and model is not start and len(model.find(Chirp)) < MAX_WAVES:
             start, found = model, model.find(Chirp)

@@ -81,7 +81,7 @@ def _first_fit(model: Model, proposal: Proposal) -> Model | None:
 def _holds_a_wave(model: Model) -> bool:
     """Whether the cycle is only the slow variation of a faster wave, as a week is of its days."""
     (term,) = model.find(Cycles)
-    x = model.residual + sum(part.wave for part in model.parts)
+    x = model.residual + sum(part.wave for part in model.terms)
     turn, ones = np.exp(2j * np.pi * term.phase(model.n)), np.ones(model.n)
     x = x - np.array([blur(row, ones, int(term.period)) for row in x])
     lines = [power(x @ turn**k).sum() for k in range(5, int(min(32, term.period / 2)))]

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rmd._auto.likelihood.model import HOPELESS, Model, Term, cheapest
+from rmd._auto.likelihood.model import HOPELESS, Model, cheapest
+from rmd._auto.likelihood.residual import Term
 from rmd._auto.likelihood.spectrum import Peak
 from rmd._auto.terms import chirps
 from rmd._auto.terms.chirps import Chirp, Curves

@@ -67,8 +67,8 @@ def _descend(model: Model, calendar: Sequence[float]) -> Model:
 
 def prune(model: Model) -> Model:
     """Drop every term that no longer pays."""
-    for part in sorted(model.parts, key=lambda part: part.energy):
-        model = model.without(part) if model.gain(part) < 0 else model
+    for term in sorted(model.terms, key=lambda term: term.energy):
+        model = model.without(term) if model.gain(term) < 0 else model
     model = model.pruned(-1, 1)
     for k in reversed(range(len(model.spectrum.knees))):
         model = cheapest(model, map(model.without, model.spectrum.knees[k : k + 1]))

@@ -1,4 +1,4 @@
-"""Waves that glide: A(t) cos φ(t), with A and φ smooth, and their harmonics on the same phase."""
+"""Chirps, or AM-FM components: A(t) cos φ(t) with A and φ smooth, and their harmonics."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, ndimage
 
-from rmd._auto.likelihood.model import Model, Term, parameter_penalty
+from rmd._auto.likelihood.model import Model, parameter_penalty
+from rmd._auto.likelihood.residual import Term
 from rmd._auto.terms.ridges import Ridge
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
@@ -166,7 +167,7 @@ def harmonics(model: Model, parent: Curves) -> Iterator[Curves]:
 
 
 def fit_chirp(model: Model, curves: Curves, held: Array | float = 0.0) -> Chirp | None:
-    """Two Gauss–Newton steps on from a curves, which is `held` out of the residual already.
+    """Two Gauss–Newton steps from these curves, whose wave is `held` out of the residual already.
 
     None if the result is no wave: if it has too few cycles, or runs backwards.
     """

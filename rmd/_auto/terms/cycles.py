@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from rmd._auto.likelihood.model import Model, Term
+from rmd._auto.likelihood.model import Model
+from rmd._auto.likelihood.residual import Term
 from rmd._auto.terms.marks import Series, best_marks, overhanging, shrunk
 from rmd._auto.terms.shape import Convolution, Shape, fit_shape
 from rmd._numerics.checks import Array

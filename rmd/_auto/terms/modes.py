@@ -6,7 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from rmd._auto.likelihood.model import Model, Term
+from rmd._auto.likelihood.model import Model
+from rmd._auto.likelihood.residual import Term
 from rmd._auto.likelihood.spectrum import SLOWEST_WAVE, Peak, low_pass
 from rmd._auto.terms.chirps import Chirp
 from rmd._auto.terms.tones import Tone
@@ -33,7 +34,7 @@ class Mode:
     width: float
     term: Term | Peak | None = None
     gain: float = 0.0
-    fundamental: float = 0.0  # the rate of the cycles or the impacts that it is a part of
+    fundamental: float = 0.0  # the rate of the cycles or the impacts that it is a term of
 
     @property
     def significant(self) -> bool:
@@ -54,7 +55,7 @@ class Mode:
         return self.rate
 
     def share_near(self, other: "Mode", reach: float) -> float:
-        """The share of this piece's energy that lies within `reach` of the other's frequency."""
+        """The share of this mode's energy that lies within `reach` of the other's frequency."""
         distance, weights = np.abs(np.subtract(self.rate, other.rate)), self.loudness
         if not distance.ndim:
             return float(distance < reach and self.energy > 0)
@@ -87,23 +88,23 @@ class Mode:
 def modes_of(model: Model) -> list[Mode]:
     """The trend, tones and chirps, and the Wiener estimate of each peak."""
     found = []
-    for part in model.parts:
-        if isinstance(part, Chirp):
-            curves, rate = part.curves, part.curves.rate(model.n, model.real)
+    for term in model.terms:
+        if isinstance(term, Chirp):
+            curves, rate = term.curves, term.curves.rate(model.n, model.real)
             kind: Kind = "harmonic" if curves.guide else "modulated"
             size = curves.amplitude
             width = float(np.linalg.norm(np.diff(size)) / np.linalg.norm(size) / (2 * np.pi))
-            found.append(Mode(kind, part.wave, rate, width, part))
-        elif isinstance(part, Tone):
-            wave = _held_in_gaps(part, np.logical_or.reduce(model.weighting.known))
-            found.append(Mode("tone", wave, part.frequency, abs(part.decay) / np.pi, part))
-        elif isinstance(part, Trend):
-            found.append(Mode("trend", part.wave, 0.0, 0.0, part))
+            found.append(Mode(kind, term.wave, rate, width, term))
+        elif isinstance(term, Tone):
+            wave = _held_in_gaps(term, np.logical_or.reduce(model.weighting.known))
+            found.append(Mode("tone", wave, term.frequency, abs(term.decay) / np.pi, term))
+        elif isinstance(term, Trend):
+            found.append(Mode("trend", term.wave, 0.0, 0.0, term))
     for peak in model.spectrum.peaks:
         wave = model.weighting.inverse(model.coefficients * share_of(peak, model))
         kind = "band" if model.spectrum.oscillates(peak, model.n) else "swell"
         found.append(Mode(kind if peak.side else "trend", wave, peak.frequency, peak.width, peak))
-    return sorted(found, key=lambda piece: -piece.energy)
+    return sorted(found, key=lambda mode: -mode.energy)
 
 
 def _held_in_gaps(tone: Tone, known: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Ridges in the time–frequency stft, which give a gliding wave its first phase."""
+"""Ridges in the STFT, which give a chirp its first phase."""
 
 from collections.abc import Iterator
 from itertools import cycle
@@ -59,7 +59,7 @@ def ridges(white: Array) -> Iterator[Iterator[Ridge]]:
 
 
 def _spread(strength: Array, unit: float) -> float:
-    """The misfit of a heavy-tailed law to a stft, over that to noise of the same power."""
+    """The misfit of a heavy-tailed law to an STFT, over that to noise of the same power."""
     even = np.log1p(strength.mean() / unit * EXPONENTIAL).mean()
     return float(np.log1p(strength / unit).mean() / even)
 

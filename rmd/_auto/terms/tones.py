@@ -9,8 +9,9 @@ import numpy as np
 from scipy import fft
 from scipy.linalg.lapack import dgesv
 
-from rmd._auto.likelihood.model import HOPELESS, Model, Term, cheapest, parameter_penalty
+from rmd._auto.likelihood.model import HOPELESS, Model, cheapest, parameter_penalty
 from rmd._auto.likelihood.priors import CLOSEST, SEARCH_PENALTY, SLOWEST_TONE
+from rmd._auto.likelihood.residual import Term
 from rmd._kernels import compiled
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import Transform, power
@@ -135,12 +136,12 @@ def _fit(
 ) -> list[Tone]:
     """Refine the `old` tones, and new ones from `start`, together. Empty if two of them merge."""
     n, real = model.n, model.real
-    frequencies = [*(part.frequency for part in old), *start]
-    decays = [part.decay for part in old] + [0.0] * len(start)
+    frequencies = [*(term.frequency for term in old), *start]
+    decays = [term.decay for term in old] + [0.0] * len(start)
     poles, count = 2j * np.pi * np.array(frequencies) - decays, len(frequencies)
     y, precision = model.around(sum(frequencies) / count)
-    for part in old:
-        y += part.wave
+    for term in old:
+        y += term.wave
     # Which frequencies, and which decays, may move. One that starts as expected is held there.
     free = np.array([f not in expected for f in frequencies] + [d != 0 for d in decays])
     loose = 2 if count == 1 else count  # a beat is no decay
@@ -165,7 +166,7 @@ def _fit(
         frequencies[k] = (abs(fitted) if real else fitted) if moved[k] else frequencies[k]
     if min(b - a for a, b in pairwise(sorted([0, *frequencies]))) * n < CLOSEST:
         return []
-    parts = []
+    terms = []
     for k, frequency in enumerate(frequencies):
         own = slice(2 * k, 2 * k + 2)
         gain = float(np.vdot(sizes[:, own], gram[:, own, own] @ sizes[:, own, None])) / 2
@@ -174,8 +175,8 @@ def _fit(
         freedom = 2 * len(y) + moved[k] + moved[count + k]
         wave = tone_wave(poles[k], sizes[:, own], n, real)
         noise = model.log_noise(frequency, frequency)
-        parts.append(Tone(wave, frequency, frequency, penalty, freedom, noise, -poles[k].real))
-    return parts
+        terms.append(Tone(wave, frequency, frequency, penalty, freedom, noise, -poles[k].real))
+    return terms
 
 
 def _place_penalty(frequency: float, gain: float, model: Model, expected: Sequence[float]) -> float:

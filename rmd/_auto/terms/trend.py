@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import eval_legendre
 
-from rmd._auto.likelihood.model import Model, Term, cheapest, parameter_penalty
+from rmd._auto.likelihood.model import Model, cheapest, parameter_penalty
+from rmd._auto.likelihood.residual import Term
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
@@ -78,7 +79,7 @@ class _Shapes:
         model, chosen = self.bare, [self.shape(step) for step in [*range(-degree, 0), *steps]]
         shapes = np.array([shape for shape, _ in chosen])
         root = np.sqrt(model.density * model.weighting.colours)
-        rows, y = np.stack([row / root for _, row in chosen], axis=1), model.levelled / root
+        rows, y = np.stack([row / root for _, row in chosen], axis=1), model.rest.levelled / root
         gram = rows.conj() @ rows.mT
         gram += (1e-12 * np.abs(gram).max() + 1e-300) * np.eye(len(shapes))
         sizes = np.linalg.solve(gram, rows.conj() @ y[:, :, None])[..., 0]
@@ -87,9 +88,7 @@ class _Shapes:
         penalty += degree * LINE_PENALTY + len(steps) * (STEP_PENALTY + np.log(model.n))
         freedom = degree * len(y) * (2 - model.real)
         new = Trend(sizes @ shapes, 0, 0, penalty, freedom, model.log_noise(0, 0), degree, steps)
-        trial = model.swap([], [new])
-        trial.__dict__["levelled"] = (y - (sizes[:, None] @ rows)[:, 0]) * root  # it is linear
-        return trial
+        return model.swap([], [new])
 
 
 def _likely_steps(model: Model) -> set[int]:

@@ -14,7 +14,7 @@ RED = 4.0  # times the usual density; slow noise below this is no drift
 KEPT = 0.97  # of the power that the noise has beyond a white floor
 QUICKEST = 0.1  # cycles a sample
 LOUD = 0.1  # of the residual's variance; a fainter wave does not hold the drift back
-MARGIN = 1.6  # between the drift's corner and the slowest wave
+MARGIN = 1.6  # between the drift's cutoff and the slowest wave
 
 
 def drift(residual: Array, waves: Sequence[tuple[Array, float]]) -> Array | None:
@@ -28,8 +28,8 @@ def drift(residual: Array, waves: Sequence[tuple[Array, float]]) -> Array | None
     f, density = np.abs(model.frequencies), model.density
     order, white = np.argsort(f, kind="stable"), np.median(density)
     excess = np.cumsum(np.maximum(density - white, 0)[order])
-    corner = min(f[order][np.searchsorted(excess, KEPT * excess[-1])], slowest / MARGIN, QUICKEST)
-    if np.mean(density[f <= max(corner, f.min())]) < RED * white:
+    cutoff = min(f[order][np.searchsorted(excess, KEPT * excess[-1])], slowest / MARGIN, QUICKEST)
+    if np.mean(density[f <= max(cutoff, f.min())]) < RED * white:
         return None
-    gain = np.maximum(1 - white / density, 0) * low_pass(f, corner)
+    gain = np.maximum(1 - white / density, 0) * low_pass(f, cutoff)
     return model.weighting.inverse(model.coefficients * gain) * scale

@@ -1,7 +1,5 @@
 """The noise floor of any signal, and whether another method's modes stand out from it."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.special import gammainccinv
 
@@ -28,8 +26,8 @@ def floor_of(x: Array) -> Model:
     weighting = whole.weighting
     share = PEAK * weighting.outline**2 / (power(whole.coefficients) + 1e-300)
     level = weighting.inverse(whole.coefficients * np.sqrt(share.clip(max=1)))
-    model = add_knees(replace(whole, residual=level).reweighted())
-    return replace(model, residual=whole.residual)
+    model = add_knees(whole.changed(values=level).reweighted())
+    return model.changed(values=whole.residual)
 
 
 def stands_out(modes: Array, residual: Array, bands: Array) -> Array:
@@ -82,7 +80,7 @@ def _tests(modes: Array, residual: Array, bands: Array | None, places: int) -> A
     transform, verdicts = Transform.covering(2 * n, x), []
     for k, mode in enumerate(modes):
         # With no credit for other modes' lines.
-        white = replace(model, residual=rest + rotation.forward @ mode / scale).whitened()
+        white = model.changed(values=rest + rotation.forward @ mode / scale).whitened()
         strength = power(transform.forward(white)).sum(axis=0) / (n * model.weighting.known.mean())
         centre, width = centre_and_width(mode) if bands is None else bands[k]
         distance = np.abs(transform.frequencies - centre) * n

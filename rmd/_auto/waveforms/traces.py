@@ -91,9 +91,12 @@ def rides(trace: Trace, wave: Trace, rate: float, n: int) -> bool:
 
 
 def _locked(trace: Trace, anchor: Trace, ratio: float) -> bool:
-    turned = trace.z * anchor.envelope * np.exp(-1j * ratio * anchor.phase)
+    # The product changes slowly, so few of its samples are needed.
+    longest = 0.1 / (trace.width + ratio * anchor.width + 1e-9)
+    at = slice(None, None, int(np.clip(longest, 1, 1 + len(trace.z) // 256)))
+    turned = trace.z[at] * anchor.envelope[at] * np.exp(-1j * ratio * anchor.phase[at])
     sums = np.add.reduceat(turned, np.linspace(0, len(turned), 4, False).astype(int))
-    return bool(np.abs(sums).sum() > LOCKED * (trace.envelope @ anchor.envelope))
+    return bool(np.abs(sums).sum() > LOCKED * (trace.envelope[at] @ anchor.envelope[at]))
 
 
 def _envelope_spectrum(trace: Trace) -> tuple[Array, Array]:

@@ -1,0 +1,87 @@
+"""What the fitted terms leave of a signal, and its periodogram."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rmd._auto.likelihood.weighting import Weighting
+from rmd._auto.likelihood.whittle import Periodogram
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
+
+ROUNDING = 1e-13
+REACH = 3  # cycles in the whole signal, on each side of a term, from which its fit takes noise
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """A fitted wave, which lies from `low` to `high` cycles a sample.
+
+    Its fit absorbed `freedom` real numbers' worth of noise. `penalty` is its Occam factor, in nats,
+    under noise whose density has the logarithm `log_noise`.
+    """
+
+    wave: Array  # (channels, N)
+    low: float
+    high: float
+    penalty: float
+    freedom: float
+    log_noise: float
+
+    @property
+    def frequency(self) -> float:
+        return (self.low + self.high) / 2
+
+    @property
+    def span(self) -> slice:
+        return slice(None)
+
+    @cached_property
+    def energy(self) -> float:
+        return float(np.vdot(self.wave, self.wave).real)
+
+
+@dataclass(frozen=True, eq=False)
+class Residual:
+    """The signal less the `terms`. Models that differ only in their spectrum share one."""
+
+    values: Array  # (channels, N); whatever stands in the gaps is ignored
+    weighting: Weighting
+    quietest: float = ROUNDING  # no noise is taken to be below this
+    terms: tuple[Term, ...] = ()
+
+    @cached_property
+    def coefficients(self) -> Array:
+        return self.weighting.transform(self.values)
+
+    @cached_property
+    def levelled(self) -> Array:
+        return self.weighting.levelled(self.coefficients)
+
+    @cached_property
+    def periodogram(self) -> Periodogram:
+        weighting, parts = self.weighting, 1 + self.weighting.real
+        level = power(self.levelled) / weighting.colours
+        count = len(level) * weighting.coverage / parts
+        sums = level.sum(axis=0) / parts + self.quietest * count
+        counts = np.full(len(sums), count)
+        for term, (start, stop) in zip(self.terms, self.terms_bins, strict=True):
+            counts[start:stop] -= term.freedom / 2 / (stop - start)  # what its fit has taken
+        np.maximum(counts, count / 4, out=counts)
+        return Periodogram(weighting.frequencies, sums, counts, weighting.n, self.quietest)
+
+    @cached_property
+    def terms_bins(self) -> list[tuple[int, int]]:
+        starts, stops = self.bins([t.low for t in self.terms], [t.high for t in self.terms])
+        return list(zip(starts.tolist(), stops.tolist(), strict=True))
+
+    def bins(self, low: ArrayLike, high: ArrayLike) -> tuple[Any, Any]:
+        """The first bin of a band, and the one after its last."""
+        f, reach = self.weighting.frequencies, REACH / self.weighting.n
+        return (
+            f[:-1].searchsorted(np.subtract(low, reach)),
+            1 + f[1:].searchsorted(np.add(high, reach)),
+        )
