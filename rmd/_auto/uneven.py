@@ -9,7 +9,7 @@ from rmd._auto.fit import Fit, ModeTable
 from rmd._auto.inference.tracking import Band
 from rmd._auto.inference.uneven import continuation, read_curves, silence
 from rmd._auto.likelihood.gaps import prepare
-from rmd._auto.likelihood.model import has_noise_floor
+from rmd._auto.likelihood.model import SHORTEST, has_noise_floor
 from rmd._auto.likelihood.uneven import Model, Samples
 from rmd._auto.outcome import Outcome, in_units, strongest
 from rmd._auto.search.uneven import search
@@ -51,7 +51,7 @@ def solve_uneven(
     kept = range(len(modes)) if bands else strongest(modes, even, n_modes)
     modes = [replace(modes[k], width=modes[k].width / len(t)) for k in kept]
     waves, ahead = in_units(modes, x, scale), None
-    if has_noise_floor(scaled):
+    if model.data.known.sum(axis=1).min() >= SHORTEST:
         # What `prepare` took away, and the part of it that the trend was given.
         offset = np.nanmean(as_real(x[:, order] - scaled * scale), axis=1)
         given = as_real(waves[0] - modes[0].wave * scale)[:, 0] if modes else 0 * offset

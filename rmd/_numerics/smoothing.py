@@ -64,7 +64,9 @@ def smooth(
         occams.append(occam + roughness_costs(fits, alphas, spectrum, order, scale))
         freedoms += [(order, alphas, log_det, k) for k in range(len(alphas))]
     fits, occam = np.concatenate(curves), np.concatenate(occams)
-    best = int((scale * misfits(gram, gradient, fits) + occam).argmin())
+    # Without noise, the system may be singular for the lightest penalties.
+    fits[~np.isfinite(fits).all(axis=1)] = 0
+    best = int(np.nan_to_num(scale * misfits(gram, gradient, fits) + occam, nan=np.inf).argmin())
     return Curve(_evaluate(fits[best], hop)[:n], occam[best], _freedom(size, *freedoms[best]))
 
 

@@ -9,7 +9,7 @@ from rmd._auto.inference.joining import LEFTOVER, joined, united
 from rmd._auto.inference.slow import MOST_CYCLES, with_slow_wave
 from rmd._auto.likelihood.model import Model
 from rmd._auto.likelihood.priors import SLOWEST_TONE
-from rmd._auto.likelihood.spectrum import SLOWEST_WAVE, Peak, low_pass
+from rmd._auto.likelihood.spectrum import SLOWEST_WAVE, Peak
 from rmd._auto.likelihood.whittle import QUICKEST_TREND
 from rmd._auto.terms.cycles import Cycles
 from rmd._auto.terms.impacts import Impacts
@@ -20,7 +20,6 @@ from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
 ROUNDING = 1e-6  # of all energy; a trend below it is the error of the other fits
-SMOOTH = 1e4  # the fall over a decade of a random walk that is summed once more
 
 
 def read_modes(model: Model, impacts: Impacts | None) -> list[Mode]:
@@ -34,7 +33,6 @@ def read_modes(model: Model, impacts: Impacts | None) -> list[Mode]:
         rest = model.changed(values=model.residual + term.wave - sum(m.wave for m in modes))
     modes += joined(_measured(model, rest), model.n)
     modes = with_slow_wave(model, modes, left())
-    modes = _with_smooth_floor(model, modes, left())
     modes = _with_whole_trend(modes, model.n)
     least = ROUNDING * sum(mode.energy for mode in modes)
     modes = [mode for mode in modes if mode.kind != "trend" or mode.energy > least]
@@ -67,18 +65,6 @@ def _measured(model: Model, rest: Model) -> list[Mode]:
             )
         modes.append(replace(mode, gain=model.gain(mode.term)) if mode.term else mode)
     return modes
-
-
-def _with_smooth_floor(model: Model, modes: list[Mode], left: Array) -> list[Mode]:
-    """Without noise, a floor can follow a trend. It then falls far faster than any drift does."""
-    slow, quick = model.spectrum.floor(np.array([1, 10]) / model.n)
-    if slow < SMOOTH * quick or model.n < 40:
-        return modes
-    weighting = model.weighting
-    wave = weighting.inverse(weighting.transform(left) * low_pass(model.frequencies, 10 / model.n))
-    trends = [mode for mode in modes if mode.kind == "trend"]
-    trends.append(Mode("trend", wave, 0.0, 0.0, gain=np.log(slow / quick)))
-    return [united(trends), *(mode for mode in modes if mode not in trends)]
 
 
 def _with_whole_trend(modes: list[Mode], n: int) -> list[Mode]:

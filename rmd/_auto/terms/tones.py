@@ -23,9 +23,6 @@ NEIGHBOURHOOD = 12  # cycles on each side, from which a lone line stands out
 SEASON_PENALTY = 1.0  # for a harmonic of a day, a week or a year, which needs no search
 SEASON_HARMONICS = 4  # that are offered together
 RELEASE_PENALTY = 6.0  # for a decay, or for leaving the calendar
-BEND_PENALTY = (
-    12.0  # for a tone that does not show its period twice, and may be a bend of the trend
-)
 FASTEST_DECAY = 60.0  # time constants in the whole signal
 MAX_STEPS = 12
 
@@ -187,9 +184,7 @@ def _place_penalty(frequency: float, gain: float, model: Model, expected: Sequen
         return math.log(len(expected) + 8) + SEARCH_PENALTY
     # Half of all tones lie evenly on a linear axis, and half on a logarithmic one.
     chance = (1 + model.real) / 2 / n + 1 / (2 * abs(frequency) * n * math.log(n))
-    return (
-        math.log(sharpness / chance) + SEARCH_PENALTY + BEND_PENALTY * (abs(frequency) * n < 1.75)
-    )
+    return math.log(sharpness / chance) + SEARCH_PENALTY
 
 
 def _phases(pole: complex, n: int, real: bool) -> Array:
