@@ -11,6 +11,6 @@ methods:
   rmd2: {alpha: 0.45}  # not in the paper: its value at -5 dB
   vmd: {alpha: 200000, init: zero}  # not in the paper; everything of interest is below 2 Hz
   vmd_peaks: {alpha: 200000}
-typical: {recording: p001_lying_rest.csv}  # for `run.py figures`; the study chooses it
+typical: {recording: p001_sitting_rest.csv}  # for `run.py figures`; the study chooses it
 figures:
   figure_8: {kind: modes, methods: [vmd, sgmd, rmd1], with_input: true, max_frequency: 3}

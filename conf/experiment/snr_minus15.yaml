@@ -8,7 +8,7 @@ methods:
   # The paper gives no settings for VMD. These are the best of the study's search.
   vmd: {alpha: 50000, init: uniform}
   vmd_peaks: {alpha: 300000}
-typical: {seed: 0}  # the draw of `run.py figures`, which the study chooses
+typical: {seed: 2}  # the draw of `run.py figures`, which the study chooses
 figures:
   figure_2: {kind: clean_and_noisy}
   figure_3: {kind: modes, methods: [vmd, sgmd, rmd1, rmd2], seconds: 2, max_frequency: 50}
