@@ -6,7 +6,7 @@ methods:
   rmd1: {alpha: 10}
   rmd2: {alpha: 0.15}
   # The paper gives no settings for VMD. These are the best of the study's search.
-  vmd: {alpha: 50000, init: uniform}
+  vmd: {alpha: 20000, init: zero}
   vmd_peaks: {alpha: 300000}
 typical: {seed: 2}  # the draw of `run.py figures`, which the study chooses
 figures:

@@ -5,6 +5,8 @@ from functools import cache
 from itertools import product
 from typing import Any
 
+import numpy as np
+import pandas as pd
 from hydra import compose, initialize_config_dir
 from omegaconf import DictConfig
 
@@ -16,6 +18,8 @@ from experiments.trials.workshop import Task, Workshop
 ORACLE: Node = {"_target_": "experiments.controls.oracle"}
 SCORE: Node = {"_target_": "experiments.scoring.scores.score"}
 DRAWS_A_TASK = 25
+LEADERS = 4
+CLOSE_SHARE = 0.1  # of the draws; the verdicts do not count a smaller lead either
 
 
 def on_draws(data: Node, method: Node, score: Node, seeds: Sequence[int]) -> list[Row]:
@@ -44,18 +48,51 @@ def trials(data: Node, method: Node, draws: int, first: int = 0, /, **tags: Any)
 def best_of(
     shop: Workshop, cases: dict[str, Node], grids: dict[str, list[Node]], draws: int
 ) -> dict[tuple[str, str], Node]:
-    """(case, method) → the candidate with the best median SDR on draws of its own."""
-    tasks = [
-        task
-        for (case, data), (method, grid) in product(cases.items(), grids.items())
-        for number, node in enumerate(grid)
-        for task in trials(data, node, draws, TUNING_SEED, case=case, method=method, n=number)
-    ]
-    medians = shop.run("tuning", tasks).groupby(["case", "method", "n"])["sdr_mean"].median()
-    return {
-        (case, method): grids[method][first_best(medians[case, method])]
-        for case, method in product(cases, grids)
+    """(case, method) → the best candidate, on draws of its own.
+
+    Where no candidate nearly always succeeds, the leaders get more draws before one is chosen.
+    """
+
+    def tried(
+        numbers: dict[tuple[str, str], Sequence[int]], count: int, first: int
+    ) -> pd.DataFrame:
+        tasks = [
+            task
+            for (case, method), chosen in numbers.items()
+            for n in chosen
+            for task in trials(
+                cases[case], grids[method][n], count, first, case=case, method=method, n=n
+            )
+        ]
+        return shop.run("tuning", tasks)
+
+    pairs = list(product(cases, grids))
+    rows = tried({pair: range(len(grids[pair[1]])) for pair in pairs}, draws, TUNING_SEED)
+    merits = {pair: _merits(own) for pair, own in rows.groupby(["case", "method"])}
+    leaders = {
+        pair: sorted({*each["share"].nlargest(LEADERS).index, first_best(each["sdr"])})
+        for pair, each in merits.items()
+        if CLOSE_SHARE < each["share"].max() < 1 - CLOSE_SHARE
     }
+    if leaders:
+        rows = pd.concat([rows, tried(leaders, 3 * draws, TUNING_SEED + draws)])
+    for pair, own in rows.groupby(["case", "method"]):
+        merits[pair] = _merits(own[own["n"].isin(leaders.get(pair, own["n"]))])
+    return {pair: grids[pair[1]][_chosen(merits[pair])] for pair in pairs}
+
+
+def _merits(rows: pd.DataFrame) -> pd.DataFrame:
+    """For each candidate, how often it finds every component beyond chance, and its median SDR."""
+    by_candidate = rows.reindex(columns=["n", "all_peaks_found", "decoy_found"]).groupby("n")
+    found, chance = by_candidate.mean().fillna(0).to_numpy().T
+    share = (found - chance) / np.maximum(1 - chance, CLOSE_SHARE)  # the correction for guessing
+    return rows.groupby("n").agg(sdr=("sdr_mean", "median")).assign(share=share)
+
+
+def _chosen(merits: pd.DataFrame) -> int:
+    """The verdicts go by frequency, so that comes first. The SDR decides among those that tie."""
+    close = merits[merits["share"] >= merits["share"].max() - CLOSE_SHARE]
+    return int(close.index[first_best(close["sdr"])])
 
 
 @cache

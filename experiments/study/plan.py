@@ -108,7 +108,7 @@ def without_weak_tone(shop: Workshop, size: Size) -> pd.DataFrame:
     methods["vmd_notebook"] = methods["vmd"] | NOTEBOOK
     tasks = [
         task
-        for method in ("vmd", "vmd_notebook", "vmd_peaks", "sgmd", "rmd1", "rmd2")
+        for method in ("vmd", "vmd_notebook", "vmd_peaks", "sgmd", "rmd1", "rmd2", "emd")
         for task in trials(data, methods[method], size.draws, method=method)
     ]
     return shop.run("without the weak tone", tasks)

@@ -1,4 +1,4 @@
-"""The draw that each figure shows: the first in which every method has its most common outcome."""
+"""The draw that each figure shows: the first with as many of the commonest outcomes as any has."""
 
 import pandas as pd
 

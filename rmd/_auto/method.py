@@ -7,7 +7,7 @@ import numpy as np
 
 from rmd._auto.fit import Fit, ModeTable, Repetition
 from rmd._auto.inference.bands import choose
-from rmd._auto.inference.bursts import burst_times, has_a_lasting_wave, with_bursts
+from rmd._auto.inference.bursts import burst_times, is_clearer, with_bursts
 from rmd._auto.inference.modes import read_modes
 from rmd._auto.inference.tracking import Band
 from rmd._auto.likelihood.channels import decorrelate
@@ -52,12 +52,12 @@ def _fitted(
     """If loud bursts dominate, the search is repeated with them as gaps."""
     model, impacts = search(Model.of(x, progress), calendar)
     modes = read_modes(model, impacts)
-    if bursts := burst_times(x, modes):
-        between = np.where(bursts[1], np.nan, x)
+    if (covered := burst_times(x, modes)) is not None:
+        between = np.where(covered, np.nan, x)
         if all(map(has_noise_floor, between[:, None])):
             quiet, impacts = search(Model.of(between, progress), calendar)
-            if has_a_lasting_wave(between, beneath := read_modes(quiet, impacts)):
-                return quiet, with_bursts(x, beneath, *bursts)
+            if is_clearer(between, beneath := read_modes(quiet, impacts), modes):
+                return quiet, with_bursts(x, beneath, covered)
     return model, modes
 
 

@@ -30,6 +30,6 @@ def in_units(modes: Sequence[Mode], x: Array, scale: float) -> Array:
     waves = np.zeros((len(modes), *x.shape), x.dtype)
     for row, mode in zip(waves, modes, strict=True):
         np.multiply(mode.wave, scale, out=row)
-    if modes and modes[0].kind == "trend":
-        waves[0] += typical_level(x - waves.sum(axis=0))
+    for k in [k for k, mode in enumerate(modes) if mode.kind == "trend"][:1]:
+        waves[k] += typical_level(x - waves.sum(axis=0))
     return waves

@@ -54,10 +54,17 @@ def solve_uneven(
     if model.data.known.sum(axis=1).min() >= SHORTEST:
         # What `prepare` took away, and the part of it that the trend was given.
         offset = np.nanmean(as_real(x[:, order] - scaled * scale), axis=1)
-        given = as_real(waves[0] - modes[0].wave * scale)[:, 0] if modes else 0 * offset
+        given = as_real(waves.sum(axis=0) - scale * sum(mode.wave for mode in modes))[:, 0]
         ahead = continuation(model, [curves[k] for k in kept], scale, offset, given)
     on_grid = np.array([even[k] for k in kept], x.dtype).reshape(-1, len(x), len(grid))
-    return Outcome(waves, modes, Fit(ModeTable.blank(len(modes), len(x)), None, ahead), on_grid)
+    table = ModeTable.blank(len(modes), len(x))
+    for row, k in enumerate(kept):
+        if (noise := curves[k].noise) is not None:
+            table.decays[row], table.noise[row] = (
+                0,
+                np.abs(restored(np.sqrt(noise)[:, None], x))[:, 0] * scale,
+            )
+    return Outcome(waves, modes, Fit(table, None, ahead), on_grid)
 
 
 def _samples(t: Array, x: Array, errors: Array | None, bands: tuple[Band, ...]) -> Samples:

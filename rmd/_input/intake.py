@@ -41,6 +41,7 @@ def at_times(x: Any, times: Any, fs: float | None) -> Recording:
 
         x = as_rows(x)
     x = _checked(x if isinstance(x, Recording) else Recording(x, 1.0), gaps=True)
+    zoned = times if getattr(times, "tz", None) and np.ndim(times) else None
     times, unit = _times(times)
     if times.shape != x.values.shape[-1:]:
         raise ValueError(f"times has the shape {times.shape}, and x {x.values.shape[-1]} samples")
@@ -54,6 +55,8 @@ def at_times(x: Any, times: Any, fs: float | None) -> Recording:
         times, unit = times / checks.positive("fs", fs), "s"
     found, own = uneven(x.values, times, unit), x._labels
     labels = replace(own, unit=found.time_unit, time=times, even=False)
+    if zoned is not None and own.index is None:  # only an index keeps the time zone
+        labels = replace(labels, index=zoned, rows=np.arange(len(times)))
     return replace(found, _labels=labels)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from rmd._auto import SHORTEST, Ahead, continued, forecast, impulse_response, recurred, repeated
 from rmd._input import calendar
-from rmd._input.timing import MAX_VALUES, future_times
+from rmd._input.timing import MAX_VALUES, future_times, is_even
 from rmd._numerics import checks
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
@@ -72,6 +72,8 @@ def _of_uneven(result: Split, steps: int) -> Forecast:
         )
     time, x = np.unique(result.time), np.atleast_2d(result.residual)
     later = np.arange(1, steps + 1) * np.sort(np.diff(time))[(len(time) - 1) // 2]
+    if is_even(time, result.time_unit) and np.ptp(np.diff(time)) < np.diff(time).min() / 2:
+        later = future_times(time, result.time_unit, steps) - time[-1]  # so months stay months
     mean, modes, deviation = continued(term, later / np.ptp(time), len(result.modes), x.shape[1])
     deviation = np.abs(restored(deviation, x))
     return _shaped(result, restored(mean, x), restored(modes, x), deviation, time[-1] + later)

@@ -145,7 +145,8 @@ class Split:
         cycles = np.where([kind == "trend" for kind in self.kinds], 0, cycles)
         window = self.settings.get("window") if self._eigenpairs and not self._physical else None
         found = np.zeros(self._by_channel.shape)
-        table = self._fit.table if self._fit and self._even is None else None
+        samples = (self._even or self).residual.shape[-1]
+        table = self._fit and self._fit.table
         for channel, residual in enumerate(np.atleast_2d(self.residual) if len(rates) else ()):
             scale = max(safe_scale(self._by_channel[:, channel]), safe_scale(residual))
             rest = residual / scale
@@ -154,7 +155,9 @@ class Split:
             )
             for k, mode in enumerate(self._by_channel[:, channel] / scale):
                 if table and not np.isnan(decay := table.decays[k]):
-                    variance = errors.tone_variances(mode, decay, rates[k], ~np.isnan(rest))
+                    variance = errors.tone_variances(
+                        mode, t, cycles[k], decay * samples, ~np.isnan(rest)
+                    )
                     variance *= (table.noise[k, channel] / scale) ** 2
                 else:
                     variance = errors.variances(mode, rest, t, cycles[k], noise[k], window)

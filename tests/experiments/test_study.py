@@ -113,9 +113,18 @@ def test_an_interrupted_study_computes_only_what_is_missing(tmp_path):
 @pytest.mark.parametrize(("lead", "winner"), [(1e-14, "b"), (-1e-14, "b"), (0.01, "c")])
 def test_rounding_does_not_decide_the_tuning(tmp_path, monkeypatch, lead, winner):
     rows = pd.DataFrame({"case": "x", "method": "m", "n": [0, 1, 2], "sdr_mean": [5, 9, 9 + lead]})
+    rows["all_peaks_found"] = 1
     monkeypatch.setattr(Workshop, "run", lambda *_: rows)
     tuned = best_of(Workshop(tmp_path, 1), {"x": {}}, {"m": [{"is": each} for each in "abc"]}, 1)
     assert tuned["x", "m"] == {"is": winner}
+
+
+def test_tuning_goes_by_what_the_verdicts_judge_and_not_by_chance(tmp_path, monkeypatch):
+    rows = pd.DataFrame({"case": "x", "method": "m", "n": [0, 1, 2], "sdr_mean": [9, 8, 7]})
+    rows = rows.assign(all_peaks_found=[0, 0.8, 0.5], decoy_found=[0, 0.75, 0])
+    monkeypatch.setattr(Workshop, "run", lambda *_: rows)
+    tuned = best_of(Workshop(tmp_path, 1), {"x": {}}, {"m": [{"is": each} for each in "abc"]}, 1)
+    assert tuned["x", "m"] == {"is": "c"}
 
 
 def test_radar_settings_are_chosen_on_the_other_subjects():

@@ -96,3 +96,25 @@ def test_shared_cases(shared, name):
 def test_motion_bursts_come_out_as_transients(shared):
     parts = rmd.auto(rmd.read(shared / "files/more/pulse_with_motion.csv", fs=64)).components()
     assert parts.kinds[largest(parts)] == "events"
+
+
+def test_clicks_far_apart_keep_their_sharpness():
+    clicks = np.arange(8000) % 700 == 300
+    (found,) = rmd.auto(clicks + 0.02 * noise(0, 8000)).components().modes
+    assert sdr(clicks - clicks.mean(), found) > 15
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_pulse_survives_bursts_of_noise(seed):
+    pulse, loud = sine(9) + 0.4 * sine(18, 1), np.abs(T[:, None] - [2, 4.7, 8]).min(axis=1) < 0.25
+    bursts = loud * lfilter([5], [1, -0.95], noise(seed))
+    parts = rmd.auto(pulse + bursts + 0.1 * noise(9), FS).components()
+    assert max(sdr(pulse, mode) for mode in parts.modes) > 15
+    assert parts.kinds[largest(parts)] == "events"
+
+
+def test_times_keep_their_time_zone():
+    hours = pd.date_range("2022-03-20", periods=400, freq="h", tz="Europe/Paris")
+    result = rmd.auto(noise(0, 400), times=hours)
+    assert result.to_frame().index.equals(hours)
+    assert result.forecast(1).to_frame().index[0] == hours[-1] + pd.Timedelta("1h")

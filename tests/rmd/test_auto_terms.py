@@ -124,5 +124,5 @@ def test_the_marks_are_the_best_of_all_sets(seed):
 @pytest.mark.parametrize(("decay", "parameters"), [(0.0, 3), (0.005, 4)])
 def test_a_tones_variances_sum_to_its_count_of_parameters(decay, parameters):
     tone = np.exp(-decay * STEPS) * np.cos(0.7 * STEPS)
-    variances = tone_variances(tone, decay, 0.7 / 2 / np.pi, np.ones(N, bool))
+    variances = tone_variances(tone, STEPS / N, 0.7 * N / 2 / np.pi, decay * N, np.ones(N, bool))
     assert variances.sum() == pytest.approx(parameters)

@@ -123,3 +123,15 @@ def test_a_bridge_in_an_earthquake_gives_its_periods_and_nothing_cancels(shared)
     result = rmd.auto(rmd.read(shared / "examples/bridge_painter.csv", columns="all"))
     assert 0.24 < 1 / result.frequencies[result.energy_shares.argmax()] < 0.31
     assert result.components().energy_shares.sum() < 1.2
+
+
+def test_a_band_from_zero_gets_the_trend():
+    result = rmd.auto(100 + T + sine(15) + 0.1 * noise(), FS, bands=[(0, 5), (10, 20)])
+    assert np.abs(result.modes[0] - 100 - T).max() < 0.1
+
+
+def test_standard_errors_at_uneven_times_follow_the_stated_errors():
+    t, errors = np.random.default_rng(0).uniform(0, 10, 400), np.where(noise(1, 400) > 0, 5, 0.1)
+    result = rmd.auto(np.sin(6 * np.pi * t) + errors * noise(2, 400), times=t, errors=errors)
+    expected = np.sqrt(3 / np.sum(errors**-2.0))  # three parameters
+    assert np.sqrt(np.mean(result.standard_errors[-1] ** 2)) == pytest.approx(expected, rel=0.15)

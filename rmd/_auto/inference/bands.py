@@ -53,6 +53,11 @@ def _in_band(
     own = [mode for mode in inside if not _is_harmonic(mode, slower, model.n)] or inside
     blind = max(own, key=lambda mode: mode.gain, default=None)
     tracked = _strongest(model, band, [mode for mode in inside if mode not in own])
+    # A trend has no rate to follow, and a quick sweep escapes the tracker.
+    if blind and blind.significant and blind.kind != "band":
+        lasting = blind.duration > 0.75 * model.n and blind.energy > 2 * tracked.energy
+        if blind.kind == "trend" or (lasting and blind.gain > PLAIN_GAIN):
+            return blind
     if tracked.significant:
         agrees = blind and _follows(blind, tracked, band)
         return replace(blind, gain=max(blind.gain, tracked.gain)) if blind and agrees else tracked

@@ -1,42 +1,61 @@
 """Bursts so loud that they set the noise spectrum, and hide the waves that go on beneath them."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy import ndimage
 
 from rmd._auto.terms.modes import Mode
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
-from rmd._numerics.measures import analytic
 
-DOMINANT = 0.5  # of the signal's energy
+LOUD = 12.0  # times the median power
+DOMINANT = 0.6  # of the signal's energy
 BRIEF = 0.3  # of its length
 MOST_BURSTS = 20
+HIDDEN = 0.1  # of a wave's energy; a mode that misses more than this has not found it
 
 
-def burst_times(x: Array, modes: list[Mode]) -> tuple[Mode, Array] | None:
-    """The transients and the samples that they cover, if they are few, brief and dominant."""
-    events = next((m for m in modes if m.kind == "events" and not m.fundamental), None)
-    if events is None or events.energy < DOMINANT * np.nansum(power(x)):
+def burst_times(x: Array, modes: list[Mode]) -> Array | None:
+    """The samples that bursts cover, if those are few, brief and dominant, and do not repeat."""
+    if any(mode.fundamental and mode.intermittent for mode in modes):
         return None
-    envelope = power(analytic(events.wave)).sum(axis=0)
-    loud = envelope > np.nanmean(power(x - events.wave)) * len(x)
+    level = np.nan_to_num(power(x - np.nanmedian(x.real, axis=1, keepdims=True))).sum(axis=0)
+    smooth = ndimage.uniform_filter1d(level, len(level) // 100 | 1)
+    loud = smooth > LOUD * np.median(smooth)
     if not 0 < (count := ndimage.label(loud)[1]) <= MOST_BURSTS:
         return None
     covered = ndimage.maximum_filter1d(loud, int(loud.sum() / count / 2) | 1)
-    return (events, covered) if covered.mean() < BRIEF else None
+    dominant = level[covered].sum() > DOMINANT * level.sum()
+    return covered if dominant and covered.mean() < BRIEF else None
 
 
-def has_a_lasting_wave(x: Array, modes: list[Mode]) -> bool:
-    """As a pulse is. What only rings after a burst is a part of that burst."""
-    lasting = [m for m in modes if m.kind != "trend" and m.duration > x.shape[1] / 2]
-    return any(mode.significant and mode.energy > 0.1 * np.nansum(power(x)) for mode in lasting)
+def is_clearer(between: Array, beneath: list[Mode], modes: list[Mode]) -> bool:
+    """Whether the modes found `beneath` the bursts are better than the first `modes`.
+
+    A wave must last between the bursts, as a pulse does. If the first modes have that wave too, and
+    the bursts are mostly waves themselves, nothing is gained.
+    """
+    waves = [mode for mode in modes if mode.kind not in ("trend", "events")]
+    lasting = [
+        mode
+        for mode in beneath
+        if mode.significant
+        and mode.kind not in ("trend", "events")
+        and mode.duration > between.shape[1] / 2
+        and mode.energy > 0.1 * np.nansum(power(between))
+    ]
+    if sum(mode.energy for mode in waves) < (1 - HIDDEN) * sum(mode.energy for mode in modes):
+        return bool(lasting)
+    misses = [[power(new.wave - old.wave).sum() / new.energy for old in waves] for new in lasting]
+    return any(min(each, default=1) > HIDDEN for each in misses)
 
 
-def with_bursts(x: Array, modes: list[Mode], events: Mode, covered: Array) -> list[Mode]:
-    """To `modes` that were found outside the bursts, add all that they leave inside."""
-    others = [mode for mode in modes if mode.kind != "events" or mode.fundamental]
+def with_bursts(x: Array, beneath: list[Mode], covered: Array) -> list[Mode]:
+    """To the modes that were found between the bursts, add all that they leave inside them."""
+    others = [mode for mode in beneath if mode.kind != "events" or mode.fundamental]
     left = np.nan_to_num(x - sum(mode.wave for mode in others))
     left -= left[:, ~covered].mean(axis=1, keepdims=True)
-    return [*others, replace(events, wave=left * covered)]
+    # The log likelihood ratio of two variances against one.
+    level = power(left).mean(axis=0) + 1e-300
+    two = sum(at.sum() * np.log(level[at].mean()) for at in (covered, ~covered))
+    gain = (len(level) * np.log(level.mean()) - two) / 2
+    return [*others, Mode("events", left * covered, 0.25, 0.25, gain=gain)]

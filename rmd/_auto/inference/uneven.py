@@ -35,6 +35,7 @@ class Curve(NamedTuple):
     gain: float
     at: Callable[[Array], Array]
     tails: tuple[Tail, ...] = ()
+    noise: Array | None = None  # for a tone, the variance of white noise that would blur it as much
 
 
 def read_curves(model: Model, bands: Sequence[tuple[float, float]]) -> list[Curve]:
@@ -57,7 +58,7 @@ def continuation(
 ) -> Continuation:
     """Of the whole model. The signal is `offset` plus `scale` times the model's values.
 
-    The first mode was `given` a part of that offset.
+    The trend was `given` a part of that offset.
     """
     rows = [(k, tail) for k, curve in enumerate(curves) for tail in curve.tails]
     shown = {(tail.pole, bool(np.any(tail.slope))) for _, tail in rows}
@@ -67,10 +68,11 @@ def continuation(
         *_processes(model, judged=False),
     ]:
         rows += [(-1, t) for t in curve.tails if (t.pole, bool(np.any(t.slope))) not in shown]
+    trend = next((k for k, curve in enumerate(curves) if curve.kind == "trend"), -1)
     mean = model.solution.sizes[:, 2 * len(model.frequencies)]
     rows += [
         (-1, Tail(0, mean + (offset - given) / scale)),
-        (0 if curves else -1, Tail(0, given / scale)),
+        (trend, Tail(0, given / scale)),
     ]
     sizes, slopes, spreads = (
         np.array([np.broadcast_to(tail[k], mean.shape) for _, tail in rows]) * scale
@@ -101,7 +103,9 @@ def _sinusoids(model: Model, first: int = 0, judged: bool = True) -> Iterator[Cu
                 return np.outer(size, np.exp(2j * np.pi * frequency * t)).real
 
             pole, gain = 2j * np.pi * frequency, min(gain, whole) if len(rows) > 1 else whole
-            yield Curve("tone", frequency, 0, gain, at, (Tail(pole, size * np.exp(pole)),))
+            information = model.solution.information[:, 2 * row : 2 * row + 2].sum(axis=1)
+            noise = model.data.known.sum(axis=1) / information
+            yield Curve("tone", frequency, 0, gain, at, (Tail(pole, size * np.exp(pole)),), noise)
 
 
 def _gain_over_aliases(model: Model, which: int) -> float:

@@ -79,6 +79,7 @@ class Solution(NamedTuple):
     residual: Array
     gradient: Array  # C⁻¹ times the residual
     noise: Array  # (channels,) the variance of the white noise
+    information: Array  # (channels, rows of the basis) Fisher's, about each size
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,9 +136,10 @@ class Model:
             residual = y - sizes @ basis
             gradient = process.solve(residual[None])[0]
             noise = abs(gradient @ residual) / process.count + ROUNDING
-            rows.append((sizes, sizes**2 * gram.diagonal() / noise / 2, residual, gradient, noise))
-        sizes, gains, residual, gradient, noise = map(np.array, zip(*rows, strict=True))
-        return Solution(sizes, gains.sum(axis=0), residual, gradient, noise)
+            rows.append((sizes, residual, gradient, noise, gram.diagonal() / noise))
+        sizes, residual, gradient, noise, information = map(np.array, zip(*rows, strict=True))
+        gains = (sizes**2 * information).sum(axis=0) / 2
+        return Solution(sizes, gains, residual, gradient, noise, information)
 
     @cached_property
     def cost(self) -> float:

@@ -49,7 +49,8 @@ def add_chirps(model: Model, vain: list[Ridge]) -> Model:
                 for parent in model.find(Chirp)[len(found) :]:
                     model = add_harmonics(model, parent)
                 model = refine(model, model.find(Chirp)[len(found) :], 2).reweighted()
-                patience = min(patience + 2, VAIN_RIDGES)
+                if len(model.find(Chirp)) > len(found):  # or two models could take turns forever
+                    patience = min(patience + 2, VAIN_RIDGES)
                 break
     return model
 

@@ -10,6 +10,7 @@ from rmd._auto.likelihood.model import Model, cheapest
 from rmd._auto.search.spectrum import add_knees, shape_spectrum
 from rmd._auto.terms.cycles import FEWEST_CYCLES, Cycles, with_cycles
 from rmd._auto.terms.marks import best_marks, overhanging
+from rmd._auto.terms.shape import LONGEST_SHARP
 from rmd._auto.terms.tones import Tone
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
@@ -45,7 +46,10 @@ def add_cycles(model: Model, calendars: Mapping[str, Array]) -> Model | None:
         for rule, marks in calendars.items()
         for start in dict.fromkeys([model, model.swap(model.find(Tone), [])])
     ]
-    trials += [_first_fit(model, each) for each in _proposals(model)]
+    proposals = _proposals(model)
+    trials += [_first_fit(model, each) for each in proposals]
+    if proposals and proposals[0].period > LONGEST_SHARP and _has_clicks(model):
+        trials.append(_first_fit(model, proposals[0], brief=True))
     best = cheapest(model, [trial for trial in trials if trial and not _holds_a_wave(trial)])
     if best is model:
         return None
@@ -64,7 +68,7 @@ def refined_cycles(model: Model, track: bool = False) -> Model:
     return model
 
 
-def _first_fit(model: Model, proposal: Proposal) -> Model | None:
+def _first_fit(model: Model, proposal: Proposal, brief: bool = False) -> Model | None:
     """With marks at the envelope's peaks, and then where the shape that they give matches."""
     n, (period, _, coarse) = model.n, proposal
     envelope = np.interp(np.arange(n) / n, np.arange(len(coarse)) / len(coarse), coarse)
@@ -74,8 +78,22 @@ def _first_fit(model: Model, proposal: Proposal) -> Model | None:
     marks = best_marks(envelope / np.sqrt(spread + 1e-300) - 1, period, FIRST_JITTER, tails=30)
     if len(marks) < FEWEST_CYCLES:
         return None
-    trial = with_cycles(model, overhanging(marks, period, n))
+    if brief:  # the envelope is too coarse to place a click
+        near = (
+            marks.astype(int)[:, None] + np.arange(-int(period / 16), period / 16, dtype=int)
+        ).clip(0, n - 1)
+        loudest = power(model.whitened()).sum(axis=0)[near].argmax(axis=1)
+        marks = 1.0 * near[np.arange(len(near)), loudest]
+    trial = with_cycles(model, overhanging(marks, period, n), brief=brief)
     return trial and add_knees(refined_cycles(trial, track=True))
+
+
+def _has_clicks(model: Model) -> bool:
+    """Whether the signal is impulsive from one sample to the next, which needs a fine shape."""
+    steps = power(np.diff(model.weighting.inverse(model.coefficients), 2))
+    return bool(
+        np.mean(steps**2) > 6 * np.mean(steps) ** 2 and steps.mean() > 0.5 * np.var(model.residual)
+    )
 
 
 def _holds_a_wave(model: Model) -> bool:
@@ -115,7 +133,9 @@ def _envelopes(model: Model) -> Iterator[Array]:
 
 def _periods(envelope: Array, n: int) -> list[Proposal]:
     """In each octave of periods, the highest peak of the band-passed envelope's autocorrelation."""
-    m, clipped = len(envelope), envelope.clip(max=np.quantile(envelope, 0.99))
+    # Outliers are clipped, but not clicks that are too rare to reach the 99th percentile.
+    highest = np.partition(envelope, -FEWEST_CYCLES)[-FEWEST_CYCLES]
+    m, clipped = len(envelope), envelope.clip(max=max(np.quantile(envelope, 0.99), highest / 2))
     size = fft.next_fast_len(m + m // 4, real=True)
     spectrum, f = np.abs(fft.rfft(clipped - clipped.mean(), size)) ** 2, fft.rfftfreq(size)
     found: list[Proposal] = []

@@ -26,15 +26,15 @@ DECISIVE = (
 
 def search(model: Model, calendar: Calendar) -> tuple[Model, Impacts | None]:
     """A repeating shape stands in for many other terms, so the search runs with it and without."""
-    tones = calendar.frequencies
+    seasons = calendar.frequencies
     model = add_trend(model, highest=1)  # a curve would follow the waves that are not yet found
-    impacts, model = find_impacts(model), add_seasons(model, tones)
-    cyclic = add_cycles(add_tones(model, tones, lone=True, most=2), calendar.marks)
+    impacts, model = find_impacts(model), add_seasons(model, seasons)
+    cyclic = add_cycles(add_tones(model, seasons, lone=True, most=2), calendar.marks)
     if impacts and not (cyclic and _explains(cyclic, model, impacts)):
         # Their spectrum is a comb of many lines, which the peaks describe well enough.
-        model = add_tones(shape_spectrum(model), tones, lone=False, most=TONES_BESIDE_IMPACTS)
+        model = add_tones(shape_spectrum(model), seasons, lone=False, most=TONES_BESIDE_IMPACTS)
         return prune(model), impacts
-    plain, cyclic = _descend(model, tones), cyclic and _descend(cyclic, tones)
+    plain, cyclic = _descend(model, seasons), cyclic and _descend(cyclic, seasons)
     return (cyclic if cyclic and cyclic.cost < plain.cost - DECISIVE else plain), None
 
 
@@ -46,20 +46,20 @@ def _explains(cyclic: Model, plain: Model, impacts: Impacts) -> bool:
     return bool(abs(multiple - round(multiple)) < 0.05 and left < whole / 2)
 
 
-def _descend(model: Model, calendar: Sequence[float]) -> Model:
+def _descend(model: Model, seasons: Sequence[float]) -> Model:
     vain_ridges: list[Ridge] = []
     vain_clusters: set[tuple[int, ...]] = set()
     for turn in range(MAX_ROUNDS):
-        model = add_trend(add_tones(model, calendar, lone=True)).reweighted()
+        model = add_trend(add_tones(model, seasons, lone=True)).reweighted()
         start = model.cost
         model = shape_spectrum(model)
         if turn < 2:
             model = with_crossing(add_chirps(model, vain_ridges))
-        model = add_tones(model, calendar, lone=False)
+        model = add_tones(model, seasons, lone=False)
         model = merge_bends(merge_clusters(model, vain_clusters))
         gained = start - model.cost
         model = cheapest(model, [refined_cycles(model)])
-        model = prune(refine_tones(refine(model, model.find(Chirp), 3), calendar))
+        model = prune(refine_tones(refine(model, model.find(Chirp), 3), seasons))
         if gained < 3 + turn * model.n / 200:
             break
     return model

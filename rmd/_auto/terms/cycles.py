@@ -12,7 +12,7 @@ from scipy import fft
 from rmd._auto.likelihood.model import Model
 from rmd._auto.likelihood.residual import Term
 from rmd._auto.terms.marks import Series, best_marks, overhanging, shrunk
-from rmd._auto.terms.shape import Convolution, Shape, fit_shape
+from rmd._auto.terms.shape import LONGEST_SHARP, Convolution, Shape, fit_shape
 from rmd._numerics.checks import Array
 
 CYCLES_PENALTY = 10.0  # nats, for the rate and for the weights of the shape's penalty
@@ -27,6 +27,7 @@ class Cycles(Term):
     marks: Array  # in samples; the first and the last may lie beyond the ends
     gains: Array
     rule: str  # the calendar's rule that gives the marks, or '' if they were fitted
+    brief: bool
 
     @property
     def period(self) -> float:
@@ -55,13 +56,23 @@ def phase_between(marks: Array, n: int) -> Array:
     )
 
 
-def with_cycles(model: Model, marks: Array, rule: str = "", track: bool = False) -> Model | None:
-    """With a new term at these marks, or with the model's own after one more round of fitting."""
+def with_cycles(
+    model: Model, marks: Array, rule: str = "", track: bool = False, brief: bool = False
+) -> Model | None:
+    """With a new term at these marks, or with the model's own after one more round of fitting.
+
+    A `brief` shape, such as a click's, keeps every sample and may fill only a part of its cycle.
+    """
+
+    def flat() -> Shape:
+        period = typical_interval(marks)
+        return Shape.flat(len(model.residual), min(period, LONGEST_SHARP - 2) if brief else period)
+
     old = model.find(Cycles)
     if old:
-        shape, gains = old[0].shape, old[0].gains
+        shape, gains, brief = old[0].shape, old[0].gains, old[0].brief
     else:
-        shape, gains = Shape.flat(len(model.residual), typical_interval(marks)), np.ones(len(marks))
+        shape, gains = flat(), np.ones(len(marks))
     target = model.whiten(model.residual + sum(term.wave for term in old))
 
     def left() -> Array:
@@ -79,16 +90,25 @@ def with_cycles(model: Model, marks: Array, rule: str = "", track: bool = False)
         marks, gains = times.values, sizes.values
         if np.diff(marks).min() < 1:
             return None
-    flat = Shape.flat(len(model.residual), typical_interval(marks))
-    if not 0.8 < np.ptp(flat.lags) / np.ptp(shape.lags) < 1.25:  # the marks have another rate now
-        shape = flat
+    if not 0.8 < np.ptp(flat().lags) / np.ptp(shape.lags) < 1.25:  # the marks have another rate now
+        shape = flat()
     shape = fit_shape(model, left(), shape, marks, gains)
     wave = shape.repeated(marks, gains, model.n)
     wave -= wave.mean(axis=1, keepdims=True)
     penalty = CYCLES_PENALTY + shape.occam + times.occam + sizes.occam
     freedom, low = shape.freedom + times.freedom + sizes.freedom, 1 / typical_interval(marks)
     term = Cycles(
-        wave, low, 0.5, penalty, freedom, model.log_noise(low, 0.5), shape, marks, gains, rule
+        wave,
+        low,
+        0.5,
+        penalty,
+        freedom,
+        model.log_noise(low, 0.5),
+        shape,
+        marks,
+        gains,
+        rule,
+        brief,
     )
     return model.swap(old, [term]).refitted().restarted()
 

@@ -19,7 +19,7 @@ from rmd._numerics.stft import Stft
 FEWEST_IMPACTS = 20
 SLOWEST = 4  # cycles in the whole signal, of a line of the envelope
 RINGING = 4  # cycles between two impacts, at least; what is slower is a harmonic of the rate
-USUAL_RINGING = 10  # the same, for much of the signal's energy
+USUAL_RINGING = 10  # cycles between two impacts; 40% of the energy must be quicker than this
 PEAKED = 2.1  # mean |z|⁴ over the squared mean of |z|²: 1.5 for beating tones, and 2 for noise
 CLEAR_LINE = 0.35  # its amplitude over the envelope's standard deviation
 RIVAL_LINE = 0.6  # of the highest line

@@ -16,6 +16,7 @@ from rmd._numerics.checks import Array
 
 BEFORE, AFTER = 0.35, 0.6  # periods on each side of a mark; a response follows its cause
 MOST_KNOTS = 256
+LONGEST_SHARP = MOST_KNOTS / (BEFORE + AFTER)  # a longer cycle has knots more than a sample apart
 TAPS = np.arange(-3, 5)  # of the Lanczos kernel that places a cycle between two samples
 NEIGHBOURS = 3.0  # lags on each side that share the penalty's weight
 

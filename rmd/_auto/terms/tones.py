@@ -23,6 +23,7 @@ NEIGHBOURHOOD = 12  # cycles on each side, from which a lone line stands out
 SEASON_PENALTY = 1.0  # for a harmonic of a day, a week or a year, which needs no search
 SEASON_HARMONICS = 4  # that are offered together
 RELEASE_PENALTY = 6.0  # for a decay, or for leaving the calendar
+BEND_PENALTY = 12.0  # for a tone that does not show its period twice, and may be a curved trend
 FASTEST_DECAY = 60.0  # time constants in the whole signal
 MAX_STEPS = 12
 
@@ -184,7 +185,8 @@ def _place_penalty(frequency: float, gain: float, model: Model, expected: Sequen
         return math.log(len(expected) + 8) + SEARCH_PENALTY
     # Half of all tones lie evenly on a linear axis, and half on a logarithmic one.
     chance = (1 + model.real) / 2 / n + 1 / (2 * abs(frequency) * n * math.log(n))
-    return math.log(sharpness / chance) + SEARCH_PENALTY
+    bend = BEND_PENALTY if abs(frequency) * n < 1.75 else 0
+    return math.log(sharpness / chance) + SEARCH_PENALTY + bend
 
 
 def _phases(pole: complex, n: int, real: bool) -> Array:

@@ -50,18 +50,15 @@ def variances(
     return np.maximum(fitted, smoothed)
 
 
-def tone_variances(mode: Array, decay: float, rate: float, known: Array) -> Array:
+def tone_variances(mode: Array, t: Array, cycles: float, decay: float, known: Array) -> Array:
     """Of one channel of a fitted tone under unit noise, from the Fisher information.
 
-    The parameters are its amplitude, phase and frequency and, unless it is zero, its decay.
+    It makes so many `cycles`, and falls by so many nepers, while `t` runs from 0 to 1. The
+    parameters are its amplitude, phase and frequency and, unless it is zero, its decay.
     """
-    t = np.arange(len(mode))
-    z = np.exp((2j * np.pi * rate - decay) * (t - len(t) * (decay < 0)))
+    z = np.exp((2j * np.pi * cycles - decay) * (t - (decay < 0)))
     z *= np.exp(1j * np.angle(np.vdot(z, mode)))
-    ramp = t / len(t)
-    return _projected(
-        np.array([z, 1j * z, 1j * z * ramp, z * ramp][: 3 + bool(decay)]), mode, known
-    )
+    return _projected(np.array([z, 1j * z, 1j * z * t, z * t][: 3 + bool(decay)]), mode, known)
 
 
 def _leverage(mode: Array, t: Array, cycles: float, known: Array) -> Array:

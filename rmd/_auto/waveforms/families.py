@@ -28,10 +28,16 @@ def families_of_fit(traces: list[Trace], rates: Array, n: int) -> list[Family]:
     """The modes of each term that repeats at one of these `rates`, and the rest by their phase."""
     families = [(r, [t for t in traces if rates[t.index] == r]) for r in np.unique(rates) if r]
     free = _by_energy([t for t in traces if not rates[t.index]], n)
-    # Transients far slower than the main wave are excursions of its baseline.
+    # Weak transients far slower than the main wave are excursions of its baseline.
     loudest = max((t for t in traces if not t.events), key=lambda t: t.energy, default=None)
     if loudest:
-        free = [t for t in free if not t.events or abs(t.frequency) > abs(loudest.frequency) / 2]
+        free = [
+            t
+            for t in free
+            if not t.events
+            or t.energy > loudest.energy
+            or abs(t.frequency) > abs(loudest.frequency) / 2
+        ]
     for rate, members in families:
         members += [t for t in free if _follows(t, members, rate, n)]
         free = [t for t in free if t not in members]
