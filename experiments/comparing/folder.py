@@ -1,5 +1,6 @@
 """A folder of recordings as a suite. docs/compare.md describes the layout."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from experiments.dataset import Component, Dataset
 from experiments.library import Array, channel_names, checks, elapsed
 from experiments.trials.trial import Node, call
 
-NOT_THE_SIGNAL = ("truth", "rate", "error")  # columns whose names start so
+NOT_THE_SIGNAL = re.compile(r"truth.*|rate|error")  # the names of columns
 SCORES = {
     "true waveforms": "closest_waveforms",
     "one rate": "one_rate",
@@ -63,7 +64,7 @@ def suite(
         for fold in [folds[subjects[line]]]
     ]
     tuning = {key: [case for case in cases if case.tuning != key] for key in ("fold 1", "fold 2")}
-    score = {"_target_": f"experiments.scoring.references.{SCORES[usual]}"}
+    score = {"_target_": f"experiments.scoring.references.{SCORES[next(iter(kinds.values()))]}"}
     return Suite(cases, tuning, f"{len(cases)} recordings of {len(folds)} subjects", score)
 
 
@@ -80,7 +81,7 @@ def recording(
     """One case. The references come from the index, or from columns of the file itself."""
     whole, columns = _read(path, fs)
     names = [name for name in columns if name.startswith("value")]
-    names = names or [name for name in columns if not name.startswith(NOT_THE_SIGNAL)]
+    names = names or [name for name in columns if not NOT_THE_SIGNAL.fullmatch(name)]
     if column is not None:
         names = [column.lower()]
         checks.choice("column", names[0], list(columns))

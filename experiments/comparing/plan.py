@@ -122,12 +122,13 @@ def _checked_candidates(name: str, node: Node, budget: int) -> list[Node]:
     if "_target_" not in node:
         raise ConfigError(f"methods.{name} has settings, but is not among the methods run")
     found = candidates(name, node, budget)
-    for each in reversed(found):
-        known = {k: v for k, v in each.items() if k != "window" and v not in (SEED, BANDS)}
-        function = bind(f"methods.{name}", known)
+    known = [
+        {k: v for k, v in n.items() if k != "window" and v not in (SEED, BANDS)} for n in found
+    ]
+    functions = [bind(f"methods.{name}", each) for each in known]
     if node["_target_"].rpartition(".")[0] in ("rmd", "baselines"):
         # Ours check their settings and their packages first, and are done with silence at once.
-        checked(f"methods.{name}", function, np.zeros(1000), 1.0)
+        checked(f"methods.{name}", functions[0], np.zeros(1000), 1.0)
     return found
 
 

@@ -63,9 +63,11 @@ def simulated(
 
     at = "" if snr_db is None else f" at SNRs of {', '.join(f'{snr:g}' for snr in levels)} dB"
     readings = {node.get("reading") for node in signals.values()}
-    at += " against unit power" * (bool(at) and readings == {"unit"})
+    if at and readings == {"unit"}:
+        at += " against unit power"
+    which = f"only {', '.join(names)}" if only else "each signal"
     return Suite(
         [case for name in names for case in cases(name, draws, 0)],
         {name: cases(name, tuning_draws, TUNING_SEED) for name in names},
-        f"Simulated, {draws} draws of each signal{at}",
+        f"Simulated, {draws} draws of {which}{at.replace('-', '−')}",
     )

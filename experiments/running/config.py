@@ -11,6 +11,7 @@ from typing import Any, cast, get_type_hints
 
 from hydra.core.config_store import ConfigStore
 from omegaconf import MISSING, DictConfig, OmegaConf
+from omegaconf.errors import MissingMandatoryValue
 from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
 CONF = Path(__file__).resolve().parents[2] / "conf"
@@ -79,7 +80,11 @@ ConfigStore.instance().store(name="compare_schema", node=Comparison)
 
 
 def resolved(node: DictConfig) -> dict[str, Any]:
-    return cast(dict[str, Any], OmegaConf.to_container(node, resolve=True, throw_on_missing=True))
+    try:
+        plain = OmegaConf.to_container(node, resolve=True, throw_on_missing=True)
+    except MissingMandatoryValue as error:
+        raise ConfigError(f"{error.full_key} has no value: give {error.full_key}=…") from None
+    return cast(dict[str, Any], plain)
 
 
 def written(node: DictConfig) -> dict[str, Any]:

@@ -15,6 +15,8 @@ from rmd import Decomposition, Forecast
 Scores = dict[str, float]
 PADDING = 10  # a window's spectrum has at least so many bins for each sample
 
+ROUNDING = 1e-12  # of the signal's variance
+
 
 def waveforms(data: Dataset, result: Decomposition) -> Scores:
     """The scores of a single run, with modes matched to components by correlation."""
@@ -92,6 +94,8 @@ def rate_over_time(data: Dataset, result: Any, window: float = 8) -> Scores:
 
 def no_reference(data: Dataset, result: Decomposition) -> Scores:
     found = scores.without_truth(result)
+    if found["residual_share"] < ROUNDING:  # rounding errors are white, and say nothing
+        found["residual_flatness"] = 0.0
     return {"residual_flatness": found["residual_flatness"], **found}
 
 

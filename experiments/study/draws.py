@@ -1,6 +1,6 @@
 """The study's tasks: the paper's experiments as run.py sets them, on many draws."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from itertools import product
 from typing import Any
@@ -53,9 +53,7 @@ def best_of(
     Where no candidate nearly always succeeds, the leaders get more draws before one is chosen.
     """
 
-    def tried(
-        numbers: dict[tuple[str, str], Sequence[int]], count: int, first: int
-    ) -> pd.DataFrame:
+    def tried(numbers: Mapping[Any, Sequence[int]], count: int, first: int) -> pd.DataFrame:
         tasks = [
             task
             for (case, method), chosen in numbers.items()

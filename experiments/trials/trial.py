@@ -2,6 +2,8 @@
 
 import json
 from functools import lru_cache, partial
+from pathlib import Path
+from traceback import walk_tb
 from typing import Any
 
 import numpy as np
@@ -25,7 +27,7 @@ def trial(data: Node, method: Node, score: Node, grouped: bool = False) -> list[
     try:
         result, seconds = _solved(method, dataset, grouped)
     except Exception as error:
-        cause = f"{type(error).__name__}: {error}"
+        cause = f"{type(error).__name__}: {error}{_place(error, method)}"
         return [{"error": cause, "transient": isinstance(error, MemoryError | OSError)}]
     scores = {key: float(value) for key, value in call(score, dataset, result).items()}
     return [{**scores, "seconds": seconds}]
@@ -66,6 +68,19 @@ def with_seed(node: Node, seed: int) -> Node:
 @lru_cache(4)  # consecutive trials are of different methods on the same signal
 def _load(data: str) -> Dataset:
     return call(json.loads(data))
+
+
+def _place(error: Exception, method: Node) -> str:
+    """The last line of a user's own module that the error passed through."""
+    module = method["_target_"].rpartition(".")[0]
+    if module.partition(".")[0] in ("rmd", "baselines", "experiments"):
+        return ""
+    own = [
+        f" ({Path(frame.f_code.co_filename).name}, line {line})"
+        for frame, line in walk_tb(error.__traceback__)
+        if frame.f_globals.get("__name__") == module
+    ]
+    return own[-1] if own else ""
 
 
 def _solved(method: Node, data: Dataset, grouped: bool) -> tuple[Any, float]:

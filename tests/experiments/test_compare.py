@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import rmd
+from experiments.scoring.references import no_reference
 from experiments.scoring.scores import score
 from experiments.simulated.datasets import in_noise
 from experiments.tracking.folders import jobs_in
@@ -146,3 +147,16 @@ def test_a_bad_setting_stops_a_comparison_before_any_work(run_here, project, ove
     (line,) = run_here(f"{SMALL} methods=rmd1 {override}", code=2)[1].splitlines()
     assert cause in line
     assert not Path("results").exists()
+
+
+def test_a_failure_names_the_line_of_the_users_method(run_here, scores, tmp_path):
+    (tmp_path / "faulty.py").write_text("def split(x, fs):\n    return x[0][0]\n")
+    (tmp_path / "conf/methods/faulty.yaml").write_text("faulty: {_target_: faulty.split}")
+    run_here(f"{SMALL} methods=[faulty,rmd1] draws=1 jobs=1")
+    assert scores()["error"].dropna().str.endswith("(faulty.py, line 2)").tolist() == [True] * 4
+
+
+def test_rounding_errors_are_no_white_residual():
+    data = in_noise(kind="families.trend", snr_db=10, reading="unit", seed=0)
+    whole = rmd.Decomposition(data.x[None], 1e-16 * data.x[::-1], data.fs)
+    assert no_reference(data, whole)["residual_flatness"] == 0
