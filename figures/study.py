@@ -59,7 +59,7 @@ def against_snr(rows: pd.DataFrame, phases: str) -> Figure:
         other = top.secondary_xaxis("top", (lambda db: db + shift, lambda db: db - shift))
         other.set_xlabel("SNR against the signal (dB)")
         bottom.set_xlabel("SNR against unit power (dB)")
-    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=8)
+    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=9)
     return figure
 
 

@@ -38,9 +38,10 @@ def medians(axes: Axes, runs: pd.DataFrame, setting: str, metric: str) -> None:
     by_method = runs.groupby("method", sort=False)
     for (method, own), colour, marker in zip(by_method, cycle(PALETTE), cycle(MARKERS)):
         spread = own[metric].groupby(values).quantile([0.25, 0.5, 0.75]).unstack()
-        axes.plot(
-            spread.index, spread[0.5], marker=marker, markersize=4, color=colour, label=method
-        )
+        # The palette starts again after its last colour, so later lines are dashed.
+        style = "--" if len(axes.lines) >= len(PALETTE) else "-"
+        line = spread.index, spread[0.5]
+        axes.plot(*line, marker=marker, markersize=4, color=colour, label=method, ls=style)
         axes.fill_between(spread.index, spread[0.25], spread[0.75], color=colour, alpha=0.15, lw=0)
     if numeric and values.min() >= 0 and values.max() >= 30 * values[values > 0].min():
         if values.min() > 0:
