@@ -20,7 +20,9 @@ def in_view(page):
             const row = rows[cell.closest(".ag-row").getAttribute("row-id")] ??= {};
             row[cell.getAttribute("col-id").split("`")[1]] = cell.innerText;
         }
-        return Object.fromEntries(Object.values(rows).map((row) => [row["Run Name"], row]));
+        // The cell of the name also holds the code of the run's colour.
+        const name = (row) => row["Run Name"].split("\\n").pop();
+        return Object.fromEntries(Object.values(rows).map((row) => [name(row), row]));
     }""")
 
 

@@ -44,7 +44,7 @@ def test_every_config_composes_with_every_method(experiment, tmp_path):
 def test_a_run_prints_saves_draws_and_logs_though_a_method_fails(run, logged, tmp_path):
     too_little = "methods.vmd.max_gib=0.001"
     out, _ = run(f"experiment=snr_minus5 methods=[vmd,rmd1] {too_little}")
-    assert "VMD FAILED" in out
+    assert "VMD (vmdpy) FAILED" in out
     assert "SNR -5.0 dB against unit power, 6.0 dB against the signal" in out
     runs = {each.info.run_name: each for each in logged()}
     assert {name: each.info.status for name, each in runs.items()} == {
