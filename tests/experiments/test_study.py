@@ -152,4 +152,4 @@ def test_the_quick_study_reports_and_logs(run, logged, tmp_path):
 def test_the_quick_targets_report(run, shared, tmp_path):
     run(f"targets --quick --radar {shared / 'radar'}")
     page = (tmp_path / "results/targets_quick/validation.md").read_text(encoding="utf-8")
-    assert all(text in page for text in ("| chirps |", "constant guess", "False alarms"))
+    assert all(text in page for text in ("| chirps |", "constant guess", "## noise"))
