@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from rmd._auto.fit import Fit, ModeTable
-from rmd._auto.inference.tracking import Band
+from rmd._auto.inference.tracking import Band, unsigned_edges
 from rmd._auto.inference.uneven import continuation, read_curves, silence
 from rmd._auto.likelihood.gaps import prepare
 from rmd._auto.likelihood.model import SHORTEST, has_noise_floor
@@ -36,7 +36,7 @@ def solve_uneven(
     """The times `t` run from 0 to 1, in any order, and `bands` are in cycles over that span."""
     order = np.argsort(t, kind="stable")
     scaled, scale = prepare(x[:, order])
-    unsigned = tuple((max(low, -high, 0), max(-low, high)) for low, high in bands or ())
+    unsigned = tuple(map(unsigned_edges, bands or ()))
     model = Model(
         _samples(t[order], scaled, None if errors is None else errors[:, order], unsigned)
     )

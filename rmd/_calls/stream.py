@@ -113,9 +113,8 @@ class Stream:
         asked = self._settings.get("n_modes") or probe.settings.get("n_modes")
         self._banded = len(probe.modes) > 0  # only bands give a mode for silence
         rows = len(probe.modes) or asked or DEFAULT_ROWS
-        if is_automatic(
-            self._method
-        ):  # the rows cap the count, so a trend cannot take a mode's place
+        # The rows cap the count, so a trend cannot take a mode's place.
+        if is_automatic(self._method):
             self._settings.pop("n_modes", None)
         self._tracks = Tracks(rows, self._block)
         self._tail = np.zeros((rows, *values.shape[:-1], 0), values.dtype)

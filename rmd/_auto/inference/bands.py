@@ -70,8 +70,7 @@ def _in_band(
 
 def _strongest(model: Model, band: Band, foreign: Sequence[Mode]) -> Mode:
     weighting, f = model.weighting, model.frequencies
-    signal = model.residual + sum(part.wave for part in model.terms)
-    coefficients = weighting.transform(signal - sum(mode.wave for mode in foreign))
+    coefficients = weighting.transform(model.signal - sum(mode.wave for mode in foreign))
     track = follow_strongest(model, coefficients, band)
     window = max(min(track.window, model.n // ENVELOPE_KNOTS), 1)
     inside = weighting.inverse(coefficients * ((f > band[0]) & (f < band[1])))

@@ -26,7 +26,7 @@ def read_modes(model: Model, impacts: Impacts | None) -> list[Mode]:
     def left() -> Array:
         return signal - sum(mode.wave for mode in modes)
 
-    signal = model.residual + sum(term.wave for term in model.terms)
+    signal = model.signal
     modes, rest = [], model
     for term in model.find(Cycles):
         modes = modes_of_cycles(model, term)

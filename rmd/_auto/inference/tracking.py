@@ -114,19 +114,20 @@ def whitened(model: Model, band: Band) -> Array:
     return _levelled(model.whitened(np.where(passed, model.density, np.inf)), passed, band)
 
 
-def _edges(band: Band) -> tuple[float, float]:
+def unsigned_edges(band: Band) -> Band:
+    """The least and the greatest magnitude of a frequency in the band."""
     return max(band[0], -band[1], 0), max(-band[0], band[1])
 
 
 def _passband(model: Model, band: Band, harmonics: int) -> Array:
     """The bins of a band and its harmonics, with enough around a narrow one to show the noise."""
-    (low, high), f = _edges(band), np.abs(model.frequencies)
+    (low, high), f = unsigned_edges(band), np.abs(model.frequencies)
     return (f >= min(0.6 * low, high - 16 / model.n)) & (f <= max(harmonics * high, 32 / model.n))
 
 
 def _levelled(x: Array, passed: Array, band: Band) -> Array:
     """With noisy spells and clicks turned down, and a mean power of 1 in the `passed` bins."""
-    low, high = _edges(band)
+    low, high = unsigned_edges(band)
     # Long enough for a few independent samples, so that steady noise is left nearly alone.
     span = int(max(1 / max(low, high / 3), 8 / passed.mean()))
     level = power(x).mean(axis=0)

@@ -65,6 +65,10 @@ class Model:
         return self.rest.values
 
     @property
+    def signal(self) -> Array:
+        return self.residual + sum(term.wave for term in self.terms)
+
+    @property
     def weighting(self) -> Weighting:
         return self.rest.weighting
 
@@ -129,7 +133,7 @@ class Model:
         return self.weighting.inverse(white) * np.sqrt(self.weighting.trust)
 
     def whiten(self, x: Array) -> Array:
-        """The linear map of `whitened`, applied to any (channels, N) signal."""
+        """Any (channels, N) signal, whitened as the residual is, and tapered at its ends."""
         white = self.weighting.transform(x) / np.sqrt(self.density * self.weighting.colours)
         return self.weighting.inverse(white) * self.weighting.taper
 

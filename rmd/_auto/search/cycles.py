@@ -18,9 +18,8 @@ from rmd._numerics.smoothing import blur
 
 SHORTEST_PERIOD = 8  # samples
 PROPOSALS = 3
-ECHO = (
-    0.85  # a peak of the autocorrelation is an echo if one this high lies at a divisor of its lag
-)
+# A peak of the autocorrelation is an echo if one this high lies at a divisor of its lag.
+ECHO = 0.85
 FIRST_JITTER = 0.2  # of the period, which the first marks may stray
 
 
@@ -99,7 +98,7 @@ def _has_clicks(model: Model) -> bool:
 def _holds_a_wave(model: Model) -> bool:
     """Whether the cycle is only the slow variation of a faster wave, as a week is of its days."""
     (term,) = model.find(Cycles)
-    x = model.residual + sum(part.wave for part in model.terms)
+    x = model.signal
     turn, ones = np.exp(2j * np.pi * term.phase(model.n)), np.ones(model.n)
     x = x - np.array([blur(row, ones, int(term.period)) for row in x])
     lines = [power(x @ turn**k).sum() for k in range(5, int(min(32, term.period / 2)))]

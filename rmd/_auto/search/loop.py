@@ -19,9 +19,8 @@ from rmd._numerics.fourier import power
 
 MAX_ROUNDS = 4
 TONES_BESIDE_IMPACTS = 3
-DECISIVE = (
-    50.0  # nats; in a near tie, harmonics describe a wave better than a shape of fixed length
-)
+# In a near tie, harmonics describe a wave better than a shape of fixed length.
+DECISIVE = 50.0  # nats
 
 
 def search(model: Model, calendar: Calendar) -> tuple[Model, Impacts | None]:
