@@ -15,11 +15,12 @@ class ModeTable(NamedTuple):
     impacts: Array  # whether those are impacts
     decays: Array  # in one sample, if the mode is one tone, and else NaN
     noise: Array  # (modes, channels) the size of white noise that is as loud as the noise there
+    widths: Array
 
     @classmethod
     def blank(cls, modes: int, channels: int) -> "ModeTable":
         unknown = np.full((modes, channels), np.nan)
-        return cls(np.zeros(modes), np.zeros(modes, bool), unknown[:, 0].copy(), unknown)
+        return cls(np.zeros(modes), np.zeros(modes, bool), unknown[:, 0].copy(), unknown, unknown[:, 0].copy())
 
 
 class Repetition(NamedTuple):

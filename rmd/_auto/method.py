@@ -67,6 +67,7 @@ def _kept(model: Model, modes: list[Mode], back: Array, scale: float) -> Fit:
     for k, mode in enumerate(modes):
         table.rates[k] = mode.fundamental
         table.impacts[k] = mode.fundamental and not isinstance(mode.term, Cycles)
+        table.widths[k] = mode.width if mode.kind == "band" else np.nan
         if mode.kind == "tone" and isinstance(mode.term, Tone):
             there = density[:, model.frequencies[:-1].searchsorted(mode.frequency)]
             table.decays[k], table.noise[k] = mode.term.decay, np.sqrt(power(back) @ there) * scale

@@ -80,3 +80,9 @@ def scattered_transform(t: Array, y: Array, top: float, finer: int = 4) -> tuple
     ]
     sums = np.reshape([row[: len(f)] for row in rows], (*y.shape[:-1], len(f)))
     return f, sums / np.sinc(f * finer / size) ** 2
+
+
+def detrended(x: Array) -> Array:
+    """(channels, N) Without the slope of the least-squares line. The mean stays."""
+    ramp = np.linspace(-1, 1, x.shape[-1])
+    return x - np.outer(x @ ramp / (ramp @ ramp), ramp)

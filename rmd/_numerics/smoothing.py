@@ -14,10 +14,12 @@ from scipy.linalg.lapack import dpbsv
 
 from rmd._kernels import compiled
 from rmd._numerics.checks import Array
+from rmd._numerics.fourier import detrended
 
 ALPHA_PENALTY = 1.5  # nats, to name α
 KNOTS = 2.5  # for each degree of freedom that the curve is thought to have
 SPARE_KNOTS = 6
+SINUSOID_FREEDOM = 8  # a smoother curve has too few cycles to be taken for a sinusoid
 STIFFEST = 14  # knots a degree of freedom; a smoother curve gets fewer knots the next time
 
 
@@ -68,6 +70,26 @@ def smooth(
     fits[~np.isfinite(fits).all(axis=1)] = 0
     best = int(np.nan_to_num(scale * misfits(gram, gradient, fits) + occam, nan=np.inf).argmin())
     return Curve(_evaluate(fits[best], hop)[:n], occam[best], _freedom(size, *freedoms[best]))
+
+
+def sinusoidal(curve: Curve, moments: Array, precision: Array, occam: float) -> Curve:
+    """A line plus one sinusoid, as in a vibrato, if that costs less than the smooth `curve`."""
+    if curve.freedom < SINUSOID_FREEDOM:
+        return curve
+    t, size = np.linspace(-1, 1, len(moments)), 1024
+    few = curve.values[:: 1 + len(t) // (size // 4)]
+    spectrum = np.abs(np.fft.rfft(detrended(few[None])[0] - few.mean(), size)) ** 2
+    peak, lobe = spectrum.argmax(), size // len(few) + 1
+    if spectrum[max(peak - lobe, 0) : peak + lobe].sum() < 0.7 * spectrum.sum():
+        return curve
+    rate, slope = np.pi * peak * len(few) / size, t**2
+    for step in range(3):  # the last row of the basis is the derivative by the rate
+        rows = np.array([t**0, t, np.cos(rate * t), np.sin(rate * t), slope * bool(step)])
+        sizes = np.linalg.lstsq((rows * precision) @ rows.T, rows @ moments)[0]
+        rate, slope = rate + sizes[4], t * (sizes[3] * rows[2] - sizes[2] * rows[3])
+    values = sizes @ rows
+    misfit = (values - curve.values) @ (precision * (values + curve.values) / 2 - moments)
+    return Curve(values, occam, 5) if misfit + occam < curve.occam else curve
 
 
 def _freedom(size: int, order: int, alphas: Array, log_det: Array, k: int) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 
 from rmd._auto.inference.cycles import modes_of_cycles
 from rmd._auto.inference.joining import LEFTOVER, joined, united
-from rmd._auto.inference.slow import MOST_CYCLES, with_slow_wave
+from rmd._auto.inference.slow import MOST_CYCLES, PLAIN, slow_limit, with_slow_wave
 from rmd._auto.likelihood.model import Model
 from rmd._auto.likelihood.priors import SLOWEST_TONE
 from rmd._auto.likelihood.spectrum import SLOWEST_WAVE, Peak
@@ -18,6 +18,7 @@ from rmd._auto.terms.resonances import gated
 from rmd._auto.terms.transients import find_events
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
+from rmd._numerics.measures import centre_and_width
 
 ROUNDING = 1e-6  # of all energy; a trend below it is the error of the other fits
 
@@ -97,4 +98,9 @@ def _events(model: Model, left: Array) -> list[Mode]:
     # Under a very steep spectrum, the colour that is given back can outgrow the signal.
     if power(coefficients - events).sum() > power(coefficients).sum():
         return []
-    return [Mode("events", weighting.inverse(events), 0.25, 0.25, gain=SIGNIFICANT_GAIN + found[1])]
+    wave = weighting.inverse(events)
+    # A weak, slow excursion is a part of the baseline.
+    centre, width = centre_and_width(wave)
+    if found[1] < PLAIN and abs(centre) + width / 2 < slow_limit(model.n):
+        return []
+    return [Mode("events", wave, 0.25, 0.25, gain=SIGNIFICANT_GAIN + found[1])]

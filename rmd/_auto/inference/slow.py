@@ -1,71 +1,103 @@
-"""A wave of only a few cycles, such as breathing, which passes for the top of a red floor.
+"""A wave of only a few cycles, such as breathing, on top of a red noise floor.
 
-So few bins cannot pay for a peak, however plain the wave is. It shows in its share of the energy.
+A knee, a peak and a weak chirp describe so few frequency bins about equally well, and one sample
+more can decide between them. This wave is therefore read from the periodogram, and not from a
+term. Its evidence is averaged over many floors and peaks, so it changes smoothly with the data.
 """
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
+from scipy.special import logsumexp
 
 from rmd._auto.likelihood.model import Model
-from rmd._auto.likelihood.spectrum import Peak, low_pass
+from rmd._auto.likelihood.spectrum import low_pass
 from rmd._auto.terms.modes import SIGNIFICANT_GAIN, Mode
 from rmd._numerics.checks import Array
-from rmd._numerics.fourier import power
+from rmd._numerics.fourier import Transform, detrended, power
 
-FEWEST_CYCLES, MOST_CYCLES = 3.5, 20
+FEWEST_CYCLES, MOST_CYCLES = 3.5, 26
 QUICKEST = 0.08  # cycles a sample; a higher octave holds much of white noise too
-PLAIN = 15.0  # nats; a peak with this gain is a wave by itself
-HALF_OCTAVE = np.sqrt(2)
+PLAIN = 100.0  # nats; a term with this gain is a wave by itself
+RED = 4.0  # times the median power; slow noise below this is as good as white
 # The octave about its peak holds these shares of a random walk's energy once in 10, and in 100.
 LIKELY, CERTAIN = 0.25, 0.45
 
 
+def slow_limit(n: int) -> float:
+    """The frequency below which a wave has only a few cycles."""
+    return min(MOST_CYCLES / n, QUICKEST)
+
+
 def with_slow_wave(model: Model, modes: list[Mode], left: Array) -> list[Mode]:
-    """The modes, with a slow wave taken from what is `left` and from the slow random modes.
-
-    A knee and a weak peak describe these frequencies equally well, and must give the same wave.
-    """
-    weighting, quickest = model.weighting, min(MOST_CYCLES / model.n, QUICKEST)
-    random = [mode for mode in modes if isinstance(mode.term, Peak)]
-    smooth = [mode for mode in random if mode.kind == "trend"]
-    weak = [
-        m for m in random if m.kind == "band" and abs(m.frequency) < quickest and m.gain < PLAIN
-    ]
-    others = [mode for mode in modes if mode not in weak]
-    coefficients = weighting.transform(left + sum(mode.wave for mode in smooth + weak))
-    peak, share = strongest_octave(model, coefficients, FEWEST_CYCLES / model.n, QUICKEST)
-    louder = sum(mode.energy for mode in others if mode.kind != "trend")
-    if share < LIKELY or abs(peak) > quickest or louder > share * power(coefficients).sum():
+    """The modes, with at most one slow wave in place of those that are slow and uncertain."""
+    weighting, f, limit = model.weighting, model.frequencies, slow_limit(model.n)
+    trends = [mode for mode in modes if mode.kind == "trend"]
+    uncertain = [mode for mode in modes if abs(mode.frequency) < limit and _is_uncertain(mode)]
+    others = [mode for mode in modes if mode not in uncertain]
+    coefficients = weighting.transform(detrended(left + sum(m.wave for m in trends + uncertain)))
+    level = power(coefficients).sum(axis=0)
+    if limit * model.n <= FEWEST_CYCLES or np.median(level[abs(f) < limit]) < RED * np.median(level):
         return modes
-    passed = band_pass(model.frequencies, peak)
-    modes = [
-        replace(mode, wave=mode.wave - weighting.inverse(weighting.transform(mode.wave) * passed))
-        if mode in smooth
-        else mode
-        for mode in others
-    ]
-    wave, gain = weighting.inverse(coefficients * passed), SIGNIFICANT_GAIN * share / CERTAIN
-    return [*modes, Mode("band", wave, peak, abs(peak) / 2, gain=gain)]
+    peak, gain = _likeliest_peak(weighting.inverse(coefficients), weighting.known.mean())
+    passed = (1 - low_pass(f, peak / 1.7)) * low_pass(f, 2 * peak) * (f * peak > 0)
+    wave = Mode("band", weighting.inverse(coefficients * passed), peak, abs(peak) / 2, gain=gain)
+    near = [m for m in others if m not in trends and 1 / 2.3 < m.frequency / peak < 2.3]
+    if gain < 0 or any(mode.energy > wave.energy for mode in near):
+        return others
+
+    def without_wave(trend: Mode) -> Mode:
+        shared = weighting.inverse(weighting.transform(detrended(trend.wave)) * passed)
+        return replace(trend, wave=trend.wave - shared)
+
+    return [*(without_wave(mode) if mode in trends else mode for mode in others), wave]
 
 
-def strongest_octave(
-    model: Model, coefficients: Array, low: float, high: float
-) -> tuple[float, float]:
-    """The centre, from `low` to `high`, of the octave that holds the most energy, and its share."""
-    f, level = model.frequencies, power(coefficients).sum(axis=0) + 1e-300
-    centres = np.geomspace(low, max(high, low), 48)
-    centres = centres if model.real else np.append(centres, -centres)
-    edges = f.searchsorted(np.sort(np.outer([1 / HALF_OCTAVE, HALF_OCTAVE], centres), axis=0))
-    sums = np.append(0, np.cumsum(level))[edges]
-    band = slice(*edges[:, (sums[1] - sums[0]).argmax()])
-    if band.start == band.stop:
-        return low, 0.0
-    peak = np.average(f[band], weights=(level[band] / level[band].max()) ** 2)
-    return float(peak), level[band].sum() / level.sum() * (abs(peak) > low)
+def _is_uncertain(mode: Mode) -> bool:
+    broad = mode.kind == "band" and mode.width > abs(mode.frequency) / 10
+    return mode.kind not in ("trend", "tone") and not mode.fundamental and (
+        broad or mode.gain < PLAIN
+    )
 
 
-def band_pass(f: Array, centre: float) -> Array:
-    """From half an octave below a centre to an octave above it."""
-    rise = 1 - low_pass(f, centre / 1.7)
-    return rise * low_pass(f, 2 * centre) * (f * centre > 0)
+def _likeliest_peak(x: Array, coverage: float) -> tuple[float, float]:
+    """The frequency of a slow peak, and the log of the odds that there is one."""
+    n, limit = x.shape[1], slow_limit(x.shape[1])
+    edge = np.minimum(np.arange(n), np.arange(n)[::-1]) / (0.05 * n)
+    tapered = (x - x.mean(axis=1, keepdims=True)) * np.sin(np.pi / 2 * edge.clip(max=1)) ** 2
+    transform = Transform.covering(2 * n, x)
+    whole = power(transform.forward(tapered)).sum(axis=0) + 1e-300
+    near = (transform.frequencies != 0) & (np.abs(transform.frequencies) < 3 * limit)
+    f, level = transform.frequencies[near], whole[near]
+
+    def evidence(densities: Array) -> float:
+        """Whittle's likelihood, at the best scale of each density, averaged over them."""
+        costs = len(f) * np.log((level / densities).mean(axis=-1)) + np.log(densities).sum(axis=-1)
+        independent = len(x) * coverage * n / transform.size
+        return float(logsumexp(-independent * costs) - np.log(costs.size))
+
+    knees = np.geomspace(0.25 / n, 2 * limit, 12)
+    floors = np.array(
+        [
+            np.hypot(1, f / knee) ** -slope + white * np.hypot(1, limit / knee) ** -slope
+            for knee, slope, white in product(knees, (1, 2, 3, 4), (0, 1))
+        ]
+    )
+    centres = np.geomspace(FEWEST_CYCLES / n, limit, 24)
+    centres = centres if transform.real else np.append(centres, -centres)
+    heights, widths = np.array(list(product((3, 10, 30, 100), (0.1, 0.25)))).T[:, :, None, None]
+    odds = -evidence(floors) + np.array(
+        [
+            evidence(
+                floors + floors[:, [abs(f - c).argmin()]] * heights / (1 + ((f / c - 1) / widths) ** 4)
+            )
+            for c in centres
+        ]
+    )
+    around = np.abs(centres / centres[odds.argmax()] - 1) < 0.3
+    peak = float(np.average(centres, weights=np.exp(odds - odds.max()) * around))
+    # Very few bins cannot give high odds, however plain the wave is. Then its share decides.
+    share = level[np.abs(f / peak - 1.06) < 0.353].sum() / whole.sum()
+    by_share = SIGNIFICANT_GAIN * share / CERTAIN if share > LIKELY else -1.0
+    return peak, max(float(logsumexp(odds) - np.log(len(odds))) - 1, by_share)

@@ -1,6 +1,7 @@
 """Terms that lie together, and may be cheaper as one."""
 
 from collections.abc import Iterator, Sequence
+from itertools import combinations
 
 import numpy as np
 
@@ -20,7 +21,7 @@ CLUSTERED = 8  # cycles in the whole signal; tones this close may be parts of on
 def merge_clusters(model: Model, vain: set[tuple[int, ...]]) -> Model:
     """Terms that lie together may be cheaper as one peak, or as one wave."""
     modes = [mode for mode in modes_of(model) if mode.kind != "trend"]
-    for cluster in _clusters(modes, model.n):
+    for cluster in [*_clusters(modes, model.n), *_sidebands(modes, model.n)]:
         if sum(mode.energy for mode in cluster) < FAINT * modes[0].energy:
             continue
         f, energies = np.array([[mode.frequency, mode.energy] for mode in cluster]).T
@@ -66,6 +67,16 @@ def merge_bends(model: Model) -> Model:
     smooth = bare.with_term(trend_peak(bare.periodogram))
     smooth = smooth.reweighted().with_a_knee()
     return cheapest(model, [smooth, reoffered(smooth, slow)])
+
+
+def _sidebands(modes: Sequence[Mode], n: int) -> Iterator[list[Mode]]:
+    """A strong tone with two weaker ones, of about one size, evenly on both sides of it."""
+    tones = [mode for mode in modes if mode.kind == "tone"][:12]
+    for carrier, first, second in combinations(tones, 3):
+        offsets = first.frequency - carrier.frequency, second.frequency - carrier.frequency
+        near = CLUSTERED / n < abs(offsets[0]) < abs(carrier.frequency) / 4
+        if near and abs(sum(offsets)) * n < 0.3 and first.energy < 3 * second.energy:
+            yield [carrier, first, second]
 
 
 def _clusters(modes: Sequence[Mode], n: int) -> Iterator[list[Mode]]:

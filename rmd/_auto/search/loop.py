@@ -8,6 +8,7 @@ from rmd._auto.search.chirps import add_chirps, refine
 from rmd._auto.search.clusters import merge_bends, merge_clusters
 from rmd._auto.search.crossings import with_crossing
 from rmd._auto.search.cycles import add_cycles, refined_cycles
+from rmd._auto.search.ringdown import with_ringdown
 from rmd._auto.search.spectrum import shape_spectrum
 from rmd._auto.terms.chirps import Chirp
 from rmd._auto.terms.cycles import Cycles
@@ -26,6 +27,7 @@ DECISIVE = 50.0  # nats
 def search(model: Model, calendar: Calendar) -> tuple[Model, Impacts | None]:
     """A repeating shape stands in for many other terms, so the search runs with it and without."""
     seasons = calendar.frequencies
+    ringing = with_ringdown(model)
     model = add_trend(model, highest=1)  # a curve would follow the waves that are not yet found
     impacts, model = find_impacts(model), add_seasons(model, seasons)
     cyclic = add_cycles(add_tones(model, seasons, lone=True, most=2), calendar.marks)
@@ -34,6 +36,7 @@ def search(model: Model, calendar: Calendar) -> tuple[Model, Impacts | None]:
         model = add_tones(shape_spectrum(model), seasons, lone=False, most=TONES_BESIDE_IMPACTS)
         return prune(model), impacts
     plain, cyclic = _descend(model, seasons), cyclic and _descend(cyclic, seasons)
+    plain = cheapest(plain, [ringing and _descend(prune(ringing), seasons)])
     return (cyclic if cyclic and cyclic.cost < plain.cost - DECISIVE else plain), None
 
 

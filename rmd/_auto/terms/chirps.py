@@ -13,7 +13,7 @@ from rmd._auto.terms.ridges import Ridge
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 from rmd._numerics.measures import analytic
-from rmd._numerics.smoothing import blur, smooth
+from rmd._numerics.smoothing import blur, sinusoidal, smooth
 
 CLOSEST_KNOTS = 0.75  # cycles; a quicker envelope would reach the baseline and the next harmonic
 FEWEST_CYCLES = 2.5  # fewer are a click
@@ -207,8 +207,11 @@ def fit_chirp(model: Model, curves: Curves, held: Array | float = 0.0) -> Chirp 
             if guide
             else {2: each + place, 3: each + 2 * place, 5: each + 3.5 * place}
         )
-        turn = smooth(moments + weights * (phase - base), weights, phase_dof, finest, orders)
+        moments += weights * (phase - base)
+        turn = smooth(moments, weights, phase_dof, finest, orders)
         amplitude_dof, phase_dof = size.freedom, turn.freedom
+        if not guide:
+            turn = sinusoidal(turn, moments, weights, orders[2] + 3 * each + np.log(turn.freedom))
         phase = base + turn.values
     curves = curves._replace(
         phase=phase, amplitude=amplitude, amplitude_dof=amplitude_dof, phase_dof=phase_dof

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from scipy import fft
@@ -24,7 +23,8 @@ SEASON_PENALTY = 1.0  # for a harmonic of a day, a week or a year, which needs n
 SEASON_HARMONICS = 4  # that are offered together
 RELEASE_PENALTY = 6.0  # for a decay, or for leaving the calendar
 BEND_PENALTY = 12.0  # for a tone that does not show its period twice, and may be a curved trend
-FASTEST_DECAY = 60.0  # time constants in the whole signal
+FASTEST_CHANGE = 60.0  # time constants in the whole signal, unless a tone starts with more
+DAMPED = 8.0  # time constants in the whole signal
 MAX_STEPS = 12
 
 
@@ -74,7 +74,7 @@ def add_seasons(model: Model, calendar: Sequence[float]) -> Model:
 
 def with_tone(model: Model, frequency: float, expected: Sequence[float] = ()) -> Model | None:
     near = [tone for tone in model.find(Tone) if abs(tone.low - frequency) < COUPLED / model.n]
-    new = _fit(model, near, [frequency], expected)
+    new = fit_tones(model, near, [2j * np.pi * frequency], expected)
     return model.swap(near, new) if new else None
 
 
@@ -86,10 +86,11 @@ def refine_tones(model: Model, calendar: Sequence[float]) -> Model:
     )
     if not tones:
         return model
-    breaks = 1 + np.flatnonzero(np.diff([tone.low for tone in tones]) > COUPLED / model.n)
+    f, widths = np.array([[tone.low, abs(tone.decay) / (2 * np.pi)] for tone in tones]).T
+    breaks = 1 + np.flatnonzero(np.diff(f) > COUPLED / model.n + widths[:-1] + widths[1:])
     start = model.cost
     for first, last in zip([0, *breaks], [*breaks, None], strict=True):
-        if new := _fit(model, tones[first:last], [], expected):
+        if new := fit_tones(model, tones[first:last], [], expected):
             model = model.swap(tones[first:last], new)
     model = model.refitted()
     return refine_tones(model, calendar) if model.cost < start - model.n / 50 - 10 else model
@@ -129,13 +130,14 @@ def _lines(model: Model) -> tuple[Array, Array, Array]:
     return f[peaks], strength[peaks], strength[peaks] / np.maximum(local, 0.3)
 
 
-def _fit(
-    model: Model, old: Sequence[Tone], start: Sequence[float], expected: Sequence[float]
+def fit_tones(
+    model: Model, old: Sequence[Tone], start: Sequence[complex], expected: Sequence[float], steps: int = MAX_STEPS
 ) -> list[Tone]:
-    """Refine the `old` tones, and new ones from `start`, together. Empty if two of them merge."""
+    """Refine the `old` tones, and new ones from the poles `start`. Empty if two of them merge."""
     n, real = model.n, model.real
-    frequencies = [*(term.frequency for term in old), *start]
-    decays = [term.decay for term in old] + [0.0] * len(start)
+    frequencies = [*(term.frequency for term in old), *(pole.imag / (2 * np.pi) for pole in start)]
+    frequencies = [next((e for e in expected if abs(e - f) < 1e-15), f) for f in frequencies]
+    decays = [term.decay for term in old] + [-pole.real for pole in start]
     poles, count = 2j * np.pi * np.array(frequencies) - decays, len(frequencies)
     y, precision = model.around(sum(frequencies) / count)
     for term in old:
@@ -143,33 +145,43 @@ def _fit(
     # Which frequencies, and which decays, may move. One that starts as expected is held there.
     free = np.array([f not in expected for f in frequencies] + [d != 0 for d in decays])
     loose = 2 if count == 1 else count  # a beat is no decay
-    longest = np.array([2.0] * count + [4.0] * count)
-    for attempt in range(MAX_STEPS):
-        gram, moments = tone_products(poles, y, precision)
-        sizes, curvature, gradient = tone_equations(gram, moments)
+    longest = np.outer([2, 4], np.maximum(1, np.abs(decays) * n / 16)).ravel()
+    fastest = np.maximum(FASTEST_CHANGE / n, np.minimum(2 * np.array(decays), 0.5))
+    trial, best, damping = poles, -np.inf, 0.0
+    for _ in range(steps):  # of Levenberg and Marquardt's method
+        products, moments = tone_products(trial, y, precision)
+        equations = tone_equations(products, moments)
+        if (explained := np.vdot(equations[0], moments[:, : 2 * count, 0])) > best:
+            (sizes, curvature, gradient), best, poles, gram = equations, explained, trial, products
+            damping /= 4
+        else:
+            damping = max(10 * damping, 0.01)
         free[:loose] |= (gradient**2 > 2 * RELEASE_PENALTY * curvature.diagonal())[:loose]
         step = np.zeros(2 * count)
         if free.any():
-            step[free] = dgesv(curvature[free][:, free], gradient[free])[2]
-        if step @ gradient < 0.02 or attempt == MAX_STEPS - 1:
+            damped = curvature + damping * np.diag(curvature.diagonal())
+            step[free] = dgesv(damped[free][:, free], gradient[free])[2]
+        if step @ gradient < 0.02:
             break
         step = np.minimum(np.maximum(step, -longest), longest) / n
-        poles.imag += step[:count]
-        poles.real = np.minimum(
-            np.maximum(poles.real + step[count:], -FASTEST_DECAY / n), FASTEST_DECAY / n
-        )
+        growth = np.minimum(np.maximum(poles.real + step[count:], -fastest), FASTEST_CHANGE / n)
+        trial = growth + 1j * (poles.imag + step[:count])
     moved = free.tolist()
     for k, pole in enumerate(poles.tolist()):
         fitted = math.remainder(pole.imag / (2 * np.pi), 1)
         frequencies[k] = (abs(fitted) if real else fitted) if moved[k] else frequencies[k]
-    if min(b - a for a, b in pairwise(sorted([0, *frequencies]))) * n < CLOSEST:
+    # Damped tones may share a frequency: together they describe a decay that is not exponential.
+    lasting = [f for f, pole in zip(frequencies, poles, strict=True) if pole.real * n > -DAMPED]
+    if np.diff(sorted([0, *lasting])).min(initial=1) * n < CLOSEST:
         return []
     terms = []
     for k, frequency in enumerate(frequencies):
         own = slice(2 * k, 2 * k + 2)
         gain = float(np.vdot(sizes[:, own], gram[:, own, own] @ sizes[:, own, None])) / 2
         penalty = parameter_penalty(gain, 2 * len(y)) + moved[count + k] * RELEASE_PENALTY
-        penalty += _place_penalty(frequency, gain, model, expected) if moved[k] else SEASON_PENALTY
+        width = max(abs(poles[k].real) * n / 6, 1)  # a brief tone is placed less finely
+        place = _place_penalty(frequency, gain / width**2, model, expected)
+        penalty += place if moved[k] else SEASON_PENALTY
         freedom = 2 * len(y) + moved[k] + moved[count + k]
         wave = tone_wave(poles[k], sizes[:, own], n, real)
         noise = model.log_noise(frequency, frequency)
@@ -184,7 +196,7 @@ def _place_penalty(frequency: float, gain: float, model: Model, expected: Sequen
     if any(abs(each - frequency) < near for each in expected):
         return math.log(len(expected) + 8) + SEARCH_PENALTY
     # Half of all tones lie evenly on a linear axis, and half on a logarithmic one.
-    chance = (1 + model.real) / 2 / n + 1 / (2 * abs(frequency) * n * math.log(n))
+    chance = (1 + model.real) / 2 / n + 1 / (2 * max(abs(frequency) * n, 0.5) * math.log(n))
     bend = BEND_PENALTY if abs(frequency) * n < 1.75 else 0
     return math.log(sharpness / chance) + SEARCH_PENALTY + bend
 

@@ -1,35 +1,40 @@
-"""The slow wandering in a residual whose noise is red."""
+"""The slow drift in a residual whose noise is red."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from rmd._auto.likelihood.gaps import prepare
-from rmd._auto.likelihood.model import has_noise_floor
+from rmd._auto.likelihood.model import Model, has_noise_floor
 from rmd._auto.likelihood.spectrum import low_pass
-from rmd._auto.waveforms.floor import floor_of
 from rmd._numerics.checks import Array
+from rmd._numerics.fourier import detrended, power
 
-RED = 4.0  # times the usual density; slow noise below this is no drift
-KEPT = 0.97  # of the power that the noise has beyond a white floor
+RED = 4.0  # times the median power; slow noise below this is no drift
+KEPT = 0.99  # of the power that the slow noise has above that level
 QUICKEST = 0.1  # cycles a sample
-LOUD = 0.1  # of the residual's variance; a fainter wave does not hold the drift back
-MARGIN = 1.6  # between the drift's cutoff and the slowest wave
+LOUD = 0.02  # of the variance of trend and residual; a fainter wave does not limit the cutoff
+MARGIN = 1.6  # between the cutoff and the slowest wave
 
 
-def drift(residual: Array, waves: Sequence[tuple[Array, float]]) -> Array | None:
-    """Wiener's estimate of the red part of (channels, N) noise, below the loud `waves`."""
+def drift(residual: Array, trend: Array, waves: Sequence[tuple[Array, float]]) -> Array | None:
+    """The low-pass part of a (channels, N) residual, below the `waves` with their frequencies.
+
+    The cutoff is read from the trend and the residual together. It therefore does not depend on
+    how a method has shared the slow variation between them.
+    """
     x, scale = prepare(residual)
     if not has_noise_floor(x):
         return None
-    model, loud = floor_of(x), LOUD * np.nanvar(x)
+    model, curved = Model.of(x), detrended(trend / scale)
+    loud = LOUD * np.nanvar(x + curved)
     rates = [abs(rate) for wave, rate in waves if rate and np.var(wave / scale) > loud]
-    slowest = min(rates, default=1)
-    f, density = np.abs(model.frequencies), model.density
-    order, white = np.argsort(f, kind="stable"), np.median(density)
-    excess = np.cumsum(np.maximum(density - white, 0)[order])
-    cutoff = min(f[order][np.searchsorted(excess, KEPT * excess[-1])], slowest / MARGIN, QUICKEST)
-    if np.mean(density[f <= max(cutoff, f.min())]) < RED * white:
+    f, level = np.abs(model.frequencies), power(model.coefficients).sum(axis=0)
+    both = power(model.coefficients + model.weighting.transform(curved)).sum(axis=0)
+    highest = max(min(min(rates, default=1) / MARGIN, QUICKEST), f.min())
+    order, red = np.argsort(f, kind="stable")[: (f <= highest).sum()], RED * np.median(level)
+    excess = np.cumsum(both[order] - red)
+    cutoff = f[order][np.argmax(excess >= KEPT * excess.max())]
+    if level[f <= cutoff].mean() < 2 * red:
         return None
-    gain = np.maximum(1 - white / density, 0) * low_pass(f, cutoff)
-    return model.weighting.inverse(model.coefficients * gain) * scale
+    return model.weighting.inverse(model.coefficients * low_pass(f, cutoff)) * scale

@@ -29,25 +29,25 @@ def families_of_fit(traces: list[Trace], rates: Array, n: int) -> list[Family]:
     families = [(r, [t for t in traces if rates[t.index] == r]) for r in np.unique(rates) if r]
     free = _by_energy([t for t in traces if not rates[t.index]], n)
     # Weak transients far slower than the main wave are excursions of its baseline.
-    loudest = max((t for t in traces if not t.events), key=lambda t: t.energy, default=None)
-    if loudest:
-        free = [
-            t
-            for t in free
-            if not t.events
-            or t.energy > loudest.energy
-            or abs(t.frequency) > abs(loudest.frequency) / 2
-        ]
+    if loudest := max((t for t in traces if not t.events), key=lambda t: t.energy, default=None):
+        slow = [t for t in free if t.events and abs(t.frequency) < abs(loudest.frequency) / 2]
+        free = [t for t in free if t not in slow or t.energy > loudest.energy]
     for rate, members in families:
         members += [t for t in free if _follows(t, members, rate, n)]
         free = [t for t in free if t not in members]
     for rate, members in _harmonic_families(free, n, strict=True):
-        same = (each for other, each in families if rate and abs(rate - other) * n < 0.1)
+        same = (each for other, each in families if _is_one_wave(rate, members, other, each, n))
         if first := next(same, None):
             first += members
         else:
             families.append((rate, members))
     return families
+
+
+def _is_one_wave(rate: float, these: list[Trace], other: float, those: list[Trace], n: int) -> bool:
+    """Whether two families have the same rate, within the narrow bandwidth of either."""
+    width = min(max(these[0].width, those[0].width) - 1 / n, 0.05 * abs(rate))
+    return bool(rate) and abs(rate - other) < max(0.1 / n, width)
 
 
 def families_by_waveform(traces: list[Trace], n: int) -> list[Family]:
@@ -93,13 +93,12 @@ def _family(anchor: Trace, traces: list[Trace], n: int, strict: bool) -> Family:
     """The fundamental of the strongest mode, and the modes at its multiples."""
     best = (anchor.frequency, multiples(anchor, 1, traces, n, strict))
     for k in range(2, 33):
-        if abs(anchor.frequency) * n / k < SLOWEST_WAVE:
+        if abs(anchor.frequency) * n / k < SLOWEST_WAVE or anchor.random:
             break
         members = multiples(anchor, k, traces, n, strict)
         numbers = set(members.values())
-        # A broad, faint mode lies near some fraction of the anchor's rate too easily.
-        roots = [t for t, j in members.items() if j == 1]
-        if strict and any(t.width * n > 4 and t.energy < anchor.energy / 4 for t in roots):
+        # A resonance lies near some fraction of the anchor's rate too easily.
+        if any(t.random and t.energy < anchor.energy / 4 for t, j in members.items() if j == 1):
             continue
         rooted = 1 in numbers or sum(j + 1 in numbers for j in numbers) >= 4
         if not rooted or len(members) <= len(best[1]) * (1 if 1 in numbers else 1.5):

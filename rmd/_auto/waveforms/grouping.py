@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from rmd._auto.fit import Fit
+from rmd._auto.fit import Fit, ModeTable
 from rmd._auto.likelihood.gaps import typical_level
 from rmd._auto.likelihood.priors import SLOWEST_TONE
 from rmd._auto.waveforms.drift import drift
@@ -51,8 +51,10 @@ def find_components(
     `separate` modes, as those of bands are, make one component each.
     """
     scale = safe_scale(modes)
+    table = fit.table if fit else ModeTable.blank(len(modes), len(signal))
+    random, tone = ~np.isnan(table.widths), ~np.isnan(table.decays)
     traces = [
-        Trace(k, mode / scale, *centre_and_width(mode), kind == "events")
+        Trace(k, mode / scale, *centre_and_width(mode), kind == "events", random[k], tone[k])
         for k, (mode, kind) in enumerate(zip(modes, kinds, strict=True))
         if kind != "trend" and mode.any()
     ]
@@ -74,7 +76,7 @@ def find_components(
     slow = [k for k, kind in enumerate(kinds) if kind == "trend"]
     trend = modes[slow].sum(axis=0)
     rest = signal - trend - sum(each.wave for each in found)
-    wandering = drift(rest, [(each.wave, each.frequency) for each in found])
+    wandering = drift(rest, trend, [(each.wave, each.frequency) for each in found])
     if wandering is None and not slow:
         return found
     trend = trend if wandering is None else trend + wandering

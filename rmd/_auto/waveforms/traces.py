@@ -12,6 +12,7 @@ from rmd._numerics.measures import analytic
 
 FAINT = 0.05  # of the strongest mode's energy
 LOCKED = 0.55  # the phase-locking value of a harmonic
+BOTH_RANDOM = 0.8  # the same for two resonances, which one short shock can excite in step
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,8 @@ class Trace:
     frequency: float
     width: float
     events: bool
+    random: bool = False  # whether the model takes it as a resonance
+    tone: bool = False  # or as a tone, whose width then comes from its decay alone
 
     @cached_property
     def z(self) -> Array:
@@ -60,8 +63,9 @@ def multiples(anchor: Trace, k: int, traces: list[Trace], n: int, strict: bool) 
         # Steady harmonics are told by their frequency, and wandering ones by their phase.
         spread = j / k * anchor.width
         leeway = 0.3 / n * max(1, j / k / 4) + 0.1 * min(trace.width - 1 / n, spread)
-        wanders = anchor.width * n > 1.5 and miss < trace.width + spread
+        wanders = not anchor.tone and anchor.width * n > 1.5 and miss < trace.width + spread
         steady = not strict or anchor.width < max(4 / n, 0.1 * abs(anchor.frequency))
+        steady &= not (trace.random and anchor.random)
         if (steady and miss < min(leeway, 0.12 * abs(rate))) or (
             wanders and _locked(trace, anchor, j / k)
         ):
@@ -96,7 +100,8 @@ def _locked(trace: Trace, anchor: Trace, ratio: float) -> bool:
     at = slice(None, None, int(np.clip(longest, 1, 1 + len(trace.z) // 256)))
     turned = trace.z[at] * anchor.envelope[at] * np.exp(-1j * ratio * anchor.phase[at])
     sums = np.add.reduceat(turned, np.linspace(0, len(turned), 4, False).astype(int))
-    return bool(np.abs(sums).sum() > LOCKED * (trace.envelope[at] @ anchor.envelope[at]))
+    least = BOTH_RANDOM if trace.random and anchor.random else LOCKED
+    return bool(np.abs(sums).sum() > least * (trace.envelope[at] @ anchor.envelope[at]))
 
 
 def _envelope_spectrum(trace: Trace) -> tuple[Array, Array]:
