@@ -20,7 +20,13 @@ class ModeTable(NamedTuple):
     @classmethod
     def blank(cls, modes: int, channels: int) -> "ModeTable":
         unknown = np.full((modes, channels), np.nan)
-        return cls(np.zeros(modes), np.zeros(modes, bool), unknown[:, 0].copy(), unknown, unknown[:, 0].copy())
+        return cls(
+            np.zeros(modes),
+            np.zeros(modes, bool),
+            unknown[:, 0].copy(),
+            unknown,
+            unknown[:, 0].copy(),
+        )
 
 
 class Repetition(NamedTuple):

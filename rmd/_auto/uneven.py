@@ -44,7 +44,7 @@ def solve_uneven(
     if has_noise_floor(scaled):
         model = search(model, progress)
         curves = read_curves(model, unsigned)
-    quickest = max((curve.frequency + 3 * curve.width for curve in curves), default=0)
+    quickest = max((curve.frequency + 3 * curve.width + curve.sweep for curve in curves), default=0)
     grid = np.linspace(0, 1, max(int(SAMPLES_A_CYCLE * quickest), 512))
     even = [restored(curve.at(grid), x) * scale for curve in curves]
     modes = [Mode(c.kind, restored(c.at(t), x), c.frequency, c.width, gain=c.gain) for c in curves]
@@ -59,11 +59,11 @@ def solve_uneven(
     on_grid = np.array([even[k] for k in kept], x.dtype).reshape(-1, len(x), len(grid))
     table = ModeTable.blank(len(modes), len(x))
     for row, k in enumerate(kept):
+        if curves[k].kind == "band":
+            table.widths[row] = curves[k].width / (len(grid) - 1)
         if (noise := curves[k].noise) is not None:
-            table.decays[row], table.noise[row] = (
-                0,
-                np.abs(restored(np.sqrt(noise)[:, None], x))[:, 0] * scale,
-            )
+            table.decays[row] = curves[k].decay / (len(grid) - 1)
+            table.noise[row] = np.abs(restored(np.sqrt(noise)[:, None], x))[:, 0] * scale
     return Outcome(waves, modes, Fit(table, None, ahead), on_grid)
 
 

@@ -1,6 +1,7 @@
 """A hidden state that holds for a while and then is drawn anew: a noise level, or a burst."""
 
 import numpy as np
+from scipy import ndimage
 
 from rmd._kernels import compiled
 from rmd._numerics.checks import Array
@@ -37,3 +38,13 @@ def _forward(start: Array, moves: Array) -> Array:
 
 def _normalised(rows: Array) -> Array:
     return rows / rows.sum(axis=1, keepdims=True)
+
+
+def forward_log_likelihoods(score: Array, step: float) -> Array:
+    """Of all paths into each frame and state, if the state takes a Gaussian `step` a frame."""
+    result, prior = np.empty_like(score), np.full(score.shape[1], -np.log(score.shape[1]))
+    for frame, row in enumerate(score):
+        result[frame] = prior + row
+        top = result[frame].max()
+        prior = top + np.log(ndimage.gaussian_filter1d(np.exp(result[frame] - top), step) + 1e-300)
+    return result

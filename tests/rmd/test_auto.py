@@ -126,6 +126,6 @@ def test_real_series(shared):
     sunspots = rmd.auto(rmd.read(shared / "series/sunspots.csv"))
     assert 1 / sunspots.frequencies[sunspots.energy_shares.argmax()] == pytest.approx(11, abs=0.5)
     pulse = rmd.auto(rmd.read(shared / "series/ppg.csv", fs=100))
-    waves = np.array(pulse.kinds) == "wave"
+    waves = (np.array(pulse.kinds) == "wave") & (pulse.frequencies > 0.6)  # above the breathing
     rates = pulse.instantaneous_frequency[waves][:6]
     assert np.median(rates / rates[0], axis=1) == pytest.approx(range(1, 7), rel=0.03)

@@ -20,6 +20,7 @@ from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 from rmd._numerics.measures import centre_and_width
 
+FAINT = 0.005  # of the modes' energy
 ROUNDING = 1e-6  # of all energy; a trend below it is the error of the other fits
 
 
@@ -49,6 +50,9 @@ def _with_impacts(model: Model, impacts: Impacts, modes: list[Mode], left: Array
     modes = [
         replace(m, fundamental=rate) if impacts.share_at(m.frequency) > 0.5 else m for m in modes
     ]
+    # Beside impacts the search is short, so its faint peaks only mend the floor.
+    faint = FAINT * sum(mode.energy for mode in modes)
+    modes = [m for m in modes if m.fundamental or m.kind != "band" or m.energy > faint]
     return [*modes, Mode("events", rest, 0.25, 0.25, gain=impacts.gain, fundamental=rate)]
 
 

@@ -21,8 +21,9 @@ FEWEST_CYCLES, MOST_CYCLES = 3.5, 26
 QUICKEST = 0.08  # cycles a sample; a higher octave holds much of white noise too
 PLAIN = 100.0  # nats; a term with this gain is a wave by itself
 RED = 4.0  # times the median power; slow noise below this is as good as white
-# The octave about its peak holds these shares of a random walk's energy once in 10, and in 100.
-LIKELY, CERTAIN = 0.25, 0.45
+# The octave about a peak seldom holds the first of these shares of a random walk's energy, and
+# hardly ever the second.
+LIKELY, CERTAIN = 0.38, 0.5
 
 
 def slow_limit(n: int) -> float:
@@ -38,13 +39,15 @@ def with_slow_wave(model: Model, modes: list[Mode], left: Array) -> list[Mode]:
     others = [mode for mode in modes if mode not in uncertain]
     coefficients = weighting.transform(detrended(left + sum(m.wave for m in trends + uncertain)))
     level = power(coefficients).sum(axis=0)
-    if limit * model.n <= FEWEST_CYCLES or np.median(level[abs(f) < limit]) < RED * np.median(level):
+    if limit * model.n <= FEWEST_CYCLES or np.median(level[abs(f) < limit]) < RED * np.median(
+        level
+    ):
         return modes
     peak, gain = _likeliest_peak(weighting.inverse(coefficients), weighting.known.mean())
     passed = (1 - low_pass(f, peak / 1.7)) * low_pass(f, 2 * peak) * (f * peak > 0)
     wave = Mode("band", weighting.inverse(coefficients * passed), peak, abs(peak) / 2, gain=gain)
     near = [m for m in others if m not in trends and 1 / 2.3 < m.frequency / peak < 2.3]
-    if gain < 0 or any(mode.energy > wave.energy for mode in near):
+    if (gain < SIGNIFICANT_GAIN / 2 and not uncertain) or any(mode.energy > wave.energy for mode in near):
         return others
 
     def without_wave(trend: Mode) -> Mode:
@@ -56,8 +59,8 @@ def with_slow_wave(model: Model, modes: list[Mode], left: Array) -> list[Mode]:
 
 def _is_uncertain(mode: Mode) -> bool:
     broad = mode.kind == "band" and mode.width > abs(mode.frequency) / 10
-    return mode.kind not in ("trend", "tone") and not mode.fundamental and (
-        broad or mode.gain < PLAIN
+    return (
+        mode.kind not in ("trend", "tone") and not mode.fundamental and (broad or mode.gain < PLAIN)
     )
 
 
@@ -90,7 +93,8 @@ def _likeliest_peak(x: Array, coverage: float) -> tuple[float, float]:
     odds = -evidence(floors) + np.array(
         [
             evidence(
-                floors + floors[:, [abs(f - c).argmin()]] * heights / (1 + ((f / c - 1) / widths) ** 4)
+                floors
+                + floors[:, [abs(f - c).argmin()]] * heights / (1 + ((f / c - 1) / widths) ** 4)
             )
             for c in centres
         ]

@@ -14,6 +14,7 @@ from scipy.special import gammaincinv, logsumexp
 from rmd._auto.likelihood.model import Model
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
+from rmd._numerics.markov import forward_log_likelihoods
 from rmd._numerics.stft import Stft
 
 Band = tuple[float, float]
@@ -63,22 +64,27 @@ class Spectrogram(NamedTuple):
         return self.stft.hop * np.arange(1, len(self.power) + 1)
 
     def evidence(self, score: Array, step: float) -> float:
-        return float(logsumexp(_filtered(score, step * self.stft.padding)[-1]))
+        return float(logsumexp(forward_log_likelihoods(score, step * self.stft.padding)[-1]))
 
     def likeliest(self, score: Array, step: float, n: int) -> Array:
         """(n,) The most probable rate at each time, by the forward–backward algorithm."""
         step *= self.stft.padding
-        belief = _filtered(score, step) + _filtered(score[::-1], step)[::-1] - score
+        belief = (
+            forward_log_likelihoods(score, step)
+            + forward_log_likelihoods(score[::-1], step)[::-1]
+            - score
+        )
         return np.interp(np.arange(n), self.centres, self.rates[belief.argmax(axis=1)])
 
 
 def follow_strongest(model: Model, coefficients: Array, band: Band) -> Track:
     """The wave that is strong most of the time. The score is concave, so a pause weighs heavily."""
     f, passed = np.abs(model.frequencies), _passband(model, band, 1)
-    # The band is whitened by a power law alone, since a closer fit would follow the wave too.
+    # The band is whitened by a power law alone, since a closer fit would follow the wave too. It
+    # is whitened only halfway, or a wave's second harmonic would often stand higher than the wave.
     level = np.log(ndimage.uniform_filter1d(power(coefficients).sum(axis=0), 3).clip(1e-300))
     slope = np.polyfit(np.log(f[passed]), level[passed], 1, w=f[passed] ** -0.5)[0]
-    white = model.weighting.inverse(coefficients * passed / f ** (slope.clip(-STEEPEST, 0) / 2))
+    white = model.weighting.inverse(coefficients * passed / f ** (slope.clip(-STEEPEST, 0) / 4))
     seen = Spectrogram.of(_levelled(white, passed, band), band, STRONG_WINDOW)
     strength, window = seen.power[:, seen.columns], seen.stft.window
     rate = seen.likeliest(np.log(strength / len(white) + DROPOUT) / OVERLAP, STRONG_STEP, model.n)
@@ -143,13 +149,3 @@ def _log_ratio(strength: Array, channels: int) -> Array:
     return (
         logsumexp(ratios - channels * np.log1p(LINE_STRENGTHS), axis=-1, b=LINE_CHANCES) / OVERLAP
     )
-
-
-def _filtered(score: Array, step: float) -> Array:
-    """The forward algorithm: the log likelihood of all paths into each frame and rate."""
-    result, prior = np.empty_like(score), np.full(score.shape[1], -np.log(score.shape[1]))
-    for frame, row in enumerate(score):
-        result[frame] = prior + row
-        top = result[frame].max()
-        prior = top + np.log(ndimage.gaussian_filter1d(np.exp(result[frame] - top), step) + 1e-300)
-    return result

@@ -7,11 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from rmd._auto.fit import Continuation
-from rmd._auto.likelihood.model import parameter_penalty
-from rmd._auto.likelihood.uneven import HARMONIC_PENALTY, Model
+from rmd._auto.likelihood.model import FIDELITY, parameter_penalty
+from rmd._auto.likelihood.uneven import HARMONIC_PENALTY, Model, Periodic
 from rmd._auto.search.uneven import cheapest, with_a_tone, without_term, without_tone
 from rmd._auto.terms.modes import SIGNIFICANT_GAIN, Kind
+from rmd._auto.terms.transients import find_events
 from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
 
 WIDEST_WAVE = 0.35  # half-width over centre; what is wider is the shape of the noise
 SLOW_DRIFT = 0.03  # of half the usual rate; a quicker drift is noise, and no trend
@@ -36,6 +38,8 @@ class Curve(NamedTuple):
     at: Callable[[Array], Array]
     tails: tuple[Tail, ...] = ()
     noise: Array | None = None  # for a tone, the variance of white noise that would blur it as much
+    decay: float = 0.0
+    sweep: float = 0.0  # how far above its mean a chirp's frequency goes
 
 
 def read_curves(model: Model, bands: Sequence[tuple[float, float]]) -> list[Curve]:
@@ -45,7 +49,7 @@ def read_curves(model: Model, bands: Sequence[tuple[float, float]]) -> list[Curv
     narrow = [curve._replace(width=curve.width * bool(curve.frequency)) for curve in narrow]
     free = _joined([*_sinusoids(model), *_line(model), *narrow])
     if not bands:
-        return free
+        return [*free, *_transients(model)]
     chosen = []
     for band in bands:
         chosen.append(_best_in(model, free, band))
@@ -88,24 +92,34 @@ def silence(channels: int) -> Curve:
 
 def _sinusoids(model: Model, first: int = 0, judged: bool = True) -> Iterator[Curve]:
     """The harmonics of the series from the `first` on; if `judged`, the significant ones."""
-    sizes = model.solution.sizes
-    for which in range(first, len(model.tones)):
+    sizes, ends = model.solution.sizes, np.ones(1)
+    for which, tone in list(enumerate(model.tones))[first:]:
         whole = _gain_over_aliases(model, which) if judged else 0.0
         rows = np.flatnonzero(model.multiples[:, which])
-        for row in rows:
-            frequency, gain = model.frequencies[row], model.gains[row]
+        for k, row in enumerate(rows):
+            gain = model.gains[row]
             gain -= parameter_penalty(gain, 2 * len(sizes)) + HARMONIC_PENALTY
-            if judged and row != rows[0] and gain < SIGNIFICANT_GAIN:
+            if judged and k and gain < SIGNIFICANT_GAIN:
                 continue
             size = sizes[:, 2 * row] - 1j * sizes[:, 2 * row + 1]
 
-            def at(t: Array, size: Array = size, frequency: float = frequency) -> Array:
-                return np.outer(size, np.exp(2j * np.pi * frequency * t)).real
+            def at(t: Array, size: Array = size, tone: Periodic = tone, k: int = k) -> Array:
+                return np.outer(size, tone.phasors(t)[k]).real
 
-            pole, gain = 2j * np.pi * frequency, min(gain, whole) if len(rows) > 1 else whole
-            information = model.solution.information[:, 2 * row : 2 * row + 2].sum(axis=1)
-            noise = model.data.known.sum(axis=1) / information
-            yield Curve("tone", frequency, 0, gain, at, (Tail(pole, size * np.exp(pole)),), noise)
+            gain, rates = min(gain, whole) if len(rows) > 1 else whole, tone.rate(model.data.t)
+            pole = 2j * np.pi * (k + 1) * rates[-1] - max(tone.decay, 0)
+            tail = Tail(pole, size * tone.phasors(ends)[k, 0])
+            curve = Curve("tone", model.frequencies[row], 0, gain, at, (tail,), decay=tone.decay)
+            if tone.bends:
+                yield curve._replace(
+                    kind="modulated", sweep=(k + 1) * rates.max() - curve.frequency
+                )
+                continue
+            own = slice(2 * row, 2 * row + 2)
+            information = model.solution.information[:, own, own].trace(0, 1, 2)
+            yield curve._replace(
+                noise=model.data.known @ power(model.basis[own]).sum(0) / information
+            )
 
 
 def _gain_over_aliases(model: Model, which: int) -> float:
@@ -117,11 +131,32 @@ def _gain_over_aliases(model: Model, which: int) -> float:
 
 
 def _line(model: Model) -> Iterator[Curve]:
-    if model.line:
-        gain, slopes = replace(model, line=False).cost - model.cost, model.solution.sizes[:, -1]
-        yield Curve(
-            "trend", 0, 0, gain, lambda t: np.outer(slopes, t - 0.5), (Tail(0, slopes / 2, slopes),)
-        )
+    """The line together with the steps."""
+    if model.line or model.steps:
+        gain = replace(model, line=False, steps=()).cost - model.cost
+        sizes = model.solution.sizes[:, 2 * len(model.frequencies) + 1 :]
+
+        def at(t: Array) -> Array:
+            return np.asarray(sizes @ model.trend_basis(t))
+
+        tail = Tail(0, at(np.ones(1))[:, 0], sizes[:, 0] * model.line)
+        yield Curve("trend", 0, 0, gain, at, (tail,))
+
+
+def _transients(model: Model) -> Iterator[Curve]:
+    """What stands above the noise for a few samples in a row. The spacing is ignored here."""
+    data, solution = model.data, model.solution
+    precisions = np.array([each.precision for each in model.processes])
+    roots = np.sqrt(precisions / solution.noise[:, None]) + 1e-300
+    left = solution.gradient / np.maximum(precisions, 1e-300)  # without the random terms
+    noisy, wave = solution.noise > FIDELITY, np.zeros_like(left)
+    if noisy.any() and (found := find_events((left * roots)[noisy], data.known[noisy])):
+        wave[noisy] = found[0] * data.known[noisy] / roots[noisy]
+
+        def at(t: Array) -> Array:
+            return np.array([np.interp(t, data.t, row) for row in wave])
+
+        yield Curve("events", len(data.t) / 8, 0, SIGNIFICANT_GAIN + found[1], at)
 
 
 def _processes(model: Model, judged: bool = True) -> Iterator[Curve]:

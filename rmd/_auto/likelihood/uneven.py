@@ -1,11 +1,12 @@
 """Samples at any times as Fourier series and a line on a Gaussian process, and their cost."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial import legendre
 
 from rmd._auto.likelihood.model import parameter_penalty
 from rmd._auto.likelihood.priors import CLOSEST, SEARCH_PENALTY, SLOWEST_TONE
@@ -19,15 +20,53 @@ DRIFT_PENALTY = 5.0  # for a size and a memory
 WAVE_PENALTY = 5.0  # for the same; the place is extra
 BEYOND_PENALTY = 3.0  # for a frequency above half the usual rate, so that a tie goes to the slower
 SERIES_PENALTY, HARMONIC_PENALTY = 4.0, 1.0  # for having more than one harmonic, and for each
+DECAY_PENALTY = 6.0
+STEP_PENALTY = 6.0  # and its place
 LOUDEST = 14.0  # the log of a term's variance over the white noise's
 MAX_STEPS = 6
 
 
 class Periodic(NamedTuple):
-    """A Fourier series. With one harmonic it is a tone."""
+    """A Fourier series. With one harmonic it is a tone, and with `bends` it is a chirp."""
 
     frequency: float
     harmonics: int = 1
+    decay: float = 0.0  # in nepers over the record; it is fitted unless it is zero
+    bends: tuple[float, ...] = ()  # cycles, for Legendre's polynomials from the second on
+
+    @property
+    def parameters(self) -> list[float]:
+        return [self.frequency, *self.bends, *[self.decay] * bool(self.decay)]
+
+    def moved(self, changes: Iterator[float]) -> "Periodic":
+        """With one of the `changes` added to each parameter, as far as a linear step can reach."""
+        frequency, *bends = (
+            value + float(np.clip(next(changes), -0.25, 0.25))
+            for value in (self.frequency, *self.bends)
+        )
+        reach = max(2, self.decay / 2)
+        decay = self.decay and self.decay + float(np.clip(next(changes), -reach, reach))
+        return Periodic(frequency, self.harmonics, max(decay, -10), tuple(bends))
+
+    def rate(self, t: Array) -> Array:
+        slopes = legendre.legder([0, 0, *self.bends], scl=2)
+        return np.asarray(self.frequency + legendre.legval(2 * t - 1, slopes))
+
+    def phasors(self, t: Array) -> Array:
+        """(harmonics, N) Each harmonic as a complex wave that starts with a size of 1."""
+        cycles = self.frequency * t
+        if self.bends:
+            cycles = cycles + legendre.legval(2 * t - 1, [0, 0, *self.bends])
+        turn = np.exp(2j * np.pi * cycles)
+        turns = np.cumprod(np.broadcast_to(turn, (self.harmonics, len(t))), axis=0)
+        return turns * np.exp(-self.decay * t) if self.decay else turns
+
+    def derivatives(self, t: Array, harmonics: Array) -> list[Array]:
+        """Of the sum of these complex `harmonics`, by each parameter."""
+        by_phase = -2 * np.pi * (np.arange(1, self.harmonics + 1) @ harmonics).imag
+        bends = legendre.legvander(2 * t - 1, len(self.bends) + 1).T[2:] if self.bends else []
+        rows = [by_phase * curve for curve in (t - 0.5, *bends)]
+        return rows + [-t * harmonics.sum(axis=0).real] * bool(self.decay)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +118,7 @@ class Solution(NamedTuple):
     residual: Array
     gradient: Array  # C⁻¹ times the residual
     noise: Array  # (channels,) the variance of the white noise
-    information: Array  # (channels, rows of the basis) Fisher's, about each size
+    information: Array  # (channels, rows, rows) Fisher's, about the sizes
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +130,7 @@ class Model:
     line: bool = False
     terms: tuple[OrnsteinUhlenbeck, ...] = ()
     scatter: float = 0.0  # the variance that is added to the stated ones
+    steps: tuple[float, ...] = ()  # the first time after each
 
     @cached_property
     def processes(self) -> list[Process]:
@@ -113,11 +153,15 @@ class Model:
 
     @cached_property
     def basis(self) -> Array:
-        """The cosine and sine of each sinusoid, then the mean and any line."""
+        """The cosine and sine of each sinusoid, then the mean, any line, and the steps."""
         t = self.data.t
-        phases = 2 * np.pi * np.outer(self.frequencies, t)
-        waves = np.stack([np.cos(phases), np.sin(phases)], axis=1).reshape(-1, len(t))
-        return np.vstack([waves, *[np.ones(len(t)), t - 0.5][: 1 + self.line]])
+        z = np.vstack([np.empty((0, len(t))), *(tone.phasors(t) for tone in self.tones)])
+        waves = np.stack([z.real, z.imag], axis=1).reshape(-1, len(t))
+        return np.vstack([waves, np.ones(len(t)), self.trend_basis(t)])
+
+    def trend_basis(self, t: Array) -> Array:
+        rows = [t - 0.5] * self.line + [(t >= step) - (1 - step) for step in self.steps]
+        return np.reshape(rows, (len(rows), len(t)))
 
     @property
     def gains(self) -> Array:
@@ -136,9 +180,9 @@ class Model:
             residual = y - sizes @ basis
             gradient = process.solve(residual[None])[0]
             noise = abs(gradient @ residual) / process.count + ROUNDING
-            rows.append((sizes, residual, gradient, noise, gram.diagonal() / noise))
+            rows.append((sizes, residual, gradient, noise, gram / noise))
         sizes, residual, gradient, noise, information = map(np.array, zip(*rows, strict=True))
-        gains = (sizes**2 * information).sum(axis=0) / 2
+        gains = (sizes**2 * information.diagonal(0, 1, 2)).sum(axis=0) / 2
         return Solution(sizes, gains, residual, gradient, noise, information)
 
     @cached_property
@@ -160,7 +204,12 @@ class Model:
             )
         sharpness = np.log1p(gains @ self.multiples**2) / 2
         penalty += (data.place_penalty(fundamentals) + sharpness + SEARCH_PENALTY).sum()
-        penalty += self.line * (LINE_PENALTY + parameter_penalty(solution.gains[-1], channels))
+        for tone, sharp in zip(self.tones, sharpness, strict=True):
+            penalty += DECAY_PENALTY * bool(tone.decay)
+            penalty += sum(sharp + 1 + np.log1p(2 * abs(bend)) for bend in tone.bends)
+        trend = solution.gains[2 * len(gains) + 1 :]
+        penalty += sum(parameter_penalty(gain, channels) for gain in trend)
+        penalty += self.line * LINE_PENALTY + len(self.steps) * (STEP_PENALTY + np.log(len(data.t)))
         penalty += sum(map(self._penalty, self.terms))
         # Among few samples a fit takes more noise than its count of numbers says.
         return float(_misfit(self.processes, solution.noise) + penalty / spare)
@@ -173,11 +222,8 @@ class Model:
         changes, gain = model._step()
         if gain < 0.02:
             return model
-        moved = (
-            Periodic(frequency + float(np.clip(change, -0.25, 0.25)), harmonics)
-            for (frequency, harmonics), change in zip(tones, changes, strict=True)
-        )
-        return self.with_tones(tuple(moved), steps - 1)
+        each = iter(changes.tolist())
+        return self.with_tones(tuple(tone.moved(each) for tone in tones), steps - 1)
 
     def refitted(self, which: int, home: tuple[float, float] = (0, np.inf)) -> "Model":
         """With one term fitted anew to the residual, and the white noise against all of them.
@@ -223,16 +269,21 @@ class Model:
         return WAVE_PENALTY + max(float(place), 0)
 
     def _step(self) -> tuple[Array, float]:
-        """The change of the frequencies, and the nats that it promises."""
-        count, basis, solution = len(self.tones), self.basis, self.solution
-        waves, ramp = slice(2 * len(self.frequencies)), 2 * np.pi * (self.data.t - 0.5)
-        cosines, sines = basis[waves][::2], basis[waves][1::2]
+        """The change of the series' parameters, and the nats that it promises."""
+        count = sum(len(tone.parameters) for tone in self.tones)
+        basis, solution, waves = self.basis, self.solution, slice(2 * len(self.frequencies))
+        phasors = basis[waves][::2] + 1j * basis[waves][1::2]
         curvature, slopes = np.zeros((count, count)), np.zeros(count)
         for sizes, gradient, noise, process in zip(
             solution.sizes, solution.gradient, solution.noise, self.processes, strict=True
         ):
-            a, b = sizes[waves].reshape(-1, 2).T[:, :, None]
-            rows = np.vstack([ramp * (self.multiples.T @ (b * cosines - a * sines)), basis])
+            harmonics = phasors * (sizes[waves].reshape(-1, 2) @ [[1], [-1j]])
+            derivatives = (
+                row
+                for tone, own in zip(self.tones, self.multiples.T > 0, strict=True)
+                for row in tone.derivatives(self.data.t, harmonics[own])
+            )
+            rows = np.vstack([*derivatives, basis])
             gram = process.solve(rows) @ rows.T / noise
             taken = np.linalg.lstsq(gram[count:, count:], gram[count:, :count])[0]
             curvature += gram[:count, :count] - gram[:count, count:] @ taken

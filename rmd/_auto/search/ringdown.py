@@ -24,11 +24,16 @@ def with_ringdown(model: Model) -> Model | None:
     x = model.weighting.inverse(model.coefficients)
     x = x - x[:, model.n // 2 :].mean(axis=1, keepdims=True)
     energy = np.cumsum(power(x).sum(axis=0))
-    if energy[model.n // 4] < EARLY * energy[-1] or energy[model.n // 20] < energy[model.n // 4] / 5:
+    if (
+        energy[model.n // 4] < EARLY * energy[-1]
+        or energy[model.n // 20] < energy[model.n // 4] / 5
+    ):
         return None
     poles = _pencil(x[:, :LONGEST])
     poles = poles[(poles.real < 1 / model.n) & ((poles.imag >= 0) | (not model.real))]
-    white = model.unweighted().under(Spectrum(model.real, level=np.log(power(x[:, -model.n // 4 :]).mean() + 1e-12)))
+    white = model.unweighted().under(
+        Spectrum(model.real, level=np.log(power(x[:, -model.n // 4 :]).mean() + 1e-12))
+    )
     if not len(poles) or not (tones := fit_tones(white, [], poles.tolist(), (), steps=1)):
         return None
     return refine_tones(white.swap([], tones).restarted().reweighted(), ())

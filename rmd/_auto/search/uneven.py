@@ -9,7 +9,8 @@ from scipy import ndimage
 from rmd._auto.likelihood.priors import SLOWEST_TONE
 from rmd._auto.likelihood.spectrum import SLOWEST_WAVE, WIDEST_PEAK
 from rmd._auto.likelihood.state_space import OrnsteinUhlenbeck
-from rmd._auto.likelihood.uneven import Model, Periodic
+from rmd._auto.likelihood.uneven import MAX_STEPS, Model, Periodic
+from rmd._auto.search.uneven_chirps import chirp_proposals
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power, scattered_transform
 
@@ -17,6 +18,7 @@ MAX_ROUNDS = 3
 MAX_TONES = 30
 MAX_WAVES = 4
 MAX_HARMONICS = 24
+MAX_OFFSETS = 8
 RIVALS = 6  # peaks that are tried for a tone, since an alias may stand highest
 NEAR = 0.15  # of their frequency; tones this close may be one wave
 GREED = 4.0  # nats that a third or later tone in a cluster gains by being picked from a wave
@@ -57,13 +59,35 @@ def with_a_tone(model: Model, low: float = 0, high: float = np.inf) -> list[Mode
 
 def _with_harmonics(model: Model, which: int) -> Model:
     """With more harmonics in one series for as long as they pay. Every second one may be absent."""
-    frequency, count = model.tones[which]
+    tone = model.tones[which]
     before, after = model.tones[:which], model.tones[which + 1 :]
-    for more in range(count + 1, min(count + 2, MAX_HARMONICS) + 1):
-        trial = model.with_tones((*before, Periodic(frequency, more), *after), steps=0)
+    for more in range(tone.harmonics + 1, min(tone.harmonics + 2, MAX_HARMONICS) + 1):
+        trial = model.with_tones((*before, tone._replace(harmonics=more), *after), steps=0)
         if trial.cost < model.cost:
             return _with_harmonics(cheapest([trial, trial.with_tones(trial.tones)]), which)
     return model
+
+
+def _with_a_decay(model: Model) -> list[Model]:
+    """With a decay in the last series, if the residual's gradient asks for one."""
+    *others, last = model.tones
+    t, gradient = model.data.t, model.solution.gradient
+    sums = np.cumsum(gradient * last.phasors(t)[0], axis=1)
+    if power(sums).max() < power(gradient).sum(axis=1).max():
+        return []
+    return [model.with_tones((*others, last._replace(decay=2.0)), 3 * MAX_STEPS)]
+
+
+def _with_a_step(model: Model) -> list[Model]:
+    """With a step where the residual's mean changes most plainly, or where it jumps most."""
+    t, solution = model.data.t, model.solution
+    share, sums = np.arange(1, len(t)) / len(t), np.cumsum(solution.gradient, axis=1)[:, :-1]
+    edge, jumps = max(len(t) // 100, 3), np.diff(solution.residual) * model.data.known[:, 1:]
+    if len(model.steps) >= MAX_OFFSETS or len(t) < 10 * edge:
+        return []
+    measures = power(sums) / (share * (1 - share)), power(jumps)
+    places = {t[edge + 1 + each.sum(axis=0)[edge:-edge].argmax()] for each in measures}
+    return [replace(model, steps=(*model.steps, at)) for at in places - {t[0], *model.steps}]
 
 
 def _with_scatter(model: Model) -> Model:
@@ -76,7 +100,10 @@ def _with_scatter(model: Model) -> Model:
 def _with_tones(model: Model) -> Model:
     """With every tone that pays, and the line and the drift."""
     while len(model.tones) < MAX_TONES:
-        trials = [model, replace(model, line=True), *with_a_tone(model)]
+        tones = with_a_tone(model)
+        trials = [model, replace(model, line=True), *tones, *_with_a_step(model)]
+        trials += _with_a_decay(cheapest(tones)) if tones else []
+        trials += [model.with_tones((*model.tones, chirp)) for chirp in chirp_proposals(model)]
         trials += [_with_harmonics(model, which) for which in range(len(model.tones))]
         if all(term.frequency for term in model.terms):
             memories = np.geomspace(1 / model.data.nyquist, 0.3, 3)
@@ -106,7 +133,7 @@ def _with_waves(model: Model) -> Model:
 
 
 def _clusters(model: Model) -> list[Array]:
-    tones = np.sort([tone.frequency for tone in model.tones])
+    tones = np.sort([tone.frequency for tone in model.tones if not tone.bends])
     breaks = 1 + np.flatnonzero(np.diff(tones) > np.maximum(NEAR * tones[1:], 3))
     return [cluster for cluster in np.split(tones, breaks) if len(cluster) > 1]
 
@@ -142,8 +169,11 @@ def _settled(model: Model) -> Model:
 def _exchanged(model: Model) -> Model:
     """Drop what no longer pays, and move each tone to its best alias."""
     model = cheapest([model, replace(model, line=False)])
+    for step in model.steps:
+        rest = replace(model, steps=tuple(each for each in model.steps if each != step))
+        model = cheapest([model, rest, replace(rest, line=True), *_with_a_step(rest)])
     for which in reversed(range(len(model.tones))):
-        rest, (frequency, count) = without_tone(model, which), model.tones[which]
+        rest, (frequency, count, *_) = without_tone(model, which), model.tones[which]
         starts = [Periodic(f) for f in _peaks(rest, 0, np.inf) if abs(f - frequency) > 1]
         starts += [Periodic(frequency / 2, 2 * count)] * (2 * count <= MAX_HARMONICS)
         trials = [rest.with_tones((*rest.tones, start)) for start in starts]

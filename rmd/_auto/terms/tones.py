@@ -131,7 +131,11 @@ def _lines(model: Model) -> tuple[Array, Array, Array]:
 
 
 def fit_tones(
-    model: Model, old: Sequence[Tone], start: Sequence[complex], expected: Sequence[float], steps: int = MAX_STEPS
+    model: Model,
+    old: Sequence[Tone],
+    start: Sequence[complex],
+    expected: Sequence[float],
+    steps: int = MAX_STEPS,
 ) -> list[Tone]:
     """Refine the `old` tones, and new ones from the poles `start`. Empty if two of them merge."""
     n, real = model.n, model.real

@@ -11,6 +11,8 @@ from rmd._numerics.checks import Array
 from rmd._numerics.fourier import detrended, power
 
 RED = 4.0  # times the median power; slow noise below this is no drift
+CLEAR = 5.0  # times that level, which the few slowest bins seldom add up to by chance
+ROUNDING = 1e-8  # of the waves' variance
 KEPT = 0.99  # of the power that the slow noise has above that level
 QUICKEST = 0.1  # cycles a sample
 LOUD = 0.02  # of the variance of trend and residual; a fainter wave does not limit the cutoff
@@ -35,6 +37,7 @@ def drift(residual: Array, trend: Array, waves: Sequence[tuple[Array, float]]) -
     order, red = np.argsort(f, kind="stable")[: (f <= highest).sum()], RED * np.median(level)
     excess = np.cumsum(both[order] - red)
     cutoff = f[order][np.argmax(excess >= KEPT * excess.max())]
-    if level[f <= cutoff].mean() < 2 * red:
+    if (level[f <= cutoff] - 2 * red).sum() < CLEAR * red:
         return None
-    return model.weighting.inverse(model.coefficients * low_pass(f, cutoff)) * scale
+    slow = model.weighting.inverse(model.coefficients * low_pass(f, cutoff))
+    return slow * scale if slow.var() > ROUNDING * sum(np.var(w / scale) for w, _ in waves) else None

@@ -46,8 +46,9 @@ def families_of_fit(traces: list[Trace], rates: Array, n: int) -> list[Family]:
 
 def _is_one_wave(rate: float, these: list[Trace], other: float, those: list[Trace], n: int) -> bool:
     """Whether two families have the same rate, within the narrow bandwidth of either."""
-    width = min(max(these[0].width, those[0].width) - 1 / n, 0.05 * abs(rate))
-    return bool(rate) and abs(rate - other) < max(0.1 / n, width)
+    width = max(these[0].width, those[0].width)
+    reach = min(width - 1 / n, 0.05 * abs(rate)) if width < 0.2 * abs(rate) else 0
+    return bool(rate) and abs(rate - other) < max(0.1 / n, reach)
 
 
 def families_by_waveform(traces: list[Trace], n: int) -> list[Family]:
