@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import linalg
 
-from figures.style import BLUE, FREQUENCY_UNITS, RED, Array, amplitude_spectrum, captioned, styled
+from figures.style import BLUE, RED, Array, amplitude_spectrum, captioned, frequency_unit, styled
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Scene:
 
     @property
     def frequency_label(self) -> str:
-        return f"Frequency ({FREQUENCY_UNITS[self.time_unit]})"
+        return f"Frequency ({frequency_unit(self.time_unit)})"
 
     @property
     def amplitude_label(self) -> str:

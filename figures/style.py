@@ -10,16 +10,17 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 from PIL import Image
 
-from rmd._results.canvas import PALETTE, headed, new_figure, stack, styled, titled
+from rmd._results.canvas import headed, new_figure, stack, styled, titled
+from rmd._results.colours import PALETTE
 from rmd._results.spectra import amplitude_spectrum
-from rmd._results.summary import FREQUENCY_UNITS
+from rmd._results.summary import frequency_unit
 from rmd._results.writing import whole_file
 
 # The other figures take these from here, so that only this file knows where the library has them.
 __all__ = [
-    "FREQUENCY_UNITS",
     "PALETTE",
     "amplitude_spectrum",
+    "frequency_unit",
     "headed",
     "stack",
     "styled",

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from figures.style import BLUE, FREQUENCY_UNITS, GREY, RED, Array, as_plain_text, captioned, styled
+from figures.style import BLUE, GREY, RED, Array, as_plain_text, captioned, frequency_unit, styled
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def with_modes(panels: Sequence[Panel], caption: str) -> Figure:
         if panel.forecast:
             _forecast(axes, panel)
         elif panel.answer is not None and panel.reference is not None:
-            _rates(axes, panel.t, panel.answer, panel.reference, FREQUENCY_UNITS[panel.time_unit])
+            _rates(axes, panel.t, panel.answer, panel.reference, frequency_unit(panel.time_unit))
         else:
             _stack(axes, panel)
     lines = [Line2D([], [], color=colour) for colour in (RED, BLUE, GREY)]
@@ -48,7 +48,7 @@ def with_modes(panels: Sequence[Panel], caption: str) -> Figure:
 
 
 def _stack(axes: Axes, panel: Panel) -> None:
-    unit, partners = FREQUENCY_UNITS[panel.time_unit], _partners(panel)
+    unit, partners = frequency_unit(panel.time_unit), _partners(panel)
     title = "input"
     if panel.reference is not None:
         title += f"; the reference rate is {np.nanmean(panel.reference):.4g} {unit}"

@@ -1,8 +1,8 @@
 """The automatic method. The rest of the library uses only the names that are listed here."""
 
-from rmd._auto.fit import Fit
+from rmd._auto.fit import Fit, ModeTable
 from rmd._auto.forecasting.blend import Ahead, forecast
-from rmd._auto.forecasting.predictors import impulse_response, recurred
+from rmd._auto.forecasting.predictors import recurred
 from rmd._auto.forecasting.terms import continued, repeated
 from rmd._auto.inference.causal import Row, follow
 from rmd._auto.inference.tracking import Band
@@ -11,10 +11,11 @@ from rmd._auto.likelihood.model import SHORTEST, Model, has_noise_floor
 from rmd._auto.likelihood.priors import Calendar
 from rmd._auto.method import solve_even
 from rmd._auto.outcome import Outcome
+from rmd._auto.terms.cycles import phase_between
 from rmd._auto.uneven import CYCLE_LIMIT, solve_uneven
 from rmd._auto.waveforms import bank, errors
 from rmd._auto.waveforms.floor import floor_of, stands_out
-from rmd._auto.waveforms.grouping import ComponentKind, find_components, is_slow
+from rmd._auto.waveforms.grouping import Component, ComponentKind, find_components, is_slow
 
 __all__ = [
     "CYCLE_LIMIT",
@@ -22,8 +23,10 @@ __all__ = [
     "Ahead",
     "Band",
     "Calendar",
+    "Component",
     "ComponentKind",
     "Fit",
+    "ModeTable",
     "Model",
     "Outcome",
     "Row",
@@ -35,8 +38,8 @@ __all__ = [
     "follow",
     "forecast",
     "has_noise_floor",
-    "impulse_response",
     "is_slow",
+    "phase_between",
     "prepare",
     "recurred",
     "repeated",

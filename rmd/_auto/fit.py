@@ -1,7 +1,7 @@
 """What a result keeps of the fitted model. It is all plain arrays, in the signal's own units."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ class ModeTable(NamedTuple):
     impacts: Array  # whether those are impacts
     decays: Array  # in one sample, if the mode is one tone, and else NaN
     noise: Array  # (modes, channels) the size of white noise that is as loud as the noise there
-    widths: Array
+    widths: Array  # the half-width of its spectral peak, if the mode is a resonance, and else NaN
 
     @classmethod
     def blank(cls, modes: int, channels: int) -> "ModeTable":
@@ -27,6 +27,28 @@ class ModeTable(NamedTuple):
             unknown,
             unknown[:, 0].copy(),
         )
+
+
+class Line(NamedTuple):
+    """The trend's slope and steps, with their standard errors. The record lasts from 0 to 1."""
+
+    slopes: Array  # (channels,)
+    slope_errors: Array
+    steps: Array  # the time of the first sample after each
+    heights: Array  # (steps, channels)
+    height_errors: Array
+
+    @classmethod
+    def of(cls, sizes: Array, errors: Array, steps: Array) -> "Line":
+        """From (channels, 1 + steps) values, of which the slope is the first."""
+        return cls(sizes[:, 0], errors[:, 0], steps, sizes[:, 1:].T, errors[:, 1:].T)
+
+
+class Floor(NamedTuple):
+    """The noise spectrum without the modes' peaks. White noise has its variance everywhere."""
+
+    frequencies: Array  # rising
+    logs: Array  # (channels, frequencies) natural logarithms of the density
 
 
 class Repetition(NamedTuple):
@@ -57,6 +79,8 @@ class Fit(NamedTuple):
     table: ModeTable
     repetition: Repetition | None = None
     continuation: Continuation | None = None
+    line: Line | None = None
+    floor: Floor | None = None
 
     def regrouped(self, members: Sequence[Sequence[int]]) -> "Fit":
         """For the sums of these modes. A sum of one mode keeps its row."""
@@ -66,13 +90,15 @@ class Fit(NamedTuple):
             groups[rows] = k
             table.rates[k] = self.table.rates[rows].max(initial=0)
             table.impacts[k] = self.table.impacts[rows].any()
+            table.noise[k] = self.table.noise[rows[0]] if rows else np.nan
             if len(rows) == 1:
-                table.decays[k], table.noise[k] = (
+                table.decays[k], table.widths[k] = (
                     self.table.decays[rows[0]],
-                    self.table.noise[rows[0]],
+                    self.table.widths[rows[0]],
                 )
         ahead = self.continuation
-        return Fit(table, self.repetition, ahead and ahead._replace(modes=groups[ahead.modes]))
+        ahead = ahead and ahead._replace(modes=groups[ahead.modes])
+        return self._replace(table=table, continuation=ahead)
 
     def to_arrays(self) -> dict[str, Array]:
         return {
@@ -83,16 +109,13 @@ class Fit(NamedTuple):
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Array]) -> "Fit | None":
-        def fields(name: str, keys: Sequence[str]) -> list[Array]:
-            present = f"fit_{name}_{keys[0]}" in arrays
-            return [arrays[f"fit_{name}_{key}"] for key in keys if present]
+        def part(name: str, kind: Any) -> Any:
+            keys = [f"fit_{name}_{key}" for key in kind._fields]
+            return kind(*(arrays[key] for key in keys)) if keys[0] in arrays else None
 
-        if not (table := fields("table", ModeTable._fields)):
+        if "fit_table_rates" not in arrays:
             return None
-        cycles = fields("repetition", Repetition._fields)
-        ahead = fields("continuation", Continuation._fields)
-        return cls(
-            ModeTable(*table),
-            Repetition(*cycles) if cycles else None,
-            Continuation(*ahead) if ahead else None,
-        )
+        # The widths are optional in a saved result.
+        arrays = {"fit_table_widths": np.full(len(arrays["fit_table_rates"]), np.nan), **arrays}
+        kinds = ModeTable, Repetition, Continuation, Line, Floor
+        return cls(*map(part, cls._fields, kinds))

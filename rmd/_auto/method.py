@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from rmd._auto.fit import Fit, ModeTable, Repetition
+from rmd._auto.fit import Fit, Floor, Line, ModeTable, Repetition
 from rmd._auto.inference.bands import choose
 from rmd._auto.inference.bursts import burst_times, is_clearer, with_bursts
 from rmd._auto.inference.modes import read_modes
+from rmd._auto.inference.slow import slow_limit
 from rmd._auto.inference.tracking import Band
 from rmd._auto.likelihood.channels import decorrelate
 from rmd._auto.likelihood.gaps import prepare
@@ -16,11 +17,13 @@ from rmd._auto.likelihood.model import Model, has_noise_floor
 from rmd._auto.likelihood.priors import Calendar
 from rmd._auto.outcome import Outcome, in_units, strongest
 from rmd._auto.search.loop import search
+from rmd._auto.terms.chirps import Chirp
 from rmd._auto.terms.cycles import Cycles
 from rmd._auto.terms.modes import Mode
 from rmd._auto.terms.tones import Tone
+from rmd._auto.terms.trend import slope_and_steps
 from rmd._numerics.checks import Array
-from rmd._numerics.fourier import power
+from rmd._numerics.fourier import detrended, power
 from rmd._numerics.threads import one_blas_thread
 
 
@@ -69,12 +72,39 @@ def _kept(model: Model, modes: list[Mode], back: Array, scale: float) -> Fit:
         table.impacts[k] = mode.fundamental and not isinstance(mode.term, Cycles)
         table.widths[k] = mode.width if mode.kind == "band" else np.nan
         if mode.kind == "tone" and isinstance(mode.term, Tone):
-            there = density[:, model.frequencies[:-1].searchsorted(mode.frequency)]
-            table.decays[k], table.noise[k] = mode.term.decay, np.sqrt(power(back) @ there) * scale
+            table.decays[k] = mode.term.decay
+        there = density[:, model.frequencies[:-1].searchsorted(mode.frequency)]
+        if (weights := model.weighting.weights) is not None:
+            there = there * (mode.energy + 1e-300) / (weights @ mode.loudness + 1e-300)
+        table.noise[k] = np.sqrt(power(back) @ there) * scale
+    line, floor = _line(model, modes, back, scale), _floor(model, back, scale)
+    return Fit(table, _repetition(model, back * scale), None, line, floor)
+
+
+def _floor(model: Model, back: Array, scale: float) -> Floor:
+    spectrum, f = model.spectrum, model.frequencies
+    noise = spectrum.without(
+        [peak for peak in spectrum.peaks if spectrum.oscillates(peak, model.n)]
+    )
+    at = np.append(noise.cells(f, model.n), len(f) - 1)
+    colours = np.broadcast_to(model.weighting.colours, model.coefficients.shape)[:, at]
+    densities = power(back) @ (noise.density(f[at]) * colours)
+    return Floor(f[at], np.log(densities + 1e-300) + 2 * np.log(scale))
+
+
+def _repetition(model: Model, back: Array) -> Repetition | None:
     for term in model.find(Cycles):
         before, length = term.shape.before, int(np.ptp(term.shape.lags)) + 1
-        shape = back @ term.shape.repeated(np.array([before]), np.ones(1), length) * scale
-        return Fit(
-            table, Repetition(shape, np.array(before), term.marks, term.gains, np.array(term.rule))
-        )
-    return Fit(table)
+        shape = back @ term.shape.repeated(np.array([before]), np.ones(1), length)
+        return Repetition(shape, np.array(before), term.marks, term.gains, np.array(term.rule))
+    return None
+
+
+def _line(model: Model, modes: list[Mode], back: Array, scale: float) -> Line:
+    """Slow terms that became a part of the trend add their own slopes."""
+    sizes, variances, steps = slope_and_steps(model)
+    shown = [mode.term for mode in modes if mode.kind != "trend"]
+    for term in [*model.find(Tone), *model.find(Chirp)]:
+        if term not in shown and abs(term.frequency) < slow_limit(model.n):
+            sizes[:, 0] += (term.wave - detrended(term.wave))[:, -1] * 2
+    return Line.of(back @ sizes * scale, np.sqrt(power(back) @ variances) * scale, steps)

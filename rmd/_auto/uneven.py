@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rmd._auto.fit import Fit, ModeTable
+from rmd._auto.fit import Fit, Line, ModeTable
 from rmd._auto.inference.tracking import Band, unsigned_edges
 from rmd._auto.inference.uneven import continuation, read_curves, silence
 from rmd._auto.likelihood.gaps import prepare
@@ -61,10 +61,21 @@ def solve_uneven(
     for row, k in enumerate(kept):
         if curves[k].kind == "band":
             table.widths[row] = curves[k].width / (len(grid) - 1)
-        if (noise := curves[k].noise) is not None:
+        if (noise := curves[k].noise) is None:
+            noise = model.solution.noise
+        else:
             table.decays[row] = curves[k].decay / (len(grid) - 1)
-            table.noise[row] = np.abs(restored(np.sqrt(noise)[:, None], x))[:, 0] * scale
-    return Outcome(waves, modes, Fit(table, None, ahead), on_grid)
+        table.noise[row] = np.abs(restored(np.sqrt(noise)[:, None], x))[:, 0] * scale
+    line = _line(model, x, scale) if ahead else None
+    return Outcome(waves, modes, Fit(table, None, ahead, line), on_grid)
+
+
+def _line(model: Model, x: Array, scale: float) -> Line:
+    """The slope is estimated even where the model has none."""
+    solution, own = replace(model, line=True).solution, slice(2 * len(model.frequencies) + 1, None)
+    errors = np.sqrt(np.abs(np.linalg.pinv(solution.information).diagonal(0, 1, 2)))
+    sizes, errors = (restored(each[:, own], x) * scale for each in (solution.sizes, errors))
+    return Line.of(sizes, errors.real, np.array(model.steps))
 
 
 def _samples(t: Array, x: Array, errors: Array | None, bands: tuple[Band, ...]) -> Samples:

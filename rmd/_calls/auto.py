@@ -143,7 +143,7 @@ def _on_grid(
     spread = Recording(grid.spread(recording.values), grid.fs, on_grid)
     even = _of_even(spread, bands, n_modes, progress)
     if np.array_equal(grid.places, np.arange(len(grid.time))):
-        return replace(even, _labels=replace(labels, even=True))
+        return replace(even, _labels=replace(labels, even=True, notes=recording.notes))
     modes, significant = even.modes[..., grid.places], even.significant
     return Decomposition._of(
         recording,

@@ -12,7 +12,8 @@ from rmd._input.intake import as_recording
 from rmd._numerics import checks
 from rmd._numerics.parts import as_real, restored
 from rmd._numerics.scaling import safe_scale
-from rmd._results.decomposition import PER_MODE, Decomposition
+from rmd._results.components import PER_MODE
+from rmd._results.decomposition import Decomposition
 
 
 def causal(

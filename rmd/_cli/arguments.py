@@ -63,7 +63,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     decompose = commands.add_parser(
         "decompose",
         help="find the modes in a file",
-        description="Print the components in FILE, and write them, their modes and a picture.",
+        description="Print the components in FILE, and write tables and a picture of them.",
         usage="%(prog)s FILE [options]",
         epilog=EPILOGUE,
         formatter_class=argparse.RawDescriptionHelpFormatter,
@@ -81,6 +81,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     add(
         "--forecast", metavar="STEPS", type=int, help="also continue the signal for so many samples"
     )
+    add("--report", action="store_true", help="also write report.html, to explore in a browser")
     add("--out", metavar="DIR", type=Path, help="default: NAME_modes, for a file NAME.csv")
     add("--force", action="store_true", help="replace earlier results")
     add("--quiet", action="store_true", help="print errors only")

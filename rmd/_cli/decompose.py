@@ -3,7 +3,7 @@
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +12,10 @@ from rmd._cli import outputs
 from rmd._cli.arguments import PAPER_SETTINGS, READ_SETTINGS
 from rmd._cli.helper import Helper
 from rmd._cli.progress import Progress
-from rmd._results.summary import shown_unit
+from rmd._results import findings, labelling, summary
+from rmd._results.findings import Findings
 
+MOST_MODES = 6  # that are printed under one component
 BYTES_A_VALUE = 700  # the peak for a few modes, their measures and their plot
 
 
@@ -24,6 +26,7 @@ def decompose_file(options: Namespace, painter: Helper) -> None:
     if options.forecast is not None and options.forecast < 1:
         raise ValueError(f"--forecast must be at least 1, got {options.forecast}")
     names = outputs.NAMES + outputs.FORECAST_NAMES * bool(options.forecast)
+    names += (outputs.REPORT_NAME,) * options.report
     outputs.check_free(folder, names, options.file, force=options.force)
     with Progress(quiet=options.quiet) as progress:
         progress.show("reading")
@@ -36,20 +39,26 @@ def decompose_file(options: Namespace, painter: Helper) -> None:
         progress.show("decomposing")
         result = _solve(recording, method, settings, options, progress)
         source = {"file": options.file.name, "reading": reading, "notes": recording.notes}
-        parts = result.components()
         future = result.forecast(options.forecast) if options.forecast else None
-        progress.tell(_report(parts))
-        outputs.write(result, parts, future, source, folder, progress, painter)
+        found = result._findings()
+        progress.tell("\n".join(_lines(found)))
+        outputs.write(result, found, future, source, folder, options.report, progress, painter)
         progress.tell(f"Wrote {', '.join(names)} to {folder}")
 
 
-def _report(parts: rmd.Decomposition) -> str:
-    lines = [str(parts)]
-    if shown_unit(parts)[0] != parts.time_unit:
-        lines.append("summary.json and --band are in Hz: one cycle a day is 1.157e-05 Hz.")
+def _lines(found: Findings) -> Iterator[str]:
+    parts = found.parts
+    yield summary.heading(parts)
+    if len(found.result.modes) or len(parts.modes):
+        yield from summary.text_table(findings.component_rows(found, MOST_MODES), left=2)
+    yield from summary.text_table(findings.shape_rows(found, MOST_MODES), left=1)
+    if len(found.events) > 1 and len(parts.modes):
+        yield f"Amplitudes and sizes are those of {labelling.channel_name(parts, 0)}."
+    yield from findings.remarks(found)
+    if summary.shown_unit(parts)[0] != parts.time_unit:
+        yield "The files and --band use Hz. One cycle a day is 1.157e-05 Hz."
     if not len(parts.modes):
-        lines += ["Nothing stands out from the noise. --band LO:HI gives the best guess in a band."]
-    return "\n".join(lines)
+        yield "Nothing stands out from the noise. --band LO:HI gives the best guess in a band."
 
 
 def _method(options: Namespace) -> tuple[Callable[..., rmd.Decomposition], dict[str, Any]]:

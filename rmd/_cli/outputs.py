@@ -11,11 +11,14 @@ import rmd
 from rmd._cli.helper import Helper
 from rmd._cli.pictures import png
 from rmd._cli.progress import Progress
-from rmd._results.summary import FREQUENCY_UNITS, is_trend
-from rmd._results.writing import whole_file
+from rmd._results.findings import Findings
+from rmd._results.frames import channel_names
+from rmd._results.summary import frequency_unit, is_trend
+from rmd._results.writing import as_text_cell, whole_file
 
-NAMES = ("modes.csv", "components.csv", "summary.json", "modes.png")
+NAMES = ("modes.csv", "components.csv", "parameters.csv", "events.csv", "summary.json", "modes.png")
 FORECAST_NAMES = ("forecast.csv", "forecast.png")
+REPORT_NAME = "report.html"
 ROWS_A_STEP = 50_000
 
 
@@ -33,34 +36,39 @@ def check_free(folder: Path, names: tuple[str, ...], source: Path, *, force: boo
 
 def write(
     result: rmd.Decomposition,
-    parts: rmd.Decomposition,
+    found: Findings,
     future: rmd.Forecast | None,
     source: dict[str, Any],
     folder: Path,
+    with_report: bool,
     progress: Progress,
     painter: Helper,
 ) -> None:
     """The files take their names only once all are complete."""
+    parts = result._parts
     new, drawn = not folder.exists(), painter.start(png, parts)
     try:
         with ExitStack() as stack:
-            table, parts_table, summary, picture = (
-                stack.enter_context(whole_file(folder / name, overwrite=True)) for name in NAMES
-            )
-            _write_table(result.to_frame(), table, progress)
-            _write_table(parts.to_frame(), parts_table, progress)
-            progress.show("drawing")
-            facts = source | _summary(result) | {"components": _components(parts)}
+
+            def file(name: str) -> Path:
+                return stack.enter_context(whole_file(folder / name, overwrite=True))
+
+            _write_table(result.to_frame(), file("modes.csv"), progress)
+            _write_table(parts.to_frame(), file("components.csv"), progress)
+            _write_rows(result, _parameter_tables(found), file("parameters.csv"))
+            _write_rows(result, found.events, file("events.csv"))
+            facts = source | _summary(result) | {"components": _components(found)}
             text = json.dumps(facts, indent=2, ensure_ascii=False)
-            summary.write_text(text + "\n", encoding="utf-8", errors="replace")
-            picture.write_bytes(drawn())
+            file("summary.json").write_text(text + "\n", encoding="utf-8", errors="replace")
+            progress.show("drawing")
+            file("modes.png").write_bytes(drawn())
             if future is not None:
-                table, picture = (
-                    stack.enter_context(whole_file(folder / name, overwrite=True))
-                    for name in FORECAST_NAMES
-                )
-                _write_table(future.to_frame(), table, progress)
-                picture.write_bytes(painter.start(png, future)())
+                _write_table(future.to_frame(), file("forecast.csv"), progress)
+                file("forecast.png").write_bytes(painter.start(png, future)())
+            if with_report:
+                from rmd._results import report
+
+                file(REPORT_NAME).write_bytes(report.page(found, future, source["file"]))
     except BaseException:
         if new:
             with suppress(OSError):
@@ -83,6 +91,29 @@ def _write_table(frame: pd.DataFrame, path: Path, progress: Progress) -> None:
             rows.to_csv(file, header=not start, index_label="time", lineterminator="\n")
 
 
+def _parameter_tables(found: Findings) -> list[pd.DataFrame]:
+    """With each mode's number, its entry in the mode shape, and its component's distortion."""
+    return [
+        table.reset_index(drop=True).assign(
+            mode=range(1, len(table) + 1),
+            shape_real=shape.real,
+            shape_imag=shape.imag,
+            component_thd=table["component"].map(parts["thd"]).to_numpy(),
+        )[["mode", *table, "component_thd", "shape_real", "shape_imag"]]
+        for table, parts, shape in zip(
+            found.parameters, found.of_parts, found.shapes.T, strict=True
+        )
+    ]
+
+
+def _write_rows(result: rmd.Decomposition, tables: list[pd.DataFrame], path: Path) -> None:
+    """The tables of all channels as one. Components count from 1, as in the other files."""
+    names = [as_text_cell(name) for name in channel_names(result)]
+    whole = pd.concat(tables, keys=names, names=["channel", None]).droplevel(1)
+    whole["component"] = whole["component"].astype("Int64") + 1
+    whole.to_csv(path, index=len(tables) > 1, lineterminator="\n", encoding="utf-8")
+
+
 def _real_and_imaginary(rows: pd.DataFrame) -> pd.DataFrame:
     names = [f"{name}_{part}" for name in rows.columns for part in ("real", "imag")]
     return pd.DataFrame(rows.to_numpy().copy(order="C").view(float), columns=names)
@@ -97,7 +128,7 @@ def _summary(result: rmd.Decomposition) -> dict[str, Any]:
         "fs": result.fs,
         "n_samples": result.residual.shape[-1],
         "time_unit": result.time_unit,
-        "frequency_unit": FREQUENCY_UNITS[result.time_unit],
+        "frequency_unit": frequency_unit(result.time_unit),
         "frequencies": frequencies,
         "periods": [None if is_trend(result, k) else 1 / abs(f) for k, f in enumerate(frequencies)],
         "bandwidths": result.bandwidths.tolist(),
@@ -107,7 +138,8 @@ def _summary(result: rmd.Decomposition) -> dict[str, Any]:
     }
 
 
-def _components(parts: rmd.Decomposition) -> dict[str, Any]:
+def _components(found: Findings) -> dict[str, Any]:
+    parts = found.parts
     return {
         "kinds": parts.kinds,
         "frequencies": parts.frequencies.tolist(),

@@ -20,6 +20,7 @@ class Labels:
     index: Any = None  # the pandas index that came in
     rows: Array | None = None  # the sample that each entry of `index` stands for
     even: bool = True  # otherwise `time` alone says where each sample lies
+    notes: tuple[str, ...] = ()  # of the reader, which a result keeps for its report
 
     def times(self, n: int, fs: float) -> Array:
         return np.arange(n) / fs if self.time is None else self.time

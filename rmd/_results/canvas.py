@@ -6,15 +6,16 @@ from io import BytesIO
 from typing import Any, Literal, ParamSpec, TypeVar
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import LogLocator
 
 from rmd._numerics.checks import Array
+from rmd._results.colours import PALETTE
 
-# Okabe and Ito's colours, which survive colour blindness.
-PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+MOST_POINTS = 6000  # in one curve
 STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 9.5,
@@ -94,6 +95,29 @@ def headed(place: Figure | SubFigure, text: str, **style: Any) -> None:
     fixed = place.figure.get_layout_engine() is None
     y = 1 - HEADROOM * place.dpi / place.bbox.height if fixed else None
     place.suptitle(text, y=y, parse_math=False, **style)
+
+
+def legend(figure: Figure, lines: Any, names: list[str]) -> None:
+    """Users' names for the lines, below the figure."""
+    box = figure.legend(lines, [" "] * len(names), loc="lower center", ncols=len(names))
+    for text, name in zip(box.get_texts(), names, strict=True):
+        text.set(text=name[:35], parse_math=False)
+
+
+def shade(axes: Axes, time: Array, low: Array, high: Array, label: str = "") -> None:
+    starts = np.arange(0, len(time), max(len(time) // MOST_POINTS, 1))
+    low, high = np.minimum.reduceat(low, starts), np.maximum.reduceat(high, starts)
+    axes.fill_between(time[starts], low, high, color=PALETTE[5], alpha=0.45, lw=0, label=label)
+
+
+def thinned(x: Array, y: Array) -> tuple[Array, Array]:
+    """The lowest and the highest point of each run, which draws the same as all of them."""
+    if len(y) <= MOST_POINTS:
+        return x, y
+    starts = np.linspace(0, len(y), MOST_POINTS // 2, endpoint=False).astype(int)
+    starts = np.union1d(starts, np.geomspace(1, len(y) - 1, 1000).astype(int))  # for log axes
+    extremes = np.column_stack([np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)])
+    return np.repeat(x[starts], 2), extremes.ravel()
 
 
 def styled(draw: Callable[P, R]) -> Callable[P, R]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rmd._auto import SHORTEST, Ahead, continued, forecast, impulse_response, recurred, repeated
+from rmd._auto import SHORTEST, Ahead, continued, forecast, recurred, repeated
 from rmd._input import calendar
 from rmd._input.timing import MAX_VALUES, future_times, is_even
 from rmd._numerics import checks
@@ -13,9 +13,11 @@ from rmd._numerics.fourier import power
 from rmd._numerics.parts import restored
 from rmd._numerics.scaling import safe_scale
 from rmd._paper.penalty import Penalty
-from rmd._paper.recurrence import recurrence
-from rmd._results.forecast import Forecast
+from rmd._paper.recurrence import stable_recurrence
+from rmd._results.forecast import Forecast, lower_limit
 from rmd._results.split import Split
+
+HIGH_GAIN = 1.2  # the norm of a recurrence that amplifies noise, as one of a short window does
 
 
 def forecast_of(result: Split, steps: int) -> Forecast:
@@ -50,7 +52,9 @@ def forecast_of(result: Split, steps: int) -> Forecast:
 def _shaped(result: Split, mean: Array, modes: Array, deviation: Array, time: Array) -> Forecast:
     shape = (*result.residual.shape[:-1], len(time))
     modes = modes.reshape(len(result.modes), *shape)
-    return Forecast(mean.reshape(shape), modes, deviation.reshape(shape), time, result)
+    mean = mean.reshape(shape)
+    mean = np.maximum(mean, lower_limit(result)) if np.isrealobj(mean) else mean
+    return Forecast(mean, modes, deviation.reshape(shape), time, result)
 
 
 def _cycles(result: Split, future: Array) -> tuple[Array | None, list[int]]:
@@ -84,14 +88,23 @@ def _recurrence(result: Split) -> Array:
     window, alpha, order = (result.settings[key] for key in ("window", "alpha", "order"))
     vectors = Penalty(window, alpha, order).apply(np.vstack(result.eigenvectors)).conj()
     constant = np.ones((int(result.settings["remove_mean"] and window > len(vectors) + 1), window))
-    return recurrence(
-        np.vstack([vectors / np.linalg.norm(vectors, axis=1, keepdims=True), constant])
-    )
+    span = np.vstack([vectors / np.linalg.norm(vectors, axis=1, keepdims=True), constant])
+    signal = np.atleast_2d(result.signal)
+    return stable_recurrence(span, signal / safe_scale(signal))
 
 
 def _by_recurrence(polynomial: Array, modes: Array, residual: Array, steps: int) -> Ahead:
-    end = np.array([len(residual)])
+    """The recurrence knows nothing of its own errors, so it is held against a second forecast.
+
+    That one was tried on the past. Its variance and the distance between the two make the interval.
+    """
+    end, level, signal = np.array([len(residual)]), residual.mean(), modes.sum(axis=0) + residual
+    tried = forecast(modes[:0], signal, (), steps)
     with np.errstate(over="ignore", invalid="ignore"):
         ahead = np.array([recurred(polynomial, mode, end, steps)[0] for mode in modes])
-        variance = residual.var() * np.cumsum(power(impulse_response(polynomial, steps)))
-        return Ahead(ahead.sum(axis=0) + residual.mean(), ahead, variance)
+        if np.linalg.norm(polynomial) > HIGH_GAIN and residual.var() > 1e-3 * signal.var():
+            # Even a stable filter can swing far before it settles.
+            plausible = np.abs(tried.mean - level) + 3 * np.sqrt(tried.variance)
+            ahead *= np.minimum(plausible / (np.abs(ahead.sum(axis=0)) + 1e-300), 1)
+        mean = ahead.sum(axis=0) + level
+        return Ahead(mean, ahead, tried.variance + power(mean - tried.mean) / 2)

@@ -1,22 +1,29 @@
 """The result that every method returns."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rmd._auto import find_components
+from rmd._numerics import checks
+from rmd._numerics.checks import Array
 from rmd._results import storage, summary
+from rmd._results.components import components
 from rmd._results.continuing import forecast_of
+from rmd._results.estimates import Estimate, estimates
 from rmd._results.forecast import Forecast
-from rmd._results.split import Physical, Split
+from rmd._results.split import Split
+from rmd._results.writing import whole_file
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-PER_MODE = ("constraints", "windows")
+    from rmd._results.findings import Findings
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,63 +44,137 @@ class Decomposition(Split):
     The other properties are computed when they are first read.
     """
 
-    def components(self) -> "Decomposition":
-        """The same signal in its physical parts: a trend first, then by rising frequency.
+    def components(self, groups: Sequence[Sequence[int]] | None = None) -> "Decomposition":
+        """Group the modes into the physical parts of the signal.
 
-        The trend takes the mean and the residual's slow drift. A wave takes its harmonics, and has
-        their fundamental as its frequency. Events have the rate at which they recur, or zero.
-        What is not significant returns to the residual, unless `bands` asked for it.
-        The modes of separate `bands` stay separate.
+        The trend comes first. It takes the mean and the slow drift of the residual. The other
+        components follow by rising frequency. A wave takes its harmonics, and its frequency is
+        their fundamental. Events have the rate at which they recur, or zero. A mode that is not
+        significant returns to the residual. The modes of separate `bands` always stay, each alone.
+
+        Parameters
+        ----------
+        groups : list of lists of int, optional
+            Your own grouping: the positions in `modes` that make each component, in this order.
+            Modes that it does not name return to the residual.
+
+        Returns
+        -------
+        Decomposition
+            Its `modes` are the components, and ``settings["members"]`` lists the modes in each.
+
+        Raises
+        ------
+        ValueError
+            If a group is empty, or names a mode that does not exist or is already taken.
 
         Examples
         --------
         >>> import numpy as np, rmd
         >>> t = np.arange(2000) / 200
         >>> x = t + np.sin(2 * np.pi * 3 * t) + np.sin(2 * np.pi * 6 * t) / 2
-        >>> parts = rmd.auto(x, fs=200).components()
-        >>> parts.kinds, parts.frequencies.round(1)
+        >>> d = rmd.auto(x, fs=200)
+        >>> d.components().kinds, d.components().frequencies.round(1)
         (('trend', 'wave'), array([0., 3.]))
+        >>> d.components(groups=[[1], [2]]).frequencies.round(1)
+        array([3., 6.])
         """
-        if self._physical is not None:
-            return self
-        if self._even is not None:
-            return self._components_at_own_times(self._even)
-        signal, banded = self.signal, bool(self.settings.get("bands"))
-        wanted = self.significant | banded
-        found = find_components(
-            self._by_channel, np.atleast_2d(signal), self.kinds, wanted, self._fit, banded
-        )
-        modes = np.array([each.wave for each in found], signal.dtype).reshape(-1, *signal.shape)
-        settings = {key: value for key, value in self.settings.items() if key not in PER_MODE}
-        settings |= {"n_modes": len(found), "members": [each.members for each in found]}
-        significant = [self.significant[each.members].any() or each.drifts for each in found]
-        fundamentals = np.array([each.frequency for each in found], float)
-        return Decomposition(
-            modes,
-            signal - modes.sum(axis=0),
-            self.fs,
-            self.method,
-            settings,
-            _labels=self._labels,
-            _significant=np.array(significant, bool),
-            _physical=Physical(tuple(each.kind for each in found), fundamentals),
-            _fit=self._fit and self._fit.regrouped(settings["members"]),
-        )
+        return components(self, groups)
 
-    def _components_at_own_times(self, even: "Decomposition") -> "Decomposition":
-        parts = even.components()
-        modes = np.zeros((len(parts.modes), *self.residual.shape), self.residual.dtype)
-        for row, part, members in zip(modes, parts.modes, parts.settings["members"], strict=True):
-            drift = self._at_own_times(part - even.modes[members].sum(axis=0))
-            row += self.modes[members].sum(axis=0) + drift
-        return replace(
-            parts,
-            modes=modes,
-            residual=self.signal - modes.sum(axis=0),
-            fs=self.fs,
-            _labels=self._labels,
-            _even=parts,
-        )
+    def parameters(self, channel: int = 0) -> "pd.DataFrame":
+        """Give each mode's frequency, amplitude, phase and damping, and the slope of the trend.
+
+        A tone or a ring-down is ``amplitude * exp(-2π * frequency * damping_ratio * t) *
+        cos(2π * frequency * t + phase)``. The time t counts from the first sample, in `time_unit`.
+
+        Parameters
+        ----------
+        channel : int
+            The channel whose amplitude, phase and slope are given. All channels together
+            determine the frequency and the damping.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each mode. ``component`` is the mode's position in `components`, and
+            ``harmonic`` is its multiple of that component's frequency. ``kind`` is as in `kinds`,
+            and ``form`` says how the mode was measured. ``frequency``, ``amplitude``, ``phase``,
+            ``damping_ratio`` and ``slope`` each have a standard error, as in ``slope_error``.
+            What does not apply is NaN, and so are the errors of a result that has no fit.
+            For the result of `components`, each row describes a component's fundamental, and
+            ``thd`` is its total harmonic distortion as a ratio.
+
+        Raises
+        ------
+        ValueError
+            If there is no such channel.
+
+        Examples
+        --------
+        >>> import numpy as np, rmd
+        >>> t = np.arange(2000) / 1000
+        >>> x = 3 * np.exp(-2 * np.pi * 40 * 0.02 * t) * np.cos(2 * np.pi * 40 * t)
+        >>> x += np.random.default_rng(0).normal(0, 0.01, t.size)
+        >>> row = rmd.auto(x, fs=1000).parameters().iloc[0]
+        >>> print(f"{row.form}: {row.frequency:.1f} Hz, {row.damping_ratio:.1%} damping")
+        ring-down: 40.0 Hz, 2.0% damping
+        """
+        from rmd._results import parameters
+
+        return parameters.table(self, self._parts, self._estimates, self._channel(channel))
+
+    def events(self, channel: int = 0) -> "pd.DataFrame":
+        """List the transients, the steps and the marked cycles, such as heartbeats or strides.
+
+        Parameters
+        ----------
+        channel : int
+            The channel in which the sizes are measured.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each event, in the order of time. ``kind`` is "transient", "step" or
+            "cycle", and ``component`` is its position in `components`. A lone outlier is a
+            transient with no component. ``time`` is the event's peak and ``start`` is its
+            beginning, both in the input's own labels. ``duration`` is in `time_unit`; for a cycle
+            it is the interval to the next one. ``size`` is a transient's peak value, a step's
+            height, or a cycle's peak-to-peak range. A step also has a ``size_error``.
+
+        Raises
+        ------
+        ValueError
+            If there is no such channel.
+
+        Examples
+        --------
+        >>> import numpy as np, rmd
+        >>> x = 5.0 * (np.arange(500) >= 300) + np.random.default_rng(0).normal(0, 0.1, 500)
+        >>> event = rmd.auto(x, fs=10).events().iloc[0]
+        >>> print(f"{event.kind} of {event['size']:.1f} at {event.time} s")
+        step of 5.0 at 30.0 s
+        """
+        from rmd._results import events
+
+        return events.table(self._parts, self._channel(channel))
+
+    @property
+    def mode_shapes(self) -> Array:
+        """(n_modes, channels) Each mode's complex amplitude in each channel.
+
+        For a tone or a ring-down, the angle is the phase at the first sample. For any other mode,
+        the largest channel has the angle 0, and the magnitude is that of a steady wave with the
+        same energy.
+
+        Examples
+        --------
+        >>> import numpy as np, rmd
+        >>> x = np.outer([1, -0.5], np.cos(np.arange(500) / 3))
+        >>> rmd.auto(x).mode_shapes.real.round(2)
+        array([[ 1. , -0.5]])
+        """
+        channels = len(np.atleast_2d(self.residual))
+        return np.array([each.shape for each in self._estimates], complex).reshape(-1, channels)
 
     def forecast(self, steps: int) -> Forecast:
         """Continue each mode, and the signal as a whole, for so many samples.
@@ -111,32 +192,197 @@ class Decomposition(Split):
         return forecast_of(self, steps)
 
     def to_frame(self) -> "pd.DataFrame":
-        """The modes and the residual as columns, on the input's index."""
+        """Give the modes and the residual as the columns of a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            On the input's index. With several channels, the columns have a second level.
+
+        Examples
+        --------
+        >>> import numpy as np, rmd
+        >>> list(rmd.auto(np.sin(np.arange(200))).to_frame())
+        ['mode_1', 'residual']
+        """
         from rmd._results.frames import to_frame
 
         return to_frame(self)
 
     def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
-        """Write one file that `rmd.load` reads back equal. By custom its name ends in .npz."""
+        """Write the result to one file, from which `rmd.load` gives an equal result.
+
+        Parameters
+        ----------
+        path : path
+            By custom its name ends in ``.npz``.
+        overwrite : bool
+            Whether an existing file may be replaced.
+
+        Raises
+        ------
+        FileExistsError
+            If the file exists and `overwrite` is false.
+
+        Examples
+        --------
+        >>> import numpy as np, rmd
+        >>> rmd.auto(np.sin(np.arange(200))).save("tone.npz")
+        """
         storage.save(self, path, overwrite=overwrite)
 
-    def plot(self, channel: int = 0) -> "Figure":
-        """Draw the input, the modes and the residual, each beside its spectrum."""
+    def report(
+        self, path: str | PathLike[str], *, forecast: int | None = None, overwrite: bool = False
+    ) -> None:
+        """Write one HTML page to explore the result. It opens without a network.
+
+        The page shows the signal and its components on one time axis that can be zoomed, the
+        spectrum against the noise floor, the parameters, the events and the reader's notes.
+
+        Parameters
+        ----------
+        path : path
+        forecast : int, optional
+            Also show a forecast of so many samples.
+        overwrite : bool
+            Whether an existing file may be replaced.
+
+        Raises
+        ------
+        FileExistsError
+            If the file exists and `overwrite` is false.
+
+        Examples
+        --------
+        >>> import numpy as np, rmd
+        >>> rmd.auto(np.sin(np.arange(200))).report("report.html")
+        """
+        from rmd._results import report
+
+        with whole_file(Path(path), overwrite=overwrite) as partial:
+            future = None if forecast is None else self.forecast(forecast)
+            partial.write_bytes(report.page(self._findings(), future))
+
+    def plot(self, channel: int | None = None, *, db: bool = False) -> "Figure":
+        """Draw the input, the modes and the residual, each beside its amplitude spectrum.
+
+        Parameters
+        ----------
+        channel : int, optional
+            By default all channels are drawn if there are at most four, and else the first.
+        db : bool
+            Whether the spectra are drawn in decibels.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> import numpy as np, rmd
+        >>> rmd.auto(np.sin(np.arange(200))).plot(db=True).savefig("modes.png")
+        """
         from rmd._results import plots
 
-        return plots.modes(self, channel)
+        return plots.modes(self, channel, db)
 
-    def plot_hilbert(self, channel: int = 0) -> "Figure":
-        """Draw the Hilbert spectrum: each mode's frequency over time, coloured by amplitude."""
-        from rmd._results import plots
+    def plot_folded(self, component: int, channel: int | None = None) -> "Figure":
+        """Draw one component against its phase, over the samples without the other components.
 
-        return plots.hilbert(self, channel)
+        Parameters
+        ----------
+        component : int
+            Its position in `components`.
+        channel : int, optional
+            As in `plot`.
 
-    def plot_evidence(self, channel: int = 0) -> "Figure":
-        """Draw the spectrum against the noise floor, and the eigenvalues if there are any."""
-        from rmd._results import plots
+        Returns
+        -------
+        matplotlib.figure.Figure
 
-        return plots.evidence(self, channel)
+        Raises
+        ------
+        ValueError
+            If the component does not exist, or does not repeat.
+
+        Examples
+        --------
+        >>> import numpy as np, rmd
+        >>> rmd.auto(np.sin(np.arange(200))).plot_folded(0).savefig("folded.png")
+        """
+        from rmd._results import panels
+
+        return panels.folded(self._parts, component, channel)
+
+    def plot_hilbert(self, channel: int | None = None) -> "Figure":
+        """Draw the Hilbert spectrum: each mode's frequency over time, coloured by its amplitude.
+
+        Parameters
+        ----------
+        channel : int, optional
+            As in `plot`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> import numpy as np, rmd
+        >>> rmd.auto(np.sin(np.arange(200))).plot_hilbert().savefig("hilbert.png")
+        """
+        from rmd._results import panels
+
+        return panels.hilbert(self, channel)
+
+    def plot_evidence(self, channel: int | None = None) -> "Figure":
+        """Draw the spectrum against the noise floor, and the eigenvalues if there are any.
+
+        Parameters
+        ----------
+        channel : int, optional
+            As in `plot`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> import numpy as np, rmd
+        >>> rmd.auto(np.sin(np.arange(200))).plot_evidence().savefig("evidence.png")
+        """
+        from rmd._results import panels
+
+        return panels.evidence(self, channel)
+
+    @cached_property
+    def _own_parts(self) -> "Decomposition":
+        return self.components()
+
+    @property
+    def _parts(self) -> "Decomposition":
+        return self if self._physical is not None else self._own_parts
+
+    @cached_property
+    def _estimates(self) -> list[Estimate]:
+        return estimates(self)
+
+    def _channel(self, channel: int) -> int:
+        return checks.integer("channel", channel, 0, len(np.atleast_2d(self.residual)) - 1)
+
+    def _findings(self) -> "Findings":
+        from rmd._results.findings import Findings
+
+        channels = range(len(np.atleast_2d(self.residual)))
+        return Findings(
+            self,
+            self._parts,
+            [self.parameters(c) for c in channels],
+            [self._parts.parameters(c) for c in channels],
+            [self.events(c) for c in channels],
+            self.mode_shapes,
+        )
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Decomposition):

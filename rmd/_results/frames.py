@@ -19,21 +19,30 @@ def to_frame(result: Split) -> pd.DataFrame:
 
 
 def future_frame(past: Split, rows: Array, time: Array) -> pd.DataFrame:
-    """`rows` are the mean, its bounds and the modes. The index is of the input's kind."""
-    index, own = pd.Index(time, name="time"), past._labels.index
-    if isinstance(index, pd.DatetimeIndex) and isinstance(own, pd.PeriodIndex):
-        index = index.to_period(own.freq)
-    elif isinstance(index, pd.DatetimeIndex) and (zone := getattr(own, "tz", None)):
-        on_the_wall = own.tz_localize(None).max() == past.time[-1]
-        index = index.tz_localize(zone if on_the_wall else "UTC", nonexistent="shift_forward")
-        index = index.tz_convert(zone)
+    """`rows` are the mean, its bounds and the modes."""
     columns = _columns(past, ["mean", "low", "high"], [])
-    return pd.DataFrame(rows.reshape(-1, len(time)).T, index, columns)
+    return pd.DataFrame(rows.reshape(-1, len(time)).T, as_index(past, time), columns)
+
+
+def as_index(result: Split, time: Array) -> pd.Index:
+    """Times like the result's own, as an index of the input's kind."""
+    index, own = pd.Index(time, name="time"), result._labels.index
+    if isinstance(index, pd.DatetimeIndex) and isinstance(own, pd.PeriodIndex):
+        return index.to_period(own.freq)
+    if isinstance(index, pd.DatetimeIndex) and (zone := getattr(own, "tz", None)):
+        on_the_wall = own.tz_localize(None).max() == result.time[-1]
+        index = index.tz_localize(zone if on_the_wall else "UTC", nonexistent="shift_forward")
+        return index.tz_convert(zone)
+    return index
+
+
+def channel_names(result: Split) -> list[str]:
+    count = len(np.atleast_2d(result.residual))
+    return list(result._labels.channels) or [f"channel_{c + 1}" for c in range(count)]
 
 
 def _columns(result: Split, before: list[str], after: list[str]) -> pd.Index:
     names = [*before, *(f"{noun(result)}_{k + 1}" for k in range(len(result.modes))), *after]
     if result.residual.ndim == 1:
         return pd.Index(names)
-    channels = result._labels.channels or [f"channel_{c + 1}" for c in range(len(result.residual))]
-    return pd.MultiIndex.from_product([names, channels])
+    return pd.MultiIndex.from_product([names, channel_names(result)])

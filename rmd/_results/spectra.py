@@ -1,12 +1,14 @@
 """The spectra that plots show. A gap adds nothing to them."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import fft
 
-from rmd._auto import Model, has_noise_floor, prepare
+from rmd._auto import Model, floor_of, has_noise_floor, prepare
 from rmd._input.timing import elapsed
 from rmd._numerics.checks import Array
-from rmd._numerics.fourier import Transform, scattered_transform
+from rmd._numerics.fourier import Transform, power, scattered_transform
 from rmd._results.split import Split
 
 
@@ -40,6 +42,42 @@ def spectra(result: Split, channel: int, rows: Array) -> list[tuple[Array, Array
         for y in (modes.sum(axis=0) + residual, residual)
     )
     return [whole, *own, rest]
+
+
+def decibels(amplitudes: Array) -> Array:
+    """Down to 100 dB below the highest."""
+    return 20 * np.log10(np.maximum(amplitudes, 1e-5 * amplitudes.max() + 1e-300))
+
+
+def against_noise(result: Split, channel: int) -> Iterator[tuple[str, Array, Array]]:
+    """Curves in decibels, each with its label and its frequencies: the input, and the noise."""
+    if not result._labels.even:
+        # At uneven times every line has aliases, which vanish with it from the residual.
+        both = spectra(result, channel, np.zeros(0, int))
+        yield from (
+            (label, f, decibels(y))
+            for label, (f, y) in zip(("Input", "Residual"), both, strict=True)
+        )
+        return
+    signal, residual = (np.atleast_2d(y)[channel] for y in (result.signal, result.residual))
+    scaled, scale = prepare(signal)
+    if not has_noise_floor(scaled):
+        return
+    whole = floor_of(scaled)
+    level = power(whole.coefficients[0]) / whole.weighting.coverage
+    level = np.convolve(level, [0.5, 0.5], "same") if whole.real else level
+    floor, (rest, rest_scale) = whole.density, prepare(residual)
+    if result._fit and result._fit.floor:
+        f, logs = result._fit.floor
+        floor = np.exp(np.interp(whole.frequencies, f, logs[channel]) - 2 * np.log(scale))
+    elif result.method == "auto" and has_noise_floor(rest):
+        floor = floor_of(rest).density * (rest_scale / scale) ** 2
+    for label, y in (
+        ("Input", level),
+        ("Noise floor", floor),
+        ("Noise reaches this in 1 of 100 signals", floor * np.log(100 * len(signal))),
+    ):
+        yield label, whole.frequencies * result.fs, 10 * np.log10(y + 1e-30) + 20 * np.log10(scale)
 
 
 def _bridged(y: Array) -> Array:

@@ -1,7 +1,7 @@
 """What a result holds and measures. Its table, plots and saved form are made from this."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -65,7 +65,8 @@ class Split:
         modes = modes.reshape(-1, *source.values.shape)
         residual = modes.sum(axis=0)
         np.subtract(source.values, residual, out=residual)
-        return cls(modes, residual, source.fs, method, settings, _labels=source._labels, **extra)
+        labels = replace(source._labels, notes=source.notes)
+        return cls(modes, residual, source.fs, method, settings, _labels=labels, **extra)
 
     @property
     def signal(self) -> Array:
@@ -150,9 +151,9 @@ class Split:
         for channel, residual in enumerate(np.atleast_2d(self.residual) if len(rates) else ()):
             scale = max(safe_scale(self._by_channel[:, channel]), safe_scale(residual))
             rest = residual / scale
-            noise = (
-                np.nanvar(rest) + 0 * rates if self._even else errors.noise_densities(rest, rates)
-            )
+            noise = np.nanvar(rest) + 0 * rates
+            if not self._even and (not table or np.isnan(table.decays).any()):
+                noise = errors.noise_densities(rest, rates)
             for k, mode in enumerate(self._by_channel[:, channel] / scale):
                 if table and not np.isnan(decay := table.decays[k]):
                     variance = errors.tone_variances(

@@ -22,7 +22,7 @@ S = TypeVar("S", bound=Split)
 
 def save(result: Split, path: str | PathLike[str], *, overwrite: bool) -> None:
     with whole_file(Path(path), overwrite=overwrite) as partial, partial.open("wb") as file:
-        np.savez(file, **_content(result))  # type: ignore[arg-type]
+        np.savez(file, **_content(result), notes=np.array(result._labels.notes, str))  # type: ignore[arg-type]
 
 
 def load(path: str | PathLike[str], result_type: type[S]) -> S:
@@ -46,6 +46,7 @@ def load(path: str | PathLike[str], result_type: type[S]) -> S:
         index,
         arrays.get("rows"),
         "even_modes" not in arrays,
+        tuple(arrays["notes"].tolist()) if "notes" in arrays else (),
     )
     pairs = None
     if "eigenvalues" in arrays:

@@ -1,11 +1,11 @@
 """A result as a table, for the terminal and for notebooks."""
 
+from collections.abc import Sequence
 from html import escape
 
 from rmd._input.timing import DAY, SECONDS
 from rmd._results.split import Split
 
-FREQUENCY_UNITS = {"s": "Hz", "day": "cycles/day", "year": "cycles/year", "sample": "cycles/sample"}
 # Each with its length, and the shortest period that is given in it, in seconds.
 PERIOD_UNITS = (
     ("year", SECONDS["year"], 2 * SECONDS["year"]),
@@ -20,16 +20,24 @@ def is_trend(result: Split, mode: int) -> bool:
     return result.kinds[mode] == "trend"
 
 
-def period(result: Split, mode: int) -> str:
-    """A mode's period in a unit that reads well."""
+def frequency_unit(unit: str) -> str:
+    return "Hz" if unit == "s" else f"cycles/{unit}"
+
+
+def share(energy: float) -> str:
+    return f"{energy:.1%}" if energy >= 0.001 else "<0.1%"
+
+
+def period(result: Split, mode: int, frequency: float | None = None) -> str:
+    """A mode's period in a unit that reads well. A given `frequency` replaces its centre."""
     if is_trend(result, mode):
         return "trend"
-    if not result.frequencies[mode]:
+    if not (frequency := frequency or result.frequencies[mode]):
         return "irregular"
-    length, unit = 1 / abs(result.frequencies[mode]), result.time_unit
-    seconds = length * SECONDS[unit]
-    if unit == "sample" or (unit == "s" and seconds < 180):
-        return f"{length:.4g} {'s' if unit == 's' else 'samples'}"
+    length, unit = 1 / abs(frequency), result.time_unit
+    seconds = length * SECONDS.get(unit, 0)
+    if unit not in ("s", "day", "year") or (unit == "s" and seconds < 180):
+        return f"{length:.4g} {'samples' if unit == 'sample' else unit}"
     name, size = next((name, size) for name, size, least in PERIOD_UNITS if seconds >= least)
     if unit == "year":
         name, size = "year", SECONDS["year"]
@@ -52,25 +60,33 @@ def noun(result: Split) -> str:
 
 
 def as_text(result: Split) -> str:
-    rows = _rows(result)
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ["  ".join(map(str.rjust, row, widths)) for row in rows]
-    return "\n".join([_heading(result), *lines])
+    return "\n".join([heading(result), *text_table(_rows(result))])
 
 
 def as_html(result: Split) -> str:
+    return f"<p>{escape(heading(result))}</p>{html_table(_rows(result))}"
+
+
+def text_table(rows: Sequence[Sequence[str]], left: int = 0) -> list[str]:
+    """Its lines. The first `left` columns are aligned to the left."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    sides = "<" * left + ">" * len(widths)
+    return ["  ".join(map("{:{}{}}".format, row, sides, widths)).rstrip() for row in rows]
+
+
+def html_table(rows: Sequence[Sequence[str]]) -> str:
     body = ""
-    for number, row in enumerate(_rows(result)):
+    for number, row in enumerate(rows):
         tag = "td" if number else "th"
         body += "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) + "</tr>"
-    return f"<p>{escape(_heading(result))}</p><table>{body}</table>"
+    return f"<table>{body}</table>"
 
 
-def _heading(result: Split) -> str:
+def heading(result: Split) -> str:
     count, shape, unit = len(result.modes), result.residual.shape, result.time_unit
     modes = f"{count or 'no'} {noun(result)}{'' if count == 1 else 's'}"
     channels = f"{shape[0]} channels of " if len(shape) == 2 else ""
-    rate = {"s": f" at {result.fs:g} Hz", "sample": ""}.get(unit, f" at {result.fs:.6g} a {unit}")
+    rate = {"s": f" at {result.fs:g} Hz", "sample": ""}.get(unit, f" at {result.fs:.6g} per {unit}")
     rate = rate if result._labels.even else " at uneven times"
     if start := result.settings.get("start"):
         rate += f"; the first {start} are the training span"
@@ -81,7 +97,7 @@ def _rows(result: Split) -> list[tuple[str, ...]]:
     if not len(result.modes):
         return []
     unit, size = shown_unit(result)
-    frequency = f"frequency ({FREQUENCY_UNITS[unit]})"
+    frequency = f"frequency ({frequency_unit(unit)})"
     rows: list[tuple[str, ...]] = [
         (noun(result), frequency, "period", "bandwidth", "energy", "significant")
     ]
@@ -91,10 +107,10 @@ def _rows(result: Split) -> list[tuple[str, ...]]:
             f"{result.frequencies[mode] * size:.5g}",
             period(result, mode),
             f"{result.bandwidths[mode] * size:.2g}",
-            f"{share:.1%}" if share >= 0.001 else "<0.1%",
+            share(energy),
             "yes" if result.significant[mode] else "no",
         )
-        for mode, share in enumerate(result.energy_shares)
+        for mode, energy in enumerate(result.energy_shares)
     ]
     if result._physical is None:
         return rows

@@ -8,6 +8,7 @@ import pytest
 from scipy import fft, linalg, stats
 from scipy.signal import lfilter
 
+import rmd
 from rmd._auto.likelihood import uneven
 from rmd._auto.likelihood.model import Model
 from rmd._auto.likelihood.spectrum import Knee, Peak, Spectrum
@@ -17,7 +18,7 @@ from rmd._auto.terms.shape import Shape, fit_shape
 from rmd._auto.terms.tones import Tone, with_tone
 from rmd._auto.terms.trend import Trend, with_trend
 from rmd._auto.waveforms.errors import tone_variances
-from tests.signals import assert_close, noise, sdr
+from tests.signals import FS, T, assert_close, noise, sdr
 
 N = 600
 STEPS = np.arange(N)
@@ -126,3 +127,44 @@ def test_a_tones_variances_sum_to_its_count_of_parameters(decay, parameters):
     tone = np.exp(-decay * STEPS) * np.cos(0.7 * STEPS)
     variances = tone_variances(tone, STEPS / N, 0.7 * N / 2 / np.pi, decay * N, np.ones(N, bool))
     assert variances.sum() == pytest.approx(parameters)
+
+
+def test_ringdowns_that_overlap_are_each_a_tone():
+    poles = 2j * np.pi * np.array([1, 36, 41, 66]) - [3, 4.5, 4.5, 4]
+    parts = np.exp(np.outer(poles, T)) * [[10], [0.5], [0.6], [1]]
+    result = rmd.auto(parts.sum(axis=0) + 0.05 * (noise(0) + 1j * noise(1)), FS)
+    assert result.settings["constraints"] == ["tone"] * 4
+    assert min(map(sdr, parts, result.modes)) > 20
+
+
+def test_a_vibrato_is_one_mode_with_a_sinusoidal_phase():
+    wave = np.cos(2 * np.pi * 35 * T + np.sin(2 * np.pi * T))
+    (mode,) = rmd.auto(wave + 0.3 * noise(), FS).modes
+    assert sdr(wave, mode) > 26
+
+
+@pytest.mark.parametrize(
+    "wave",
+    [lambda t: np.cos(2 * np.pi * (3 * t + t**2)), lambda t: 4 * np.exp(-t) * np.cos(90 * t)],
+    ids=["chirp", "ring-down"],
+)
+def test_uneven_times_get_chirps_and_ringdowns(wave):
+    t = np.sort(np.random.default_rng(0).uniform(0, 10, 1200))
+    (mode,) = rmd.auto(wave(t) + 0.4 * noise(1, 1200), times=t).modes
+    assert sdr(wave(t), mode) > 20
+
+
+def test_uneven_times_get_transients():
+    t = np.sort(np.random.default_rng(0).uniform(0, 10, 1200))
+    burst = sum(5 * np.exp(-(((t - at) / 0.012) ** 2)) for at in (1.5, 4, 8.2))
+    result = rmd.auto(np.sin(20 * t) + burst + 0.2 * noise(1, 1200), times=t)
+    assert sdr(burst, result.modes[result.kinds.index("events")]) > 8
+
+
+def test_a_slow_wave_on_a_red_floor_does_not_depend_on_the_first_sample():
+    for seed in range(8):
+        rate = np.interp(range(300), [0, 150, 300], [0.02, 0.03, 0.022])
+        x = np.sin(2 * np.pi * np.cumsum(rate)) * (2 + np.cos(np.arange(300) / 30)) / 2
+        x += 0.25 * np.cumsum(noise(seed, 300))
+        whole, cut = (rmd.auto(each).components().modes for each in (x, x[1:]))
+        assert min(map(sdr, whole[:, 1:] - whole.mean(1)[:, None], cut - cut.mean(1)[:, None])) > 10

@@ -7,7 +7,7 @@ import rmd
 from rmd._auto.forecasting.predictors import Autoregression, recurred
 from rmd._cli.main import main
 from tests.cases import ahead
-from tests.signals import assert_close, noise
+from tests.signals import assert_close, noise, sdr
 
 T = np.arange(1200)
 PAST, FUTURE = slice(1000), slice(1000, None)
@@ -171,3 +171,29 @@ def test_standard_errors_widen_in_gaps_and_at_the_ends():
 def test_a_tones_standard_error_is_that_of_cramer_and_rao():
     errors = rmd.auto(TONES[1] + 0.3 * noise(0, 1200)).standard_errors[0]
     assert np.mean(errors**2) == pytest.approx(3 * 0.3**2 / 1200, rel=0.25)
+
+
+def test_a_recurrence_through_noise_stays_bounded():
+    ahead = [rmd.decompose(noise(seed, 500)).forecast(50).mean for seed in range(20, 45)]
+    assert np.abs(ahead).max() < 5
+
+
+def test_a_recurrence_keeps_growth_that_is_real():
+    wave = np.exp(np.arange(550) / 150) * np.sin(np.arange(550) / 3)
+    result = rmd.decompose(wave[:500] + 0.3 * noise(0, 500), window=100, n_modes=3)
+    assert sdr(wave[500:], result.forecast(50).mean) > 20
+
+
+def test_the_interval_of_a_recurrence_covers_a_random_walk():
+    inside = []
+    for seed in range(40):
+        walk = np.cumsum(noise(seed, 550))
+        low, high = rmd.decompose(walk[:500]).forecast(50).interval()
+        inside.append((low < walk[500:]) & (walk[500:] < high))
+    assert 0.9 < np.mean(inside) < 0.99
+
+
+def test_counts_that_rest_on_zero_get_no_negative_bound():
+    counts = np.random.default_rng(0).poisson(40 * (np.arange(350) % 7 < 5))
+    assert rmd.auto(counts).forecast(14).interval()[0].min() == 0
+    assert rmd.auto(counts - 1).forecast(14).interval()[0].min() < -1

@@ -9,6 +9,7 @@ from rmd._auto.likelihood.spectrum import Peak
 from rmd._auto.likelihood.whittle import QUICKEST_TREND
 from rmd._auto.terms.chirps import Chirp
 from rmd._auto.terms.modes import Mode
+from rmd._auto.terms.resonances import Resonance
 from rmd._numerics.measures import analytic
 
 # Shares of a mode's energy, below which a mode is only:
@@ -54,6 +55,10 @@ def _belongs(weak: Mode, strong: Mode, n: int) -> bool:
         return True
     if "trend" in kinds:
         return len(kinds) == 1
+    if faint and isinstance(shared := strong.term, Resonance):  # its skirts have its mode shape
+        a, b = (each.wave @ each.wave.conj().T for each in (weak, strong))
+        alike = abs(np.vdot(a, b)) > 0.8 * np.linalg.norm(a) * np.linalg.norm(b)
+        return bool(alike and shared.low < weak.frequency < shared.high)
     if weak.kind == "swell":  # the skirts of a wave that is not steady, or else noise
         return faint and strong.kind != "tone" and strong.share_near(weak, weak.width) > 0.5
     for burst, band in ((weak, strong), (strong, weak)):
@@ -63,9 +68,8 @@ def _belongs(weak: Mode, strong: Mode, n: int) -> bool:
     unlike = max(weak.width, strong.width) > 3 * min(weak.width, strong.width) + 10 / n
     if unlike and not faint and not (kinds == {"band"} and strong.intermittent):
         return False  # a line that only happens to lie in a broad band
-    reach = (weak.width + strong.width) * (
-        2 if faint else 1.5 if kinds == {"band"} else 1
-    ) + 1.5 / n
+    widths = 2 if faint else 1.5 if kinds == {"band"} else 0.4 if kinds == {"tone"} else 1
+    reach = (weak.width + strong.width) * widths + 1.5 / n
     return weak.share_near(strong, reach) > (0.15 if faint and weak.kind == "band" else 0.6)
 
 

@@ -47,7 +47,9 @@ def with_slow_wave(model: Model, modes: list[Mode], left: Array) -> list[Mode]:
     passed = (1 - low_pass(f, peak / 1.7)) * low_pass(f, 2 * peak) * (f * peak > 0)
     wave = Mode("band", weighting.inverse(coefficients * passed), peak, abs(peak) / 2, gain=gain)
     near = [m for m in others if m not in trends and 1 / 2.3 < m.frequency / peak < 2.3]
-    if (gain < SIGNIFICANT_GAIN / 2 and not uncertain) or any(mode.energy > wave.energy for mode in near):
+    if (gain < SIGNIFICANT_GAIN / 2 and not uncertain) or any(
+        mode.energy > wave.energy for mode in near
+    ):
         return others
 
     def without_wave(trend: Mode) -> Mode:

@@ -5,17 +5,18 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from rmd._auto.fit import Continuation
 from rmd._auto.likelihood.model import FIDELITY, parameter_penalty
 from rmd._auto.likelihood.uneven import HARMONIC_PENALTY, Model, Periodic
 from rmd._auto.search.uneven import cheapest, with_a_tone, without_term, without_tone
 from rmd._auto.terms.modes import SIGNIFICANT_GAIN, Kind
-from rmd._auto.terms.transients import find_events
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
 WIDEST_WAVE = 0.35  # half-width over centre; what is wider is the shape of the noise
+OUTSTANDING = 5.0  # standard deviations, for a transient
 SLOW_DRIFT = 0.03  # of half the usual rate; a quicker drift is noise, and no trend
 
 
@@ -144,19 +145,22 @@ def _line(model: Model) -> Iterator[Curve]:
 
 
 def _transients(model: Model) -> Iterator[Curve]:
-    """What stands above the noise for a few samples in a row. The spacing is ignored here."""
+    """What the model leaves in the stretches where a few samples in a row stand far out."""
     data, solution = model.data, model.solution
     precisions = np.array([each.precision for each in model.processes])
-    roots = np.sqrt(precisions / solution.noise[:, None]) + 1e-300
     left = solution.gradient / np.maximum(precisions, 1e-300)  # without the random terms
-    noisy, wave = solution.noise > FIDELITY, np.zeros_like(left)
-    if noisy.any() and (found := find_events((left * roots)[noisy], data.known[noisy])):
-        wave[noisy] = found[0] * data.known[noisy] / roots[noisy]
+    squares = left**2 * precisions
+    usual = [np.median(row[known]) / 0.455 for row, known in zip(squares, data.known, strict=True)]
+    ratios = (squares / (np.array(usual)[:, None] + FIDELITY)).max(axis=0)
+    loud = ndimage.median_filter(ratios, 3) > OUTSTANDING**2
+    if 0 < loud.mean() < 0.1:
+        wave = left * ndimage.binary_propagation(loud, mask=ndimage.maximum_filter1d(ratios, 3) > 6)
 
         def at(t: Array) -> Array:
             return np.array([np.interp(t, data.t, row) for row in wave])
 
-        yield Curve("events", len(data.t) / 8, 0, SIGNIFICANT_GAIN + found[1], at)
+        # The frequency only asks for an even grid that is about as fine as the samples.
+        yield Curve("events", len(data.t) / 4, 0, ratios[loud].sum() / 2, at)
 
 
 def _processes(model: Model, judged: bool = True) -> Iterator[Curve]:

@@ -39,6 +39,10 @@ class Term:
     def span(self) -> slice:
         return slice(None)
 
+    def discount(self, counts: Array, band: slice) -> None:
+        """Take the noise that its fit has absorbed from the periodogram's `counts`."""
+        counts[band] -= self.freedom / 2 / (band.stop - band.start)
+
     @cached_property
     def energy(self) -> float:
         return float(np.vdot(self.wave, self.wave).real)
@@ -69,7 +73,7 @@ class Residual:
         sums = level.sum(axis=0) / parts + self.quietest * count
         counts = np.full(len(sums), count)
         for term, (start, stop) in zip(self.terms, self.terms_bins, strict=True):
-            counts[start:stop] -= term.freedom / 2 / (stop - start)  # what its fit has taken
+            term.discount(counts, slice(start, stop))
         np.maximum(counts, count / 4, out=counts)
         return Periodogram(weighting.frequencies, sums, counts, weighting.n, self.quietest)
 

@@ -64,7 +64,7 @@ class Periodic(NamedTuple):
     def derivatives(self, t: Array, harmonics: Array) -> list[Array]:
         """Of the sum of these complex `harmonics`, by each parameter."""
         by_phase = -2 * np.pi * (np.arange(1, self.harmonics + 1) @ harmonics).imag
-        bends = legendre.legvander(2 * t - 1, len(self.bends) + 1).T[2:] if self.bends else []
+        bends = legendre.legvander(2 * t - 1, len(self.bends) + 1).T[2:]
         rows = [by_phase * curve for curve in (t - 0.5, *bends)]
         return rows + [-t * harmonics.sum(axis=0).real] * bool(self.decay)
 

@@ -13,6 +13,7 @@ from rmd._auto.search.chirps import FAINT
 from rmd._auto.search.exchange import cleared, reoffered, with_chirp
 from rmd._auto.terms import chirps
 from rmd._auto.terms.modes import Mode, modes_of
+from rmd._auto.terms.resonances import Resonance
 from rmd._auto.terms.tones import Tone
 
 CLUSTERED = 8  # cycles in the whole signal; tones this close may be parts of one wave
@@ -20,7 +21,7 @@ CLUSTERED = 8  # cycles in the whole signal; tones this close may be parts of on
 
 def merge_clusters(model: Model, vain: set[tuple[int, ...]]) -> Model:
     """Terms that lie together may be cheaper as one peak, or as one wave."""
-    modes = [mode for mode in modes_of(model) if mode.kind != "trend"]
+    modes = [m for m in modes_of(model) if m.kind != "trend" and not isinstance(m.term, Resonance)]
     for cluster in [*_clusters(modes, model.n), *_sidebands(modes, model.n)]:
         if sum(mode.energy for mode in cluster) < FAINT * modes[0].energy:
             continue

@@ -8,13 +8,14 @@ from rmd._auto.search.chirps import add_chirps, refine
 from rmd._auto.search.clusters import merge_bends, merge_clusters
 from rmd._auto.search.crossings import with_crossing
 from rmd._auto.search.cycles import add_cycles, refined_cycles
+from rmd._auto.search.mode_shapes import with_mode_shapes
 from rmd._auto.search.ringdown import with_ringdown
 from rmd._auto.search.spectrum import shape_spectrum
 from rmd._auto.terms.chirps import Chirp
 from rmd._auto.terms.cycles import Cycles
 from rmd._auto.terms.impacts import Impacts, find_impacts
 from rmd._auto.terms.ridges import Ridge
-from rmd._auto.terms.tones import add_seasons, add_tones, refine_tones
+from rmd._auto.terms.tones import Tone, add_seasons, add_tones, refine_tones
 from rmd._auto.terms.trend import add_trend
 from rmd._numerics.fourier import power
 
@@ -29,14 +30,16 @@ def search(model: Model, calendar: Calendar) -> tuple[Model, Impacts | None]:
     seasons = calendar.frequencies
     ringing = with_ringdown(model)
     model = add_trend(model, highest=1)  # a curve would follow the waves that are not yet found
-    impacts, model = find_impacts(model), add_seasons(model, seasons)
+    impacts, model = find_impacts(model), with_mode_shapes(add_seasons(model, seasons))
     cyclic = add_cycles(add_tones(model, seasons, lone=True, most=2), calendar.marks)
     if impacts and not (cyclic and _explains(cyclic, model, impacts)):
         # Their spectrum is a comb of many lines, which the peaks describe well enough.
         model = add_tones(shape_spectrum(model), seasons, lone=False, most=TONES_BESIDE_IMPACTS)
         return prune(model), impacts
     plain, cyclic = _descend(model, seasons), cyclic and _descend(cyclic, seasons)
-    plain = cheapest(plain, [ringing and _descend(prune(ringing), seasons)])
+    ringing = ringing and prune(ringing)
+    if ringing and any(tone.decay > 0 for tone in ringing.find(Tone)):
+        plain = cheapest(plain, [_descend(ringing, seasons)])
     return (cyclic if cyclic and cyclic.cost < plain.cost - DECISIVE else plain), None
 
 

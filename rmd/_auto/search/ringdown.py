@@ -6,14 +6,15 @@ proposed all together, by the matrix pencil method (Hua and Sarkar, 1990).
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy import ndimage
 
 from rmd._auto.likelihood.model import Model
 from rmd._auto.likelihood.spectrum import Spectrum
 from rmd._auto.terms.tones import fit_tones, refine_tones
 from rmd._numerics.checks import Array
-from rmd._numerics.fourier import power
+from rmd._numerics.fourier import detrended, power
 
-EARLY = 0.45  # of the energy, in the first quarter of the signal
+LOUDER = 1.5  # times the power of the rest, at the start of the signal
 LONGEST = 768  # samples in the pencil
 MOST_POLES = 24
 ABOVE_NOISE = 2.5  # times the median singular value (Gavish and Donoho, 2014)
@@ -22,18 +23,21 @@ ABOVE_NOISE = 2.5  # times the median singular value (Gavish and Donoho, 2014)
 def with_ringdown(model: Model) -> Model | None:
     """A model of damped tones in stationary noise, or None if the signal does not decay."""
     x = model.weighting.inverse(model.coefficients)
-    x = x - x[:, model.n // 2 :].mean(axis=1, keepdims=True)
-    energy = np.cumsum(power(x).sum(axis=0))
-    if (
-        energy[model.n // 4] < EARLY * energy[-1]
-        or energy[model.n // 20] < energy[model.n // 4] / 5
-    ):
-        return None
-    poles = _pencil(x[:, :LONGEST])
-    poles = poles[(poles.real < 1 / model.n) & ((poles.imag >= 0) | (not model.real))]
-    white = model.unweighted().under(
-        Spectrum(model.real, level=np.log(power(x[:, -model.n // 4 :]).mean() + 1e-12))
+    level = detrended(x)
+    level -= ndimage.uniform_filter1d(level, model.n // 16 + 2)  # a trend is no ring-down
+    energy = np.cumsum(power(level).sum(axis=0))
+    lengths = np.geomspace(12, max(model.n / 3, 12), 12).astype(int)
+    ratios = (
+        energy[lengths] / lengths / ((energy[-1] - energy[lengths]) / (model.n - lengths) + 1e-300)
     )
+    loud = lengths[ratios > LOUDER + 6 / np.sqrt(lengths)]
+    if not len(loud) or loud[0] > model.n / 8 + 12:
+        return None
+    x = x - x[:, model.n // 2 :].mean(axis=1, keepdims=True)
+    poles = _pencil(x[:, : min(LONGEST, 4 * loud[-1])])
+    poles = poles[(poles.real < 1 / model.n) & ((poles.imag >= 0) | (not model.real))]
+    quiet = model.residual[:, -model.n // 4 :].var() + 1e-12
+    white = model.unweighted().under(Spectrum(model.real, level=np.log(quiet)))
     if not len(poles) or not (tones := fit_tones(white, [], poles.tolist(), (), steps=1)):
         return None
     return refine_tones(white.swap([], tones).restarted().reweighted(), ())

@@ -10,6 +10,7 @@ from rmd._auto.likelihood.model import Model
 from rmd._auto.likelihood.residual import Term
 from rmd._auto.likelihood.spectrum import SLOWEST_WAVE, Peak, low_pass
 from rmd._auto.terms.chirps import Chirp
+from rmd._auto.terms.resonances import Resonance
 from rmd._auto.terms.tones import Tone
 from rmd._auto.terms.trend import Trend
 from rmd._numerics.checks import Array
@@ -98,6 +99,8 @@ def modes_of(model: Model) -> list[Mode]:
         elif isinstance(term, Tone):
             wave = _held_in_gaps(term, np.logical_or.reduce(model.weighting.known))
             found.append(Mode("tone", wave, term.frequency, abs(term.decay) / np.pi, term))
+        elif isinstance(term, Resonance):
+            found.append(Mode("band", term.wave, term.frequency, term.peak.width, term))
         elif isinstance(term, Trend):
             found.append(Mode("trend", term.wave, 0.0, 0.0, term))
     for peak in model.spectrum.peaks:

@@ -1,8 +1,12 @@
-"""A random wave that comes and goes: its level is a hidden Markov chain."""
+"""Random waves: one that several channels share, and one whose level comes and goes."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from rmd._auto.likelihood.model import Model
+from rmd._auto.likelihood.residual import Term
+from rmd._auto.likelihood.spectrum import Peak
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 from rmd._numerics.markov import posterior
@@ -12,8 +16,23 @@ GATE_PENALTY = 3.0  # nats, for not being steady
 PACES = (0.04, 0.3)  # chances of a new level in each block
 
 
+@dataclass(frozen=True, eq=False)
+class Resonance(Term):
+    """The Wiener estimate of a peak that has a mode shape."""
+
+    peak: Peak
+    shares: Array  # Wiener's gain in each bin, summed over the channels
+
+    def discount(self, counts: Array, band: slice) -> None:
+        counts -= self.freedom / 2 * self.shares / self.shares.sum()
+
+    @property
+    def frequency(self) -> float:
+        return self.peak.frequency
+
+
 def gated(model: Model, share: Array, width: float) -> Array:
-    """The Wiener estimate of a peak with this `share` of the spectrum, following its level."""
+    """The Wiener estimate of a peak with this `share` of the spectrum, whose level is Markov."""
     inverse, block = model.weighting.inverse, int(np.clip(0.1 / width, 1, model.n / 8))
     fits = np.array([_fit(model, 1 + (level - 1) * share, block) for level in LEVELS]).T
     # How often each level occurs is learnt first.

@@ -155,7 +155,7 @@ def fit_tones(
     for _ in range(steps):  # of Levenberg and Marquardt's method
         products, moments = tone_products(trial, y, precision)
         equations = tone_equations(products, moments)
-        if (explained := np.vdot(equations[0], moments[:, : 2 * count, 0])) > best:
+        if (explained := float(np.vdot(equations[0], moments[:, : 2 * count, 0]))) > best:
             (sizes, curvature, gradient), best, poles, gram = equations, explained, trial, products
             damping /= 4
         else:

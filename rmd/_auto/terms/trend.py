@@ -54,6 +54,18 @@ def with_trend(model: Model, degree: int, steps: tuple[int, ...]) -> Model:
     return _Shapes(model).fit(degree, steps)
 
 
+def slope_and_steps(model: Model) -> tuple[Array, Array, Array]:
+    """The (channels, 1 + steps) rises over the record and at each step, their variances, and the
+    steps' times from 0 to 1. The slope is estimated even where the model has none."""
+    degree, steps = next(((t.degree, t.steps) for t in model.find(Trend)), (1, ()))
+    degree = max(degree, 1)
+    _, sizes, gram = _Shapes(model).solve(degree, steps)
+    variances = np.linalg.inv(gram).diagonal(0, 1, 2).real / (2 - model.real)
+    rises = np.append(2 * (model.n - 1) / model.n, np.ones(len(steps)))
+    own = slice(degree - 1, None)
+    return sizes[:, own] * rises, variances[:, own] * rises**2, np.array(steps) / (model.n - 1)
+
+
 class _Shapes:
     """Fits trends by generalised least squares in each channel, and transforms each shape once."""
 
@@ -75,18 +87,22 @@ class _Shapes:
             self.seen[step] = shape, weighting.levelled(weighting.transform(each))
         return self.seen[step]
 
-    def fit(self, degree: int, steps: tuple[int, ...]) -> Model:
+    def solve(self, degree: int, steps: tuple[int, ...]) -> tuple[Array, Array, Array]:
+        """The shapes, their (channels, shapes) sizes, and the Fisher information about those."""
         model, chosen = self.bare, [self.shape(step) for step in [*range(-degree, 0), *steps]]
         shapes = np.array([shape for shape, _ in chosen])
         root = np.sqrt(model.density * model.weighting.colours)
         rows, y = np.stack([row / root for _, row in chosen], axis=1), model.rest.levelled / root
         gram = rows.conj() @ rows.mT
         gram += (1e-12 * np.abs(gram).max() + 1e-300) * np.eye(len(shapes))
-        sizes = np.linalg.solve(gram, rows.conj() @ y[:, :, None])[..., 0]
+        return shapes, np.linalg.solve(gram, rows.conj() @ y[:, :, None])[..., 0], gram
+
+    def fit(self, degree: int, steps: tuple[int, ...]) -> Model:
+        model, (shapes, sizes, gram) = self.bare, self.solve(degree, steps)
         gains = (power(sizes) * np.diagonal(gram, 0, 1, 2).real).sum(axis=0) / (1 + model.real)
-        penalty = sum(parameter_penalty(gain, len(y) * (2 - model.real)) for gain in gains)
+        penalty = sum(parameter_penalty(gain, len(sizes) * (2 - model.real)) for gain in gains)
         penalty += degree * LINE_PENALTY + len(steps) * (STEP_PENALTY + np.log(model.n))
-        freedom = degree * len(y) * (2 - model.real)
+        freedom = degree * len(sizes) * (2 - model.real)
         new = Trend(sizes @ shapes, 0, 0, penalty, freedom, model.log_noise(0, 0), degree, steps)
         return model.swap([], [new])
 

@@ -40,4 +40,6 @@ def drift(residual: Array, trend: Array, waves: Sequence[tuple[Array, float]]) -
     if (level[f <= cutoff] - 2 * red).sum() < CLEAR * red:
         return None
     slow = model.weighting.inverse(model.coefficients * low_pass(f, cutoff))
-    return slow * scale if slow.var() > ROUNDING * sum(np.var(w / scale) for w, _ in waves) else None
+    return (
+        slow * scale if slow.var() > ROUNDING * sum(np.var(w / scale) for w, _ in waves) else None
+    )

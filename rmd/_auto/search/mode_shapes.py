@@ -1,0 +1,76 @@
+"""A resonance that all channels share, with a mode shape, as in a structure under wind or traffic.
+
+A peak of the noise spectrum is independent in every channel. Here it is offered as a term that has
+only the few combinations of channels in which it really lies.
+"""
+
+import numpy as np
+
+from rmd._auto.likelihood.model import HOPELESS, Model, cheapest, parameter_penalty
+from rmd._auto.likelihood.spectrum import Peak
+from rmd._auto.search.spectrum import shape_spectrum
+from rmd._auto.terms.resonances import Resonance
+from rmd._auto.terms.tones import with_tone
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
+from rmd._numerics.measures import analytic
+
+HEIGHTS = np.append(0, np.geomspace(1e-3, 30, 24))  # that are tried, over the peak's own
+FAINT = 0.03  # of the strongest combination; a fainter one only mends the floor
+RANDOM = (1.4, 3.5)  # mean |z|⁴ over the squared mean of |z|²; it is 2 for a random wave
+
+
+def with_mode_shapes(start: Model) -> Model:
+    """This precedes the search for tones, which would take a peak's highest bins for lines."""
+    if len(start.residual) == 1:
+        return start
+    model = shape_spectrum(start)
+    for first in sorted(model.spectrum.peaks, key=lambda peak: -peak.log_height - peak.log_spread):
+        near = [peak for peak in model.spectrum.peaks if peak.side and peak.touches(*first.band)]
+        if not near or not first.side:
+            continue
+        whole = model.under(model.spectrum.without(near)).with_term(first)
+        peak = whole.spectrum.peaks[-1]
+        bare = whole.under(whole.spectrum.without([peak]))
+        if whole.spectrum.oscillates(peak, model.n) and (term := _resonance(bare, peak)):
+            trial, tone = bare.swap([], [term]).refitted(), with_tone(bare, peak.frequency)
+            # A ring-down has the same spectrum. If it is one, it is left to the search for tones.
+            if not tone or trial.cost < tone.refitted().with_term(peak).cost - HOPELESS:
+                model = cheapest(model, [trial])
+    if not model.find(Resonance):
+        return start
+    return model.under(model.spectrum.without(model.spectrum.peaks)).restarted().reweighted()
+
+
+def _resonance(model: Model, peak: Peak) -> Resonance | None:
+    """The Wiener estimate in each combination of the channels, if the wave is a random one."""
+    root, parts = np.sqrt(model.density * model.weighting.colours), 1 + model.real
+    white = model.coefficients / root
+    ratio = peak.density(model.frequencies, model.real) / model.density
+    shapes = np.linalg.eigh((white * ratio / (1 + ratio)) @ white.conj().T)[1]
+    rows = shapes.conj().T @ white
+    tried = np.outer(HEIGHTS, ratio)
+    gains = (power(rows) @ (tried / (1 + tried)).T - np.log1p(tried).sum(axis=1)) / parts
+    each = parameter_penalty(gains.max(), len(rows) * (2 - model.real))
+    best = gains.argmax(axis=1)
+    kept = (gains.max(axis=1) > 3 * each) & (HEIGHTS[best] > FAINT * HEIGHTS[best].max())
+    ratios, rank = tried[best] * kept[:, None], int(kept.sum())
+    shares, whitened = ratios / (1 + ratios), rows[-1] / np.sqrt(1 + ratios[-1])
+    wave = model.weighting.inverse(shapes @ (shares * rows) * root)
+    if not kept[-1] or kept.all() or not _is_random(wave, whitened, shares[-1]):
+        return None
+    # With this Occam factor, the cost is the marginal likelihood of the Gaussian process.
+    occam = (np.log1p(ratios) + power(rows) * shares * (1 - shares)).sum() / parts
+    low, high = model.frequencies[shares[-1] > shares[-1].max() / 3][[0, -1]]
+    penalty, freedom = occam + rank * each + peak.penalty(model.n), shares.sum() * (2 - model.real)
+    return Resonance(
+        wave, low, high, penalty, freedom, model.log_noise(low, high), peak, shares.sum(axis=0)
+    )
+
+
+def _is_random(wave: Array, white: Array, weights: Array) -> bool:
+    """Whether its envelope varies as that of noise does, and it has no lines in its spectrum."""
+    loudness = power(analytic(wave)).sum(axis=0)
+    in_time = np.mean(loudness**2) / np.mean(loudness) ** 2
+    in_frequency = (power(white) ** 2 @ weights) * weights.sum() / (power(white) @ weights) ** 2
+    return bool(RANDOM[0] < in_time < RANDOM[1] and in_frequency < 5)

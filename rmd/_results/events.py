@@ -1,0 +1,132 @@
+"""The table of a result's events, and the phase by which a component is folded."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rmd._auto import phase_between
+from rmd._input.timing import elapsed
+from rmd._modal import segments, waves
+from rmd._modal.segments import Segments
+from rmd._numerics.checks import Array
+from rmd._numerics.fourier import power
+from rmd._numerics.scaling import safe_scale
+from rmd._results.estimates import grid_of, is_scattered, span_of
+from rmd._results.frames import as_index
+from rmd._results.split import Split
+
+COLUMNS = ("component", "kind", "time", "start", "duration", "size", "size_error")
+BRIEF = 0.2  # of the record; a wave that lasts for less is listed as transients
+FAINT = 0.01  # of the energy; a fainter wave is not listed
+OUTSTANDING = 6.5  # standard deviations, for a transient in the residual
+EXACT = 0.02  # of the signal's standard deviation; a smaller residual counts as this large
+STEADY = 0.02  # cycles; a phase that stays this near a line is taken as that line
+PULSE_HARMONICS = 3  # a wave with so many modes and a wandering rate has its cycles listed
+
+
+def table(parts: Split, channel: int) -> pd.DataFrame:
+    """`parts` are components."""
+    pieces = [piece for k in range(len(parts.modes)) for piece in _of_component(parts, k, channel)]
+    pieces.append(_in_residual(parts, channel))
+    frame = pd.concat([piece for piece in pieces if len(piece)] or pieces[-1:])
+    frame = frame.reindex(columns=COLUMNS).sort_values("time", kind="stable", ignore_index=True)
+    return frame.assign(
+        **{name: _labels(parts, frame[name].to_numpy()) for name in ("time", "start")}
+    )
+
+
+def cycle_count(parts: Split, k: int) -> Array:
+    """(N,) How many cycles a component has made at each sample of the even grid."""
+    wave, fit = grid_of(parts)._by_channel[k], parts._fit
+    wave, cycles = wave / safe_scale(wave), parts.frequencies[k] * span_of(parts)
+    impacts = bool(fit and fit.table.impacts[k])
+    if fit and fit.repetition and fit.table.rates[k] and not impacts:
+        return phase_between(fit.repetition.marks, wave.shape[1])
+    pulsing = impacts or (parts.kinds[k] == "events" and not (fit and fit.table.rates[k]))
+    count = waves.cycle_count(waves.envelope(wave)[None] if pulsing else wave, cycles)
+    t, inner = np.linspace(0, 1, len(count)), slice(len(count) // 10, -len(count) // 10 or None)
+    line = np.polyval(np.polyfit(t[inner], count[inner], 1), t)
+    return line if np.std((count - line)[inner]) < STEADY else count
+
+
+def _of_component(parts: Split, k: int, channel: int) -> Iterator[pd.DataFrame]:
+    kind, fit, grid = parts.kinds[k], parts._fit, grid_of(parts)
+    if kind == "trend":
+        if fit and (line := fit.line) and k == parts.kinds.index("trend"):
+            sizes, errors = line.heights[:, channel].real, line.height_errors[:, channel]
+            yield _rows(k, "step", line.steps, line.steps, 0.0, sizes).assign(size_error=errors)
+        return
+    scale = safe_scale(grid.modes[k])
+    wave, last = grid._by_channel[k] / scale, max(grid.residual.shape[-1] - 1, 1)
+    if found := _cycles(parts, k, wave):
+        row = wave[channel].real * scale
+        sizes = np.array([np.ptp(row[a : b + 1]) for a, b in zip(*found[1:], strict=True)])
+        durations = np.append(np.diff(found.peaks), np.nan)[: len(sizes)] / grid.fs
+        yield _rows(k, "cycle", found.peaks / last, found.starts / last, durations, sizes)
+    elif kind == "events" or (parts.energy_shares[k] > FAINT and _is_brief(wave)):
+        noise = np.sqrt(np.nanvar(np.atleast_2d(parts.residual) / scale, axis=1).sum())
+        found = segments.transients(wave, min(2 * noise, np.abs(wave).max() / 2))
+        peaks = wave[channel, found.peaks] * scale
+        sizes, durations = peaks if np.isrealobj(peaks) else abs(peaks), found.stops - found.starts
+        yield _rows(
+            k, "transient", found.peaks / last, found.starts / last, durations / grid.fs, sizes
+        )
+
+
+def _cycles(parts: Split, k: int, wave: Array) -> Segments | None:
+    """Of events that recur, and of a pulse. A wave that keeps a fixed rate has none listed."""
+    fit, recurring = parts._fit, parts.kinds[k] == "events"
+    marked = recurring or bool(fit and fit.table.rates[k])
+    if not parts.frequencies[k] or not (
+        marked or len(parts.settings["members"][k]) >= PULSE_HARMONICS
+    ):
+        return None
+    count = cycle_count(parts, k)
+    if not marked and np.ptp(np.diff(count)) < 1e-9:
+        return None
+    return segments.cycles(wave, count, bool(fit.table.impacts[k]) if fit else recurring)
+
+
+def _is_brief(wave: Array) -> bool:
+    """A decay from the first sample on is a ring-down, and no event."""
+    loudness = waves.envelope(wave) ** 2
+    if loudness.argmax() < len(loudness) / 100:
+        return False
+    return bool(loudness.sum() ** 2 < BRIEF * len(loudness) * power(loudness).sum())
+
+
+def _in_residual(parts: Split, channel: int) -> pd.DataFrame:
+    """What stands far out of the residual, such as a lone outlier. It has no component."""
+    own = parts if is_scattered(parts) else grid_of(parts)
+    order, t = np.argsort(own.time, kind="stable"), np.sort(elapsed(own.time, own.time_unit))
+    signal, residual = (np.atleast_2d(y)[channel, order] for y in (own.signal, own.residual))
+    scale = safe_scale(signal)
+    rest = (residual - np.nanmedian(residual.real)) / scale
+    noise = max(
+        1.48 * np.nanmedian(abs(rest)), np.nanstd(rest) / 2, EXACT * np.nanstd(signal / scale)
+    )
+    rest = np.nan_to_num(rest)
+    found = segments.transients(rest[None], OUTSTANDING * noise, 2 * noise)
+    sizes, span = rest[found.peaks] * scale, t[-1] or 1
+    durations = t[found.stops - 1] - t[found.starts] + 1 / parts.fs
+    places = t[found.peaks] / span, t[found.starts] / span
+    return _rows(
+        np.nan, "transient", *places, durations, sizes if np.isrealobj(sizes) else abs(sizes)
+    )
+
+
+def _rows(component: float, kind: str, *columns: Any) -> pd.DataFrame:
+    frame = pd.DataFrame(dict(zip(COLUMNS[2:], columns, strict=False)), dtype=float)
+    return frame.assign(component=component, kind=kind)
+
+
+def _labels(parts: Split, places: Array) -> pd.Index:
+    """The input's own label of the sample nearest to each place, which runs from 0 to 1."""
+    if not is_scattered(parts):
+        time = grid_of(parts).time
+        return as_index(parts, time[np.round(places * (len(time) - 1)).astype(int)])
+    time = np.unique(parts.time)
+    since = (time - time[0]) / (time[-1] - time[0])
+    return as_index(parts, time[((since[1:] + since[:-1]) / 2).searchsorted(places)])

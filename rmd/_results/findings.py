@@ -1,0 +1,150 @@
+"""A result's parameters and events as rows of text, for the terminal and for the report."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from rmd._input.timing import DAYS_IN_YEAR
+from rmd._numerics.checks import Array
+from rmd._results import labelling, summary
+from rmd._results.estimates import span_of
+from rmd._results.split import Split
+
+FAINT = 1e-3  # of the energy; a fainter trend gets no remark
+LISTED = 5  # of a component's transients or steps
+
+Rows = list[tuple[str, ...]]  # the first holds the headings
+
+
+class Findings(NamedTuple):
+    result: Split
+    parts: Split  # its components
+    parameters: list[pd.DataFrame]  # of the modes, for each channel
+    of_parts: list[pd.DataFrame]
+    events: list[pd.DataFrame]
+    shapes: Array
+
+
+def component_rows(found: Findings, most: int) -> Rows:
+    """Each component, and under it at `most` so many of its modes, the strongest."""
+    result, parts, modes = found.result, found.parts, found.parameters[0]
+    frequency = f"frequency ({summary.frequency_unit(summary.shown_unit(result)[0])})"
+    names = frequency, "period", "amplitude", "damping (%)", "energy", "significant"
+    rows: Rows = [("component", "kind", *names)]
+    for k, part in enumerate(found.of_parts[0].itertuples()):
+        own = modes[modes["component"] == k]
+        rate = parts.frequencies[k] * summary.shown_unit(result)[1]
+        cells = (with_error(rate, np.nan, 5), summary.period(parts, k)) if rate else ("", "")
+        rows.append((str(k + 1), part.kind, *cells, "", "", *_weight(part)))
+        if part.kind != "trend" and parts is not result:
+            rows += _mode_rows(result, own, most)
+        elif part.kind == "wave":
+            rows[-1] = (str(k + 1), *_mode_rows(result, own, 1)[0][1:])
+    if len(rest := modes[modes["component"].isna() & (modes["kind"] != "trend")]):
+        rows += [("in residual", *[""] * 7), *_mode_rows(result, rest, most)]
+    return rows
+
+
+def _mode_rows(result: Split, modes: pd.DataFrame, most: int) -> Rows:
+    size = summary.shown_unit(result)[1]
+    rows: Rows = [
+        (
+            f"  mode {row.Index + 1}",
+            row.form,
+            with_error(row.frequency * size, row.frequency_error * size, 5) * (row.kind == "wave")
+            or f"around {row.frequency * size:.3g}",
+            summary.period(result, row.Index, row.frequency),
+            with_error(row.amplitude, row.amplitude_error),
+            _damping(row),
+            *_weight(row),
+        )
+        for row in modes.nlargest(most, "energy_share").sort_index().itertuples()
+    ]
+    return rows + [(f"  {len(modes) - most} more", *[""] * 7)] * (len(modes) > most)
+
+
+def _damping(row: Any) -> str:
+    """That of a tone is left out unless it differs from zero."""
+    ratio, error = 100 * row.damping_ratio, 100 * row.damping_ratio_error
+    return "" if row.form == "tone" and not abs(ratio) > 3 * error else with_error(ratio, error)
+
+
+def _weight(row: Any) -> tuple[str, str]:
+    return summary.share(row.energy_share), "yes" if row.significant else "no"
+
+
+def remarks(found: Findings) -> Iterator[str]:
+    """Sentences on each trend's slope, each wave's distortion, and the count of events."""
+    result, several = found.result, len(found.of_parts) > 1
+    unit, size = summary.shown_unit(result)
+    if unit == "day" and span_of(result) / size > 2 * DAYS_IN_YEAR:
+        unit, size = "year", size * DAYS_IN_YEAR
+    modes, name = found.parameters[0], "second" if unit == "s" else unit
+    with_harmonics = set(modes["component"][(modes["harmonic"] > 1) | (result is found.parts)])
+    for c in labelling.shown_channels(result, None):
+        where = f" in {labelling.channel_name(result, c)}" * several
+        for k, row in enumerate(found.of_parts[c].itertuples()):
+            if row.kind == "trend" and row.energy_share > FAINT:
+                slope = with_error(row.slope * size, row.slope_error * size)
+                yield f"The trend's slope{where} is {slope} per {name}."
+            elif row.kind == "wave" and row.thd > 0 and k in with_harmonics:
+                share = f"{100 * row.thd:.3g}%"
+                yield f"Component {k + 1}{where} has a total harmonic distortion of {share}."
+    for (k, kind), own in found.events[0].groupby(["component", "kind"], dropna=False):
+        owner = "The residual" if np.isnan(k) else f"Component {int(k) + 1}"
+        text = f"{owner} has {len(own):,} {kind}{'s' * (len(own) > 1)}"
+        if kind != "cycle":
+            weight = own["size"].abs() * (own["duration"] if kind == "transient" else 1)
+            largest = own.loc[weight.nlargest(LISTED).index].sort_index().itertuples()
+            each = (f"{with_error(e.size, e.size_error)} at {_moment(e.time)}" for e in largest)
+            text += f"{'. The largest are' if len(own) > LISTED else ':'} {', '.join(each)}"
+        yield text + "."
+
+
+def shape_rows(found: Findings, most: int) -> Rows:
+    """Each channel's amplitude over the largest, and its phase against that channel."""
+    result, channels = found.result, range(found.shapes.shape[1])
+    waving = [k for k in np.argsort(-result.energy_shares) if result.kinds[k] != "trend"]
+    rows: Rows = [("mode shape", *(labelling.channel_name(result, c) for c in channels))]
+    for k in sorted(waving[:most]):
+        shape = found.shapes[k] / (found.shapes[k][np.abs(found.shapes[k]).argmax()] or 1)
+        cells = (f"{abs(z):.2f} at {round(np.angle(z, deg=True))}°" for z in shape)
+        rows.append((f"{summary.noun(result)} {k + 1}", *cells))
+    return rows if len(channels) > 1 and waving else []
+
+
+def event_rows(found: Findings, most: int) -> Rows:
+    """Steps and transients are kept before cycles."""
+    events, (unit, size) = found.events[0], summary.shown_unit(found.result)
+    kept = events.loc[(events["kind"] == "cycle").sort_values(kind="stable").index[:most]]
+    rows: Rows = [("time", "kind", "component", f"duration ({unit})", "size")]
+    return rows + [
+        (
+            _moment(row.time),
+            row.kind,
+            "" if np.isnan(row.component) else str(int(row.component) + 1),
+            with_error(row.duration / size, np.nan),
+            with_error(row.size, row.size_error),
+        )
+        for row in kept.sort_index().itertuples()
+    ]
+
+
+def with_error(value: float, error: float, digits: int = 3) -> str:
+    """Rounded to the error's second digit. Without an error it gets so many `digits`."""
+    if np.isnan(value):
+        return ""
+    if not 0 < error < np.inf:
+        return f"{value:.{digits}g}" if not 1e3 <= abs(value) < 1e6 else f"{value:.0f}"
+    last = int(np.floor(np.log10(max(error, 1e-7 * abs(value))))) - 1
+    if -8 <= last <= 4:
+        places = max(-last, 0)
+        return f"{round(value, -last) + 0:.{places}f} ± {round(error, -last):.{places}f}"
+    first = int(np.floor(np.log10(max(abs(value), error))))
+    return f"{value:.{first - last}e} ± {error:.1e}"
+
+
+def _moment(time: Any) -> str:
+    return f"{time:.10g}" if isinstance(time, float) else str(time).removesuffix(" 00:00:00")
