@@ -8,6 +8,9 @@ if __name__ == "__main__":
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
 
-    from experiments.commands.main import main
+    try:
+        from experiments.commands.main import main
 
-    main()
+        main()
+    except KeyboardInterrupt:
+        raise SystemExit(130) from None

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -23,6 +24,9 @@ def load(
     time_unit: str | None = None,
     missing: str | float | Sequence[str | float] = (),
     keep_sentinels: bool = False,
+    layout: Any = None,
+    repeated: Any = None,
+    member: str | None = None,
 ) -> Dataset:
     """Whatever `rmd.read` reads. Gaps are interpolated, since most of the methods take none."""
     spellings = [missing] if isinstance(missing, str | int | float) else missing
@@ -39,6 +43,9 @@ def load(
         time_unit=time_unit,
         missing=[str(each) for each in spellings],
         keep_sentinels=keep_sentinels,
+        layout=layout,
+        repeated=repeated,
+        member=member,
     )
     if not recording.evenly_spaced:
         raise ValueError("its times are uneven, which only auto takes: use `rmd decompose` on it")

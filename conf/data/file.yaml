@@ -12,3 +12,6 @@ date_format: null
 time_unit: null
 missing: []
 keep_sentinels: false
+layout: null
+repeated: null
+member: null

@@ -54,8 +54,6 @@ def main() -> None:
         sys.exit(141)
     except (*BAD_SETTING, *FAILURE) as error:
         _stop(error)
-    except KeyboardInterrupt:
-        sys.exit(130)
 
 
 def _pass_on_import_path() -> None:

@@ -58,6 +58,10 @@ class Transformer(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None): 
         scales = _scales(signals)
         return bank.split(signals / scales, self._bank) * scales[:, None]
 
+    def set_output(self, *, transform: str | None = None) -> Self:
+        """Accept a pipeline's choice of container. The output has three axes, and stays an array."""
+        return self
+
 
 def _scales(signals: Array) -> Array:
     return np.array([[safe_scale(signal)] for signal in signals])

@@ -34,6 +34,9 @@ READ_SETTINGS = [
     "encoding",
     "missing",
     "keep_sentinels",
+    "layout",
+    "repeated",
+    "member",
 ]
 EPILOGUE = """\
 examples:
@@ -71,7 +74,10 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     )
     commands.add_parser("run", help="run the paper's experiments: rmd run experiment=snr_minus15")
     decompose.add_argument(
-        "file", metavar="FILE", type=Path, help="CSV, TSV, text, Excel, WAV, EDF, NumPy or MATLAB"
+        "file",
+        metavar="FILE",
+        type=Path,
+        help="text, a workbook, sound, EDF, NumPy, MATLAB and more",
     )
     _add_reading(decompose.add_argument_group("reading the file").add_argument)
     _add_modes(decompose.add_argument_group("finding the modes").add_argument)
@@ -99,7 +105,11 @@ def _add_reading(add: Any) -> None:
     )
     add("--iq", action="store_true", help="two columns are I and Q of one complex signal")
     add("--time", metavar="NAME", help="the column of times, or 'none'")
-    add("--time-unit", metavar="UNIT", help="ns, us, ms, s, min, h, day or year")
+    add(
+        "--time-unit",
+        metavar="UNIT",
+        help="ns, us, ms, s, min, h, day, year, or any label such as ka",
+    )
     add("--date-format", metavar="FORMAT", help="such as %%d/%%m/%%Y")
     add("--sheet", metavar="NAME", help="a workbook's sheet, by name or counted from 1")
     add("--decimal", metavar="MARK", help="the decimal mark, . or ,")
@@ -112,6 +122,13 @@ def _add_reading(add: Any) -> None:
         help="one more spelling of a gap, such as -999; '' makes blank rows gaps",
     )
     add("--keep-sentinels", action="store_true", help="do not take codes such as -9999 for gaps")
+    add(
+        "--layout",
+        choices=("columns", "wrapped", "across"),
+        help="each column is a signal; one signal runs along the lines; or each row is a signal",
+    )
+    add("--repeated", choices=("mean", "first"), help="what to keep of rows with the same time")
+    add("--member", metavar="NAME", help="the file to read in a zip archive")
 
 
 def _add_modes(add: Any) -> None:

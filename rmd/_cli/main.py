@@ -6,13 +6,8 @@ import os
 import signal
 import subprocess
 import sys
-from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
-
-from rmd._cli import pictures
-from rmd._cli.arguments import parse
-from rmd._cli.helper import Helper
 
 YOUNG_OBJECTS = 100_000
 SMALL_FILE = 2**20  # bytes; a larger one's result is not worth copying to another process
@@ -23,14 +18,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         arguments = sys.argv[1:]
         _collect_seldom()
-    if list(arguments[:1]) == ["run"]:
-        return _run_experiments(arguments[1:])
-    options = parse(arguments)
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="replace")  # a name that the terminal cannot show
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # leave nothing half written
     try:
-        _decompose(options)
+        if list(arguments[:1]) == ["run"]:
+            return _run_experiments(arguments[1:])
+        _decompose(arguments)
     except ValueError as error:
         return _fail(error, 2)
     except FileExistsError as error:
@@ -39,15 +31,31 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _fail(f"could not write the results: {error}", 1)
     except MemoryError:
         return _fail("out of memory; --block works on a long recording piece by piece", 1)
-    except KeyboardInterrupt:
+    except BaseException as error:
+        if not _was_interrupted(error):
+            raise
         return _fail("interrupted", 130)
     finally:
         signal.signal(signal.SIGTERM, before)
     return 0
 
 
-def _decompose(options: Namespace) -> None:
-    """Matplotlib loads in the helper while pandas loads here. --help waits for neither."""
+def _was_interrupted(error: BaseException | None) -> bool:
+    """A library that is being imported may turn Ctrl-C into another error."""
+    while error is not None and not isinstance(error, KeyboardInterrupt):
+        error = error.__cause__ or error.__context__
+    return error is not None
+
+
+def _decompose(arguments: Sequence[str]) -> None:
+    """The imports stand here, so that Ctrl-C during them is answered too."""
+    from rmd._cli import pictures
+    from rmd._cli.arguments import parse
+    from rmd._cli.helper import Helper
+
+    options = parse(arguments)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")  # a name that the terminal cannot show
     with Helper(wanted=_is_small(options.file)) as painter:
         painter.prepare(pictures.warm_up)
         from rmd._cli.decompose import decompose_file

@@ -1,14 +1,17 @@
 """NumPy files, and named arrays as a table. Nothing is ever unpickled."""
 
+import re
 import zipfile
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from rmd._files.table import Column, Options, Table
-from rmd._input.timing import check_size
+from rmd._input.timing import MAX_VALUES, check_size
 from rmd._numerics.checks import MAX_CHANNELS, Array
 
 RATE_NAMES = ("fs", "sr", "srate", "samplerate", "sample_rate", "samplingrate", "sampling_rate")
@@ -16,30 +19,25 @@ RATE_NAMES = ("fs", "sr", "srate", "samplerate", "sample_rate", "samplingrate", 
 
 def read_npy(path: Path, options: Options) -> Table:
     with path.open("rb") as file:
-        check_size(_declared_size(file))
+        check_size(np.prod(_declared_shape(file), dtype=float))
     return table_of({"": np.load(path, allow_pickle=False)})
 
 
 def read_npz(path: Path, options: Options) -> Table:
-    arrays = {}
+    shapes, arrays, notes = {}, {}, list[str]()
     with zipfile.ZipFile(path) as archive:
-        total = 0.0
-        for member in archive.namelist():
-            try:
-                with archive.open(member) as file:
-                    total += _declared_size(file)
-            except ValueError:
-                continue  # pickled objects beside the numbers are passed over
-            check_size(total)
-            with archive.open(member) as file:
-                arrays[member.removesuffix(".npy")] = np.lib.format.read_array(
-                    file, allow_pickle=False
-                )
-    return table_of(arrays)
+        members = {name.removesuffix(".npy"): name for name in archive.namelist()}
+        for name, member in members.items():
+            with suppress(ValueError), archive.open(member) as file:  # pickles are passed over
+                shapes[name] = _declared_shape(file)
+        for name in within_limits(shapes, options, notes):
+            with archive.open(members[name]) as file:
+                arrays[name] = np.lib.format.read_array(file, allow_pickle=False)
+    return replace(table_of(arrays), notes=notes)
 
 
-def _declared_size(file: Any) -> float:
-    """The count of values that a .npy header promises."""
+def _declared_shape(file: Any) -> tuple[int, ...]:
+    """That which a .npy header promises. A wide record counts as several values."""
     first_version = np.lib.format.read_magic(file) == (1, 0)
     read = (
         np.lib.format.read_array_header_1_0
@@ -49,7 +47,33 @@ def _declared_size(file: Any) -> float:
     shape, _, dtype = read(file)
     if dtype.hasobject:
         raise ValueError("it holds pickled objects, which are never loaded: save plain numbers")
-    return float(np.prod(shape, dtype=float)) * max(1, dtype.itemsize // 16)
+    return (*shape, max(1, dtype.itemsize // 16))
+
+
+def within_limits(
+    shapes: Mapping[str, tuple[int, ...]], options: Options, notes: list[str]
+) -> list[str]:
+    """The variables to load. One that is too large is refused only if it is the signal."""
+    sizes = {name: float(np.prod(shape, dtype=float)) for name, shape in shapes.items()}
+    wanted = [
+        re.sub(r"\[\d+\]$", "", str(each)).casefold() for each in (*options.columns, options.time)
+    ]
+    asked = [n for n in shapes if any(f"{each}.".startswith(f"{n.casefold()}.") for each in wanted)]
+    check_size(total := sum(sizes[name] for name in asked))
+    kept = set(asked)
+    for name in sorted(sizes.keys() - kept, key=sizes.__getitem__):
+        wide = sizes[name] > MAX_CHANNELS * max(shapes[name], default=1) or (
+            asked and sizes[name] > 4 * total + 1e6
+        )
+        if len(shapes) == 1 or not (wide or total + sizes[name] > MAX_VALUES):
+            check_size(total := total + sizes[name])
+            kept.add(name)
+    if passed := [name for name in shapes if name not in kept]:
+        if not any(sizes[name] > 1 for name in kept):
+            check_size(sizes[passed[0]])
+            return list(shapes)
+        notes += [f"passed over the large variables {', '.join(passed[:12])}"] * (not asked)
+    return [name for name in shapes if name in kept]
 
 
 def table_of(arrays: Mapping[str, Array]) -> Table:

@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from rmd._files import choosing, sentinels
+from rmd._files import choosing, reshaping, sentinels
 from rmd._files.cells import numbers_in
 from rmd._files.choosing import listed
 from rmd._files.split_dates import by_months
 from rmd._files.stated import stated_rate
-from rmd._files.table import Column, Options, Table
+from rmd._files.table import Column, Options, Table, loaded
 from rmd._files.time_column import Clock, find_time
 from rmd._files.times import times_in
 from rmd._input.placing import placed
 from rmd._input.recording import Labels, Recording, TimeUnit
-from rmd._input.timing import SECONDS, UnevenTimesError, elapsed
+from rmd._input.timing import SECONDS, UnevenTimesError, check_size, elapsed
 from rmd._numerics import checks
 from rmd._numerics.checks import Array
 
@@ -22,9 +22,11 @@ AGREEMENT = 0.01  # within which times bear out a stated rate
 
 
 def assemble(table: Table, options: Options) -> Recording:
-    if not options.columns and options.time is None:
+    table = reshaping.unwrapped(table, options)
+    if not options.columns and options.time is None and options.layout != "columns":
         table = by_months(table, options) or table
     chosen, clock = _columns(table, options)
+    check_size(sum(len(column.cells) for column in chosen))
     values = np.array([_channel(column, table, options) for column in chosen])
     titles = tuple(column.name or f"column {column.number}" for column in chosen)
     if options.iq:
@@ -42,6 +44,20 @@ def assemble(table: Table, options: Options) -> Recording:
     own_rate = chosen[0].fs or (table.fs if table.raw_samples else None)
     if clock.every_column and len(clock.every_column[0].cells) == values.shape[-1]:
         times, unit = times_in(clock, table, options, stated)
+        if (moved := reshaping.in_one_year(times)) is not None:
+            table.notes.append(
+                "took it as a typical year: its months come from different years, and keep their order"
+            )
+            times = moved
+        if options.repeated and not np.isnan(times).any():
+            count, (values, times) = (
+                len(times),
+                reshaping.without_repeats(values, times, options.repeated),
+            )
+            table.rows = table.rows if count == len(times) else None
+            table.notes.append(
+                f"{count - len(times)} rows repeat a time: kept the {options.repeated}"
+            )
         found, fs = _at_times(values, times, unit, table, fs, stated or own_rate)
     else:
         found, fs = Recording(values, 1.0, Labels("sample")), fs or own_rate or stated
@@ -64,10 +80,8 @@ def _columns(table: Table, options: Options) -> tuple[list[Column], Clock]:
     clock, others = find_time(table, chosen)
     if options.time is not None:
         del table.notes[notes:]
-        clock = Clock(
-            [] if options.time == "none" else choosing.named(table, options.time, "--time")[:1]
-        )
-        others += clock.columns
+        named = [] if options.time == "none" else choosing.named(table, options.time, "--time")[:1]
+        clock, others = Clock([*map(loaded, named)]), others + named
     chosen = chosen or choosing.signals(table, others, several=everything or options.iq)
     choosing.check_channels(len(chosen))
     if len({(len(column.cells), column.fs) for column in chosen}) > 1:
@@ -78,7 +92,7 @@ def _columns(table: Table, options: Options) -> tuple[list[Column], Clock]:
 
 
 def _channel(column: Column, table: Table, options: Options) -> Array:
-    values = numbers_in(column, table, options.missing)
+    values = numbers_in(loaded(column), table, options.missing)
     if np.isnan(values).all():
         raise ValueError(f"column {column.label} holds no numbers: choose another with --column")
     if not (options.keep_sentinels or table.raw_samples):
@@ -108,7 +122,7 @@ def _at_times(
     else:
         if stated is None:
             return found, fs
-        seconds = SECONDS[found.time_unit]
+        seconds = SECONDS.get(found.time_unit, np.nan)
         if found._labels.even:
             if not np.isclose(found.fs / seconds, stated, rtol=5 * AGREEMENT, atol=0):
                 table.notes.append(f"went by the times, though it states a rate of {stated:g} Hz")
@@ -122,9 +136,14 @@ def _at_times(
 
 
 def _advice(times: Array) -> str:
-    if len(np.unique(times)) < len(times) or (times[1:] < times[:-1]).any():
+    even = "if its rows are in order and evenly spaced, give --fs, and pauses stay gaps"
+    if np.isnan(times).any():
+        return f"Correct it; or, {even}"
+    if (times[1:] < times[:-1]).any() and (times[1:] > times[:-1]).any():
+        return f"If it holds several runs or series, split it; {even}"
+    if len(np.unique(times)) < len(times):
         return (
-            "If it holds several runs or series, split it. If its rows are in order and evenly "
-            "spaced, give --fs: pauses then stay gaps"
+            "If the rows with one time measure the same thing, give --repeated mean or --repeated "
+            f"first; if they are different series, split the file; {even}"
         )
-    return "Correct it, or give --fs if its rows are evenly spaced: pauses then stay gaps"
+    return f"Correct it; or, {even}"

@@ -11,12 +11,14 @@ from rmd._numerics.checks import Array
 
 MISSING = frozenset(
     ["", "na", "n/a", "nan", "-nan", "null", "none", "#n/a", "–", "—", "?", ".", "nat"]
+    + ["#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"]  # a spreadsheet's errors
     + [mark * count for mark in "-*" for count in range(1, 13)]
 )
 _GROUPING = "'’ \u00a0\u202f\u2009"
 _NUMBER = re.compile(
     rf"[-+−]?((\d[\d.,{_GROUPING}]*|[.,]\d+)([eEdD][-+−]?\d+)?|inf|infinity)", re.I
 )
+_NEGATIVE = r"^\((\d[^()]*|[.,]\d+)\)$|^(\d[^-]*|[.,]\d+)-$"  # as in accounts: (0.397) or 0.397-
 _DATE = re.compile(
     r"\d{1,4}([-/.] ?)\d{1,2}\1\d{1,4}(?!\d)"
     r"|\d{4}[-/]\d\d?$|\d\d?/\d{4}$|\d{4}-?Q\d$|\d+:\d\d|\d{8}T\d"
@@ -41,12 +43,16 @@ def is_date(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell.strip())) and not is_date(cell)
+    return bool(_NUMBER.fullmatch(_signed(cell.strip()))) and not is_date(cell)
+
+
+def _signed(cell: str) -> str:
+    return re.sub(_NEGATIVE, r"-\1\2", cell) if cell.endswith((")", "-")) else cell
 
 
 def decimal_mark(cells: Iterable[str], delimiter: str | None) -> str:
     """The mark that the numbers leave no doubt about."""
-    numbers = [cell.strip() for cell in cells if is_number(cell)]
+    numbers = [_signed(cell.strip()) for cell in cells if is_number(cell)]
     for mark, other in (",.", ".,"):
         grouped = re.compile(rf"[-+−]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{other}\d*)?")
         if any(mark in cell and not grouped.fullmatch(cell) for cell in numbers):
@@ -68,7 +74,8 @@ def numbers_in(column: Column, table: Table, missing: Iterable[str] = ()) -> Arr
         text = pd.Series(values).fillna("").astype(str).str.strip()
         empty = text.str.lower().isin([*MISSING, *(word.lower() for word in missing)])
         thousands = "." if table.decimal == "," else ","
-        plain = text.str.replace(
+        signed = text.map(_signed) if text.str.endswith((")", "-")).any() else text
+        plain = signed.str.replace(
             rf"(?<=\d)[{thousands}{_GROUPING}](?=\d{{3}}(?!\d))", "", regex=True
         )
         plain = plain.str.replace(".", "?") if table.decimal == "," else plain
@@ -96,6 +103,8 @@ def numbers_in(column: Column, table: Table, missing: Iterable[str] = ()) -> Arr
 
 def values_of(column: Column, table: Table) -> Array:
     """A column's real numbers, to judge what it is; none if it has text in it."""
+    if column.load:
+        return np.zeros(0)
     if column not in table.parsed:
         try:
             table.parsed[column] = numbers_in(column, table).real if column.numeric else np.zeros(0)

@@ -35,7 +35,7 @@ def named(table: Table, name: Name, flag: str) -> list[Column]:
 def signals(table: Table, others: Sequence[Column], *, several: bool) -> list[Column]:
     """The columns meant, where the user named none."""
     numeric = [column for column in table.columns if column.numeric and column not in others]
-    numeric = [column for column in numeric if not _is_empty(column.cells)]
+    numeric = [column for column in numeric if column.load or not _is_empty(column.cells)]
     if not numeric:
         raise ValueError(
             f"no column holds a signal; --column can name one of: {listed(table.columns)}"
@@ -43,9 +43,11 @@ def signals(table: Table, others: Sequence[Column], *, several: bool) -> list[Co
     check_channels(len(numeric))
     one_array = len({column.variable for column in numeric}) == 1 and numeric[0].variable
     if len(numeric) > 1 and not several and not one_array:
+        unnamed = len(numeric) > 2 and not others and not any(c.name for c in numeric)
+        wrapped = ". If one signal runs along the lines, give --layout wrapped" * unnamed
         raise ValueError(
             f"several columns could be the signal: {listed(numeric)}. Choose with --column; "
-            "repeat it for channels, or give --column all"
+            "repeat it for channels, or give --column all" + wrapped
         )
     passed = [
         c for c in table.columns if not (c.numeric or c.dated or c in others or _is_empty(c.cells))

@@ -13,6 +13,7 @@ from rmd._input.timing import DAY, is_even
 from rmd._numerics.checks import Array
 
 SAMPLE = 1000  # dates, on which a format is tried first
+ONE_DAY = np.array(1, "timedelta64[D]")
 CLOCK = re.compile(r"\d+:\d\d(:\d\d)?([.,]\d+)?( ?[AP]M)?", re.I)
 
 
@@ -37,6 +38,17 @@ def parse_dates(text: pd.Series, date_format: str | None, table: Table) -> Array
     """Dates in the one reading that fits them all. Those with a UTC offset come as UTC."""
     if "," in "".join(text.iloc[:SAMPLE]):
         text = text.str.replace(r"(:\d\d),(\d)", r"\1.\2", regex=True)
+    if (late := text.str.contains("24:00", regex=False)).any():
+        earlier = text[late].str.replace(
+            r"(?<![\d:.])24:00(?=(:00(\.0+)?)?(?![\d:.]))", "00:00", regex=True
+        )
+        if (late := (earlier != text[late]).reindex(text.index, fill_value=False)).any():
+            return _parsed(text.mask(late, earlier), date_format, table, late.to_numpy() * ONE_DAY)
+    return _parsed(text, date_format, table, 0 * ONE_DAY)
+
+
+def _parsed(text: pd.Series, date_format: str | None, table: Table, later: Array) -> Array:
+    """The dates are moved `later` by a day where their hour was 24:00."""
     formats = [date_format] if date_format else list(dict.fromkeys(_formats(text.iloc[0])))
     sample = text.iloc[:: len(text) // SAMPLE + 1]
     likely = [each for each in formats if not np.isnat(_parse(sample, each)).any()]
@@ -44,7 +56,7 @@ def parse_dates(text: pd.Series, date_format: str | None, table: Table) -> Array
     if not date_format and all(np.isnat(dates).any() for dates in readings):
         readings += [_parse(text, "mixed", dayfirst=first) for first in (False, True)]
     whole: list[Array] = []
-    for dates in readings:
+    for dates in (each + later for each in readings):
         if not np.isnat(dates).any() and not any(np.array_equal(dates, other) for other in whole):
             whole.append(dates)
     if not whole:

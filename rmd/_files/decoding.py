@@ -24,7 +24,7 @@ def clean_text(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     if b"\0" in data:  # a logger pads its cells with them, or leaves a run where the power failed
         runs = sum(1 for _ in re.finditer(rb"\0+", data[:100_000]))
         if runs > 4 + STRAY_NULS * len(data[:100_000]) or re.search(rb"[\1-\10]", data[:100_000]):
-            raise ValueError("it is not text, nor a sound, EDF, NumPy, MATLAB or Excel file")
+            raise ValueError("it is not text, nor any other format that rmd reads")
         data = re.sub(rb"\0+", b"", re.sub(rb"(?<=[^\n\0])\0{16,}", b"\n", data))
     data = data.rstrip(b"\x1a")
     if b"\r" in data:

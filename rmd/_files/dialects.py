@@ -3,12 +3,16 @@
 import re
 from collections import Counter
 
+import numpy as np
+
 SAMPLE_BYTES = 2**16
 MOST = 0.8  # of the lines
+_QUOTED = re.compile(rb'(?<![^,;\t\n])"(?:[^"]|""){0,4000}+"(?![^,;\t\n])')
 _LABEL = re.compile(rb"(?<![\w.])([A-Za-z_][\w.]{0,40}) ?[:=] ?(?=[-+.\d]|nan)")
 
 
 def as_table(data: bytes) -> bytes:
+    data = _without_quoted_breaks(data)
     head = data[:SAMPLE_BYTES]
     if b"\n# type: " in head and data.count(b"# name: ") > 1:
         raise ValueError("it is Octave's text format, with several variables: use save -v7")
@@ -23,6 +27,19 @@ def as_table(data: bytes) -> bytes:
         _under_labels(data, labels)
         if labels and count >= MOST * len(sample) and not dated
         else data
+    )
+
+
+def _without_quoted_breaks(data: bytes) -> bytes:
+    """A line break inside a quoted cell becomes a space, so that each row is one line."""
+    if b'"' not in data:
+        return data
+    codes = np.frombuffer(data, np.uint8)
+    quotes = np.flatnonzero(codes == ord('"'))
+    if not (quotes.searchsorted(np.flatnonzero(codes == ord("\n"))) % 2).any():
+        return data
+    return _QUOTED.sub(
+        lambda cell: cell[0].replace(b"\n", b" ") if cell[0].count(b"\n") < 30 else cell[0], data
     )
 
 

@@ -203,9 +203,24 @@ def _is_start_and_rate(rows: Sequence[Row]) -> bool:
     )
 
 
+def _is_apart(rows: Sequence[Row]) -> bool:
+    """Whether the first row holds codes, such as a station's number or the count of samples."""
+    if len(rows) < 12 or not all(cell.lstrip("-").isdecimal() or not cell for cell in rows[0]):
+        return False
+    first, *rest = _as_floats(rows)
+    low, high = np.fmin.reduce(rest), np.fmax.reduce(rest)
+    far = np.maximum(low - first, first - high) > 20 * (high - low)
+    far &= (first != 0) & (first > -99) & (np.isin(first, (999, 9999, 99999), invert=True))
+    fractions = np.any(np.nan_to_num(rest) % 1, axis=0)
+    return bool(far.sum() >= 2 or (far & fractions).any())
+
+
 def _numbers_the_columns(rows: Sequence[Row], notes: list[str]) -> bool:
     """Whether the first row is 0, 1, … or the like: names, as pandas writes for an array."""
     first, later = rows[0], rows[1:33]
+    if _is_apart(rows):
+        notes.append("passed over the first row, whose whole numbers lie far from all the others")
+        return True
     if len(first) < 2 or not later:
         return False
     if first == ["", *map(str, range(len(first) - 1))]:

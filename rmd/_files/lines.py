@@ -19,7 +19,7 @@ def is_blank(line: str) -> bool:
 
 def is_comment(line: str) -> bool:
     return line.startswith(_COMMENT) and not line.upper().startswith(
-        ("#N/A", "#DIV", "#VAL", "#REF", "#NUM", "#NAME")
+        ("#N/A", "#DIV", "#VAL", "#REF", "#NUM", "#NAME", "#NULL")
     )
 
 

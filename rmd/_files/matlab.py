@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 import scipy  # loads `io` on first use
 
-from rmd._files.arrays import table_of
+from rmd._files.arrays import table_of, within_limits
 from rmd._files.table import Options, Table
-from rmd._input.timing import check_size
 from rmd._numerics.checks import Array
 
 NUMBERS = ("", "double", "single", "logical", "int", "uint")
@@ -20,29 +19,41 @@ def read_mat(path: Path, options: Options) -> Table:
     """One variable at a time, since SciPy can neither list objects nor tell them apart."""
     with path.open("rb") as file:
         split = scipy.io.matlab.matfile_version(file)[0] == 1
-        variables = (
-            [each for _, each in scipy.io.matlab.varmats_from_mat(file)] if split else [path]
-        )
-    check_size(sum(map(_size, variables)))
+        parts = [each for _, each in scipy.io.matlab.varmats_from_mat(file)] if split else [path]
     arrays: dict[str, Array] = {}
     objects: dict[str, str] = {}
-    for variable in variables:
+    listed, notes = [_listed(part) for part in parts], list[str]()
+    kept = within_limits(
+        {name: shape for each in listed for name, shape in (each or {}).items()}, options, notes
+    )
+    for part, shapes in zip(parts, listed, strict=True):
+        names = None if shapes is None else [name for name in shapes if name in kept]
+        if names == []:
+            continue
         with warnings.catch_warnings(action="ignore"):
-            content = scipy.io.matlab.loadmat(variable, simplify_cells=True)
+            content = scipy.io.matlab.loadmat(
+                part, variable_names=None if split else names, simplify_cells=True
+            )
         for name, value in _flattened(content):
             if isinstance(value, scipy.io.matlab.MatlabOpaque):
-                own, _, kind = (_as_text(field) for field in value.ravel()[0].item()[:3])
-                objects[own if name == "None" else name] = kind
+                objects |= _named_object(name, value.ravel()[0])
             else:
                 arrays[name] = np.asarray(value)
-    return _table(arrays, objects)
+    return _table(arrays, objects, notes)
+
+
+def _named_object(name: str, record: Any) -> dict[str, str]:
+    """Its name and its class. Before version 1.18, SciPy keeps the name inside the record."""
+    if "_Class" in record.dtype.names:
+        return {name: _as_text(record["_Class"])}
+    return {_as_text(record["s0"]) if name == "None" else name: _as_text(record["s2"])}
 
 
 def read_hdf5(path: Path, options: Options) -> Table:
     """Version 7.3."""
     import h5py
 
-    datasets, objects = {}, {}
+    datasets, objects, notes = {}, {}, list[str]()
     with h5py.File(path, "r") as file:
         names: list[str] = []
         file.visit(names.append)
@@ -53,22 +64,26 @@ def read_hdf5(path: Path, options: Options) -> Table:
                 name.startswith("#")
                 or not isinstance(item, h5py.Dataset)
                 or kind in ("char", "cell")
+                or "MATLAB_sparse" in item.parent.attrs
             ):
                 continue
             if kind.rstrip("0123456789") not in NUMBERS:
                 objects[dotted] = kind
             elif not (item.external or item.is_virtual or "MATLAB_empty" in item.attrs):
                 datasets[dotted] = item
-        check_size(sum(item.size or 0 for item in datasets.values()))
-        arrays = {name: np.asarray(item[()]) for name, item in datasets.items()}
+        kept = within_limits(
+            {name: item.shape or () for name, item in datasets.items()}, options, notes
+        )
+        arrays = {name: np.asarray(datasets[name][()]) for name in kept}
     for name, array in arrays.items():
         if array.dtype.names == ("real", "imag"):
             arrays[name] = array["real"] + 1j * array["imag"]
-    return _table(arrays, objects)
+    return _table(arrays, objects, notes)
 
 
-def _table(arrays: Mapping[str, Array], objects: Mapping[str, str]) -> Table:
+def _table(arrays: Mapping[str, Array], objects: Mapping[str, str], notes: list[str]) -> Table:
     table = table_of(arrays)
+    table.notes += notes
     listed = ", ".join(f"{name} (a {kind})" for name, kind in list(objects.items())[:12])
     if objects and not table.columns:
         raise ValueError(
@@ -80,11 +95,15 @@ def _table(arrays: Mapping[str, Array], objects: Mapping[str, str]) -> Table:
     return table
 
 
-def _size(variable: Any) -> float:
+def _listed(part: Any) -> dict[str, tuple[int, ...]] | None:
+    """The shapes of its variables, but for sparse ones. An object has no shape."""
     try:
-        return sum(np.prod(shape, dtype=float) for _, shape, _ in scipy.io.matlab.whosmat(variable))
-    except TypeError:  # an object has no shape
-        return 0
+        variables = scipy.io.matlab.whosmat(part)
+    except TypeError:
+        return None
+    if any(not shape or kind == "opaque" for _, shape, kind in variables):
+        return None
+    return {name: shape for name, shape, kind in variables if kind != "sparse"}
 
 
 def _flattened(variables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -16,6 +16,8 @@ _SPELLINGS = {
     YEAR: "yr yrs year years jahr année año",
 }
 SECONDS = {word: seconds for seconds, words in _SPELLINGS.items() for word in words.split()}
+# Units that are kept as labels. Calendar months have no fixed length, and ages run backwards.
+LABELS = {"ka", "kyr", "kyrs", "ky", "myr", "gyr", "bp", "weeks", "months", "frames"}
 DATE_WORDS = {"date", "datetime", "datum", "fecha"}
 TIME_WORDS = DATE_WORDS | {"time", "times", "timestamp", "elapsed", "epoch"}
 TIME_WORDS |= {"zeit", "temps", "tiempo", "jd", "mjd", "hjd", "bjd"}
@@ -41,8 +43,23 @@ def seconds_in(unit: str) -> float | None:
     return SECONDS.get(unit.strip("()[] ").lower())
 
 
+def label_in(name: str) -> str | None:
+    """A unit of time that is not converted: a known one, or any short word in brackets."""
+    words = re.findall(r"[^\W_]+", name)
+    known = [w for w in words if w.lower() in LABELS or w in ("Ma", "Ga")]
+    if known:
+        return "yr BP" if known[0].lower() == "bp" else known[0]
+    bracketed = re.search(r"[(\[]([^\W\d_]{1,12})[)\]]", name)
+    no_unit = r"(?i)utc|gmt|[a-z]{1,3}[sd]t|local|unix|posix|epoch|abs|rel|raw|excel|serial|[hms]+"
+    return (
+        bracketed[1]
+        if bracketed and not re.fullmatch(no_unit, bracketed[1]) and words[0].lower() != "age"
+        else None
+    )
+
+
 def is_unit(cell: str) -> bool:
-    return bool(_UNIT.fullmatch(cell) or seconds_in(cell))
+    return bool(_UNIT.fullmatch(cell) or seconds_in(cell) or cell.lower() in LABELS)
 
 
 def month_number(name: str) -> int | None:
@@ -54,6 +71,8 @@ def is_time_name(name: str) -> bool:
     words = words_in(name.rpartition(".")[2] if re.fullmatch(r"\w+\.\w+", name) else name)
     if not words or TIME_WORDS & set(words):
         return bool(words)
+    if words[0] == "age":
+        return bool(label_in(name))
     if words[0] == "t":
         return all(word in SECONDS for word in words[1:])
     return (

@@ -7,9 +7,12 @@ import numpy as np
 
 from rmd._numerics.checks import Array
 
-_CODE = re.compile(r"-?(9{2,}(\.9+)?|9\.9{2,}|8{4,}|7{4,}|6{4,})|-32768|-32767")
+_CODE = re.compile(
+    r"-?(9{2,}(\.9+)?|9\.9{2,}|8{4,}|7{4,}|6{4,})|-3276[78]|32767|65535|-?214748\de\+09"
+)
 FILL = 1e19  # from here on, as in netCDF's 9.97e36
 MOST_CODES = 4
+FEWEST_LEVELS = 8  # of the other values; with fewer, the signal may switch between states
 
 
 def declared_in(preamble: Sequence[Sequence[str]]) -> set[float]:
@@ -21,7 +24,7 @@ def declared_in(preamble: Sequence[Sequence[str]]) -> set[float]:
 
 
 def without_sentinels(values: Array, declared: set[float]) -> tuple[Array, list[float]]:
-    """With NaN for each extreme that is spelt like a code and lies far from the samples."""
+    """With NaN for each extreme that lies far from the samples, and looks or acts like a code."""
     found: list[float] = []
     while np.isrealobj(values) and len(found) < MOST_CODES:
         extremes = (float(np.fmin.reduce(values)), float(np.fmax.reduce(values)))
@@ -37,7 +40,7 @@ def _is_sentinel(code: float, values: Array, declared: set[float]) -> bool:
     if code in declared:
         return True
     if not _is_code(code):
-        return False
+        return _acts_as_code(code, values)
     levels = np.unique(values[np.isfinite(values)])
     levels = levels[levels != code]
     while len(levels) and _is_code(levels[0]):
@@ -53,6 +56,38 @@ def _is_sentinel(code: float, values: Array, declared: set[float]) -> bool:
     return bool(
         distance > span or (code < 0 and (levels[0] >= 0 or (distance > span / 2 and code < -90)))
     )
+
+
+def _acts_as_code(code: float, values: Array) -> bool:
+    """Whether one round value comes again and again, by a leap and at no steady rate.
+
+    Zero is a measurement, and so is a value that the signal comes up to, as when it clips.
+    """
+    is_code = values == code
+    if not code or round(code, 3) != code or not 2 <= is_code.sum() < 0.7 * len(values):
+        return False
+    rest = values[~is_code & np.isfinite(values)]
+    rest = rest[[not _is_code(each) for each in rest]] if len(rest) < 100 else rest
+    if len(np.unique(rest[:5000])) < FEWEST_LEVELS:
+        return False
+    low, high = rest.min(), rest.max()
+    distance, step = max(low - code, code - high), np.quantile(np.abs(np.diff(rest)), 0.5)
+    impossible = code < 0 <= low and code % 1 == 0 and distance > min(step, (high - low) / 50)
+    impossible &= bool(
+        np.any(rest % 1) or code < -1 or low > 1 or is_code.sum() > (rest == low).sum()
+    )
+    if not (distance > 1.5 * (high - low) or (impossible and _leaps(values, is_code, step))):
+        return False
+    intervals = np.diff(np.flatnonzero(np.diff(is_code.astype(int), prepend=0) > 0))
+    return bool(len(intervals) < 4 or impossible or np.std(intervals) > 0.15 * np.mean(intervals))
+
+
+def _leaps(values: Array, is_code: Array, step: float) -> bool:
+    """Whether the signal jumps to the code from its ordinary values, and not just from low ones."""
+    edges = np.flatnonzero(np.diff(is_code))
+    jumps = np.abs(values[edges + 1] - values[edges])
+    rest = values[~is_code]
+    return bool(np.nanmedian(jumps) > max(3 * step, np.nanquantile(rest, 0.1) - values[is_code][0]))
 
 
 def _is_code(value: float) -> bool:

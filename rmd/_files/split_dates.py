@@ -45,11 +45,58 @@ def find_parts(table: Table, free: Sequence[Column]) -> Parts:
         parts = followed(table, free, {"year": column}, repeats=repeat(years))
         if len(parts) > 1 and all(_is_named(each, part) for part, each in parts.items()):
             return parts
-        if len(parts) > 1 and len(years) > 1:
-            steps = np.diff(dates_of(parts, table)) / np.timedelta64(1, "s")
-            if max(np.mean(steps > 0), np.mean(steps < 0)) > 0.95:
-                return parts
+        if len(years) > 1 and (parts := _likeliest(table, free, column, parts)):
+            return parts
     return {}
+
+
+def _likeliest(table: Table, free: Sequence[Column], year: Column, plain: Parts) -> Parts:
+    """Of the ways to read columns without names, the one whose times are most regular.
+
+    In January a day of the year passes for a month or a day, and the later columns then shift.
+    """
+    after = {c.number - year.number: c for c in free if 0 < c.number - year.number <= 3}
+    starts: list[Parts] = []
+    if len(after) == 3:
+        for doy, month, day in ((1, 2, 3), (3, 1, 2)):
+            both = (
+                {"year": year, "month": after[month], "day": after[day]},
+                {"year": year, "doy": after[doy]},
+            )
+            if all(_fits(values_of(c, table), part) for each in both for part, c in each.items()):
+                if np.array_equal(*(dates_of(each, table) for each in both)):
+                    starts.append(
+                        {"year": year, "doy": after[doy], "month": after[month], "day": after[day]}
+                    )
+    if 1 in after and _fits(values_of(after[1], table), "doy"):
+        starts.append({"year": year, "doy": after[1]})
+    readings = [
+        followed(table, free, each, repeats=repeat(dates_of(each, table))) for each in starts
+    ]
+    doubled = [each for each in readings if {"doy", "month"} <= each.keys()]
+    readings = [each for each in (*doubled, plain, *readings[len(doubled) :]) if len(each) > 1]
+    scores = [_regularity(dates_of(each, table)) for each in readings]
+    if not max(scores, default=0):
+        return {}
+    best = next(
+        each
+        for each, score in zip(readings, scores, strict=True)
+        if score > max(scores) - 0.002
+        or (each is plain and score and not doubled and max(scores) < 0.9)
+    )
+    order = ", ".join(sorted(best, key=lambda part: best[part].number)).replace(
+        "doy", "day of the year"
+    )
+    table.notes.append(f"took the first columns for {order}; --time none and --fs correct that")
+    return best
+
+
+def _regularity(dates: Array) -> float:
+    """The share of the steps that are the usual one, or zero if the dates do not run one way."""
+    steps = np.diff(dates) / np.timedelta64(1, "s")
+    if max(np.mean(steps > 0), np.mean(steps < 0)) <= 0.95:
+        return 0.0
+    return float(np.mean(np.abs(steps / np.nanmedian(steps) - 1) < 0.12)) + 1e-3
 
 
 def repeat(times: Array) -> bool:
@@ -71,7 +118,9 @@ def followed(table: Table, free: Sequence[Column], parts: Parts, *, repeats: boo
     by_place = [
         (part, column)
         for column in rest
-        if repeats and column.number == parts[last].number + 1 and "year" in parts
+        if repeats
+        and column.number == max(c.number for c in parts.values()) + 1
+        and "year" in parts
         for part in _likely_after(last, values_of(column, table))
     ]
     for part, column in [*by_name, *by_place]:

@@ -10,6 +10,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from rmd._files.cells import decimal_mark
 from rmd._files.layout import SAMPLE_ROWS, find_layout
+from rmd._files.reshaping import ACROSS, header_across, transposed
 from rmd._files.table import Options, Table
 from rmd._input.timing import check_size
 
@@ -31,12 +32,14 @@ def read_workbook(path: Path, options: Options) -> Table:
     texts = [cell for row in grid[:SAMPLE_ROWS] for cell in row if isinstance(cell, str)]
     decimal = options.decimal or decimal_mark(texts, ",")
     rows = [[_as_text(cell, decimal) for cell in row] for row in grid]
+    across = header_across(rows, options)
+    rows = rows if across is None else transposed(rows, across)
     kept = np.array([any(cell.strip() for cell in row) for row in rows], bool)
     head, blank = np.flatnonzero(kept)[:SAMPLE_ROWS], np.flatnonzero(~kept).tolist()
     layout = find_layout([rows[k] for k in head], [False] * len(head))
     kept[: head[layout.start]] = False
     notes = layout.keep_data(kept, blank, range(len(rows)), rows.__getitem__, "" in options.missing)
-    numbers = np.flatnonzero(kept)
+    numbers, notes = np.flatnonzero(kept), notes + [ACROSS] * (across is not None)
     cells = np.array([rows[k] for k in numbers], object).T
     return layout.table(list(cells), numbers, decimal, [f"sheet {name!r}", *notes])
 

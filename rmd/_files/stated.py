@@ -17,7 +17,7 @@ _KEY = rf"(?<![a-z])(?:(?P<rate>{_RATE})|{_STEP})(?:[ _]*[(\[_](?P<first>[^\s)\]
 _VALUE = (
     r"(?P<value>\d+:\d\d:\d\d|\d[\d.,]*(?:e[-+]?\d+)?|\.\d+) ?(?P<unit>[^\W\d][\w/]*+(?! ?[:=]))?"
 )
-_SETTING = re.compile(rf"{_KEY}(?:[\s:=]|of\b|is\b)*{_VALUE}", re.I)
+_SETTING = re.compile(rf"{_KEY}(?:[\s:=\"']|of\b|is\b)*{_VALUE}", re.I)
 _HERTZ = re.compile(r"([kmg]?)(?:hz|(?:s|sa|samples|points|frames)/s(?:ec(?:ond)?)?|sps|fps)", re.I)
 _IN_A_NAME = re.compile(r"[(\[@] ?(\d+(?:\.\d+)?) ?(k?)Hz", re.I)
 _PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9, "m": 1e-3}

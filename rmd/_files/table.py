@@ -1,7 +1,10 @@
 """What every file format is turned into: named columns."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Any
+
+import numpy as np
 
 from rmd._numerics.checks import Array
 
@@ -23,6 +26,9 @@ class Options:
     encoding: str | None
     missing: tuple[str, ...]
     keep_sentinels: bool
+    layout: str | None
+    repeated: str | None
+    member: str | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +44,7 @@ class Column:
     dated: bool = False
     aliases: tuple[str, ...] = ()  # what the other rows of a header call it
     fs: float | None = None  # where a format gives each column its own rate
+    load: Callable[[], Array] | None = None  # if the cells are read only when they are chosen
 
     @property
     def label(self) -> str:
@@ -57,3 +64,19 @@ class Table:
 
     def row_name(self, row: int) -> str:
         return f"row {row + 1 if self.rows is None else self.rows[row]}"
+
+
+def unread(length: int) -> Array:
+    """Stands in for the cells of a column that is not yet loaded. It takes no memory."""
+    return np.broadcast_to(0.0, length)
+
+
+def loaded(column: Column) -> Column:
+    if column.load is None:
+        return column
+    try:
+        return replace(column, cells=column.load(), load=None)
+    except (ValueError, MemoryError):
+        raise
+    except Exception as error:  # each library has its own errors for a damaged file
+        raise ValueError(f"the samples of {column.label} cannot be read: {error}") from error

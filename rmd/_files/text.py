@@ -1,8 +1,11 @@
 """CSV, TSV and other delimited text. A sample gives the layout, and pandas parses the body."""
 
+import csv
+import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -14,6 +17,7 @@ from rmd._files.decoding import clean_text
 from rmd._files.dialects import as_table
 from rmd._files.layout import SAMPLE_ROWS, find_layout
 from rmd._files.lines import SPACE, delimiter_of, is_blank, is_comment, split
+from rmd._files.reshaping import ACROSS, header_across, transposed
 from rmd._files.table import Options, Table
 from rmd._input.timing import check_size
 from rmd._numerics.checks import Array
@@ -91,10 +95,25 @@ def read_text(path: Path, options: Options) -> Table:
     lines = Lines(as_table(clean_text(raw, options.encoding, notes)))
     source = path if lines.data is raw and path.is_file() else None
     del raw
+    return _table(lines, source, options, notes)
+
+
+def _table(lines: Lines, source: Path | None, options: Options, notes: list[str]) -> Table:
     head = lines.head()
     sample = [lines[k] for k in head]
     delimiter = delimiter_of(sample, options.decimal)
     rows, comments = _rows(sample, delimiter), list(map(is_comment, sample))
+    if (header := header_across(rows, options)) is not None:
+        check_size(len(lines) * len(rows[header]))
+        every = [split(lines[k], delimiter) for k in range(head[header], len(lines))]
+        text = io.StringIO()
+        csv.writer(text, delimiter=delimiter or ",", lineterminator="\n").writerows(
+            transposed(every, 0)
+        )
+        notes.append(ACROSS)
+        return _table(
+            Lines(text.getvalue().encode()), None, replace(options, layout="columns"), notes
+        )
     layout = find_layout(rows, comments)
     body = [
         row

@@ -8,7 +8,15 @@ import numpy as np
 from rmd._files import split_dates
 from rmd._files.cells import values_of
 from rmd._files.dates import CLOCK
-from rmd._files.names import COUNTER_WORDS, SECONDS, TIME_WORDS, is_time_name, seconds_in, words_in
+from rmd._files.names import (
+    COUNTER_WORDS,
+    LABELS,
+    SECONDS,
+    TIME_WORDS,
+    is_time_name,
+    seconds_in,
+    words_in,
+)
 from rmd._files.split_dates import LEADING, Parts, is_packed
 from rmd._files.table import Column, Table
 from rmd._input.timing import UnevenTimesError, even_grid
@@ -32,7 +40,7 @@ def find_time(table: Table, asked: Sequence[Column]) -> tuple[Clock, list[Column
     """The clock, and all columns that are times or counters."""
     if table.raw_samples:
         return Clock(), []
-    unasked = [column for column in table.columns if column not in asked]
+    unasked = [column for column in table.columns if column not in asked and not column.load]
     counters = [c for c in unasked[:2] if len(table.columns) > 1 and _is_counter(c, table)]
     free = [column for column in unasked if column not in counters]
     named = [column for column in free if _is_time(column, table, first=column is free[0])]
@@ -78,7 +86,7 @@ def _is_time(column: Column, table: Table, *, first: bool) -> bool:
     words = set(words_in(column.name))
     if words & TIME_WORDS:
         # Plain 'time' is a time even if it is out of order, but 'reaction time' is not.
-        plain = words <= TIME_WORDS | set(SECONDS) and len(table.columns) > 1
+        plain = words <= TIME_WORDS | set(SECONDS) | LABELS and len(table.columns) > 1
         return plain or _runs_one_way(column, table)
     # T may be a temperature, and hr a heart rate. A typo in a time must not make it a signal.
     if not len(values_of(column, table)):

@@ -8,7 +8,7 @@ import pandas as pd
 from rmd._files import split_dates
 from rmd._files.cells import numbers_in
 from rmd._files.dates import across_midnight, clock_seconds, parse_dates
-from rmd._files.names import DATE_WORDS, SECONDS, YEAR, seconds_in, words_in
+from rmd._files.names import DATE_WORDS, SECONDS, YEAR, label_in, seconds_in, words_in
 from rmd._files.table import Column, Options, Table
 from rmd._files.time_column import Clock, is_clock
 from rmd._input.recording import TimeUnit
@@ -26,8 +26,8 @@ def times_in(
     `rate` is what the file's header states.
     """
     unit = options.time_unit
-    if unit and not seconds_in(unit):
-        raise ValueError(f"--time-unit must be ns, us, ms, s, min, h, day or year, got {unit!r}")
+    if unit is not None and not unit.strip():
+        raise ValueError("--time-unit must name a unit, such as ms, day or ka")
     if "year" in clock.parts:
         dates = split_dates.dates_of(clock.parts, table)
         for column in clock.columns:
@@ -49,7 +49,11 @@ def times_in(
             seconds = clock_seconds(_text(rest[0]), minutes=False)
             dates = dates + np.round(1e6 * seconds).astype("timedelta64[us]")
         return (dates + split_dates.time_of_day(clock.parts, table) if clock.parts else dates), "s"
-    return _of_numbers(first, table, seconds_in(unit) if unit else _stated_unit(first), rate)
+    seconds = seconds_in(unit) if unit else _stated_unit(first)
+    label = unit or label_in(f"{first.name} ({first.unit})")
+    if label and (seconds is None or (not unit and label == "yr BP")):
+        return _numbers(first, table), label.strip()
+    return _of_numbers(first, table, seconds, rate, bool(options.fs))
 
 
 def _of_clock(column: Column, table: Table, unit: str | None) -> Array:
@@ -67,23 +71,50 @@ def _of_clock(column: Column, table: Table, unit: str | None) -> Array:
 
 
 def _of_numbers(
-    column: Column, table: Table, seconds: float | None, rate: float | None
+    column: Column, table: Table, seconds: float | None, rate: float | None, forced: bool
 ) -> tuple[Array, TimeUnit]:
-    values = numbers_in(column, table).real
-    if np.isnan(values).all():
-        raise ValueError(f"column {column.label} holds no times: give --time another, or none")
+    values = _numbers(column, table)
     if seconds is None and _is_serial_date(column, values):
         table.notes.append(f"took column {column.label} for a spreadsheet's day numbers")
         elapsed = pd.to_timedelta(np.round(values * DAY), "s")
         return (pd.Timestamp("1899-12-30") + elapsed).to_numpy(), "s"
     if seconds is None:
         seconds, name = _likely_unit(values, rate)
+        if name == "seconds since 1970" and _may_be_a_counter(column, values) and not forced:
+            raise ValueError(
+                f"column {column.label} may count microseconds, milliseconds or seconds: "
+                "give --time-unit us, ms or s"
+            )
         table.notes.append(
             f"took column {column.label} for time in {name}; --time-unit or --fs corrects that"
         )
     if seconds in (YEAR, DAY):
         return values, "year" if seconds == YEAR else "day"
     return values / float(f"{1 / seconds:.12g}") if seconds < 1 else values * seconds, "s"
+
+
+def _numbers(column: Column, table: Table) -> Array:
+    values = numbers_in(column, table).real
+    if np.isnan(values).all():
+        raise ValueError(f"column {column.label} holds no times: give --time another, or none")
+    return values
+
+
+def _may_be_a_counter(column: Column, values: Array) -> bool:
+    """Whether seconds since 1970 would have a steady step that no clock or calendar suggests."""
+    steps = np.abs(np.diff(values))
+    if len(steps) < 3 or {"unix", "epoch", "posix", "utc", *DATE_WORDS} & set(
+        words_in(column.name)
+    ):
+        return False
+    step = np.nanmedian(steps)
+    steady = np.mean(np.abs(steps / step - 1) < 0.2) > 0.8
+    units = np.array(
+        [120, 180, 240, 300, 360, 600, 720, 900, 1200, 1800, *range(3600, 86_401, 3600)]
+    )
+    return bool(steady and 90 < step < DAY and np.abs(step / units - 1).min() > 0.002) or bool(
+        steady and step > DAY and step % DAY and step % 1000 == 0
+    )
 
 
 def _stated_unit(column: Column) -> float | None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from rmd._input.recording import Recording
 from rmd._input.timing import DAYS_IN_YEAR
+from rmd._input.zones import on_local_clock
 from rmd._numerics.checks import Array
 
 DAY = np.timedelta64(86_400, "s")
@@ -30,7 +31,7 @@ def marks(time: Array | None, index: Any) -> dict[str, Array]:
     if time is None or time.dtype.kind != "M" or len(time) < 2:
         return {}
     step, zone, found = (time[-1] - time[0]) / DAY / (len(time) - 1), getattr(index, "tz", None), {}
-    zone = zone if step < 0.9 else None  # daily times are on the local clock already
+    zone = zone if zone and step < 0.9 and not on_local_clock(index) else None
 
     def samples(local: Array) -> Array:
         if zone is not None:

@@ -10,11 +10,13 @@ import pandas as pd
 from rmd._input.placing import placed
 from rmd._input.recording import Labels, Recording, TimeUnit
 from rmd._input.timing import UnevenTimesError
+from rmd._input.zones import on_local_clock
 from rmd._numerics.checks import Array
 
 
 def from_pandas(x: pd.Series | pd.DataFrame, fs: float | None) -> Recording:
     """Columns become channels, and a time index gives the rate. Skipped times become gaps."""
+    x = x.set_axis(plain_index(x.index))
     rows = as_rows(x)
     times, unit = times_of(x.index)
     if times is None or len(x) < 2:
@@ -56,10 +58,25 @@ def from_xarray(x: Any) -> pd.Series | pd.DataFrame:
     along = next(filter(_is_time_name, x.dims), x.dims[-1]) if clock is None else clock.dims[0]
     table = x.transpose(along, ...).to_pandas()
     index = table.index if clock is None else clock.to_index()
-    if hasattr(index, "asi8") and hasattr(index, "calendar"):  # a climate model's own calendar
-        index = pd.Index([date.year + (date.dayofyr - 1) / _days_in_year(date) for date in index])
-        index.name = "year"
-    return table.set_axis(index)
+    return table.set_axis(plain_index(index))
+
+
+def plain_index(index: pd.Index) -> pd.Index:
+    """With NumPy's types in place of Arrow's, and a climate model's dates as decimal years."""
+    if isinstance(index.dtype, pd.ArrowDtype):
+        plain = pd.Index(index.array.__arrow_array__().to_pandas(date_as_object=False))
+        return plain.rename(index.name)
+    if index.dtype == object and len(index) and hasattr(index[0], "dayofyr"):
+        days = [d.dayofyr - 1 + (d.hour + (d.minute + d.second / 60) / 60) / 24 for d in index]
+        years = [d.year + day / _days_in_year(d) for d, day in zip(index, days, strict=True)]
+        return pd.Index(years, name="year")
+    return index
+
+
+def clock_of(index: pd.Index) -> tuple[Array, TimeUnit]:
+    """The index as times, or else as the numbers that it holds."""
+    times, unit = times_of(index)
+    return index.to_numpy(float) if times is None else times, unit
 
 
 def _days_in_year(date: Any) -> int:
@@ -85,14 +102,16 @@ def _warn_of_holes(index: pd.Index) -> None:
 
 def times_of(index: pd.Index) -> tuple[Array | None, TimeUnit]:
     """Dates, durations and floats (seconds) are times. Integers are not, except for years."""
+    index = plain_index(index)
     if isinstance(index, pd.PeriodIndex):
         index = index.to_timestamp()
     elif index.inferred_type in ("date", "datetime"):
-        index = pd.DatetimeIndex(index)
+        mixed = len({getattr(each, "tzinfo", None) for each in index}) > 1
+        index = pd.DatetimeIndex(pd.to_datetime(index, utc=mixed))
     if isinstance(index, pd.DatetimeIndex):
-        wall = index.tz_localize(None)
-        daily = (wall == wall.normalize()).all()  # days stay even across a change of the clocks
-        return (wall if daily or index.tz is None else index.tz_convert(None)).to_numpy(), "s"
+        if index.tz is not None and not on_local_clock(index):
+            return index.tz_convert(None).to_numpy(), "s"
+        return index.tz_localize(None).to_numpy(), "s"
     if isinstance(index, pd.TimedeltaIndex):
         return index.to_numpy() / np.timedelta64(1, "s"), "s"
     if index.dtype.kind in "iuf" and str(index.name).lower() in ("year", "years"):

@@ -41,8 +41,13 @@ def at_times(x: Any, times: Any, fs: float | None) -> Recording:
 
         x = as_rows(x)
     x = _checked(x if isinstance(x, Recording) else Recording(x, 1.0), gaps=True)
-    zoned = times if getattr(times, "tz", None) and np.ndim(times) else None
-    times, unit = _times(times)
+    if hasattr(times, "array") and np.ndim(times) == 1:  # an index or a Series
+        import pandas as pd
+
+        from rmd._input.frames import plain_index
+
+        times = plain_index(pd.Index(times))
+    given, (times, unit) = times, _times(times)
     if times.shape != x.values.shape[-1:]:
         raise ValueError(f"times has the shape {times.shape}, and x {x.values.shape[-1]} samples")
     if not np.isfinite(times).all():
@@ -55,8 +60,9 @@ def at_times(x: Any, times: Any, fs: float | None) -> Recording:
         times, unit = times / checks.positive("fs", fs), "s"
     found, own = uneven(x.values, times, unit), x._labels
     labels = replace(own, unit=found.time_unit, time=times, even=False)
-    if zoned is not None and own.index is None:  # only an index keeps the time zone
-        labels = replace(labels, index=zoned, rows=np.arange(len(times)))
+    labelled = getattr(given, "tz", None) or getattr(given, "freq", None)
+    if labelled and own.index is None:  # only an index keeps a time zone or a calendar rule
+        labels = replace(labels, index=given, rows=np.arange(len(times)))
     return replace(found, _labels=labels)
 
 

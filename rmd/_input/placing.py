@@ -8,7 +8,15 @@ import numpy as np
 
 from rmd._input import clocks
 from rmd._input.recording import Labels, Recording, TimeUnit
-from rmd._input.timing import Grid, UnevenTimesError, as_numbers, even_grid, filled, is_even
+from rmd._input.timing import (
+    Grid,
+    UnevenTimesError,
+    as_numbers,
+    even_grid,
+    filled,
+    is_even,
+    unrounded,
+)
 from rmd._numerics.checks import Array
 
 NEGLIGIBLE_JITTER = 0.06  # of a step, at most; the error is below −20 dB even at the Nyquist rate
@@ -31,6 +39,9 @@ def placed(
     try:
         return _on_grid(values, _grid_in_any_order(times, unit, row_name), notes)
     except UnevenTimesError as error:
+        if fs is None and (even := unrounded(times)) is not None:
+            notes.append("took the times as even; they are written with too few digits")
+            return _on_grid(values, even_grid(even, unit, row_name), notes)
         if fs is None:
             return _scattered(values, times, unit, error, notes)
         notes.append(f"took the rows as evenly spaced, though {error}")
@@ -100,5 +111,6 @@ def _scattered(
     order = np.argsort(times, kind="stable")
     recording = uneven(values[..., order], times[order], unit)
     notes.append("the times fit no even grid, and are used as they are")
+    notes += ["the rows are sorted by their times"] * bool((steps < 0).any())
     labels = replace(recording._labels, rows=np.argsort(order))
     return replace(recording, _labels=labels, notes=tuple(notes))

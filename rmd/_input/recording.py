@@ -1,13 +1,13 @@
 """A signal with its sampling rate and labels."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from rmd._numerics.checks import Array
 
-TimeUnit = Literal["s", "day", "year", "sample"]
+TimeUnit = str  # "s", "day", "year", "sample", or a label of the user's such as "ka"
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ class Recording:
 
     @property
     def time_unit(self) -> TimeUnit:
-        """'s', 'day' or 'year'; 'sample' where the rate is unknown."""
+        """'s', 'day', 'year' or the file's own label, such as 'ka'. Without a rate it is 'sample'."""
         return self._labels.unit
 
     @property

@@ -75,6 +75,34 @@ def even_grid(times: Array, unit: TimeUnit, row_name: Callable[[int], str]) -> G
     return Grid(fs, unit, places, time, jitter)
 
 
+def unrounded(times: Array) -> Array | None:
+    """Even times, if these are such times written with too few significant digits."""
+    if times.dtype.kind != "f" or len(times) < 16 or not (np.diff(times) >= 0).all():
+        return None
+    powers = np.floor(np.log10(np.maximum(np.abs(times), np.abs(times).max() * 1e-6)))
+    units = (10 ** (powers + 1 - digits) for digits in range(1, 10))
+    unit = next((u for u in units if np.abs(times / u - np.round(times / u)).max() < 1e-4), None)
+    runs = np.unique(times, return_counts=True)[1][1:-1]
+    # Equal runs of one time may as well be several series, and so may times of few digits.
+    if (
+        unit is None
+        or unit.max() > 2e-4 * np.abs(times).max()
+        or len(runs) < 3
+        or np.ptp(runs) == 0
+    ):
+        return None
+    rows = np.arange(len(times))
+    line = np.polyval(np.polyfit(rows, times, 1, w=1 / unit), rows)
+    fits = (np.abs(line - times) <= 0.6 * unit + 0.05 * (line[1] - line[0])).all()
+    if not fits:
+        return None
+    step = float(f"{line[1] - line[0]:.{3 if len(times) < 2000 else 5}g}")
+    step = (
+        step if abs(step - (line[1] - line[0])) * len(times) < unit.max() / 2 else line[1] - line[0]
+    )
+    return np.asarray(line[0] + step * rows)
+
+
 def is_even(times: Array, unit: TimeUnit) -> bool:
     """Whether the times fit a grid, and fill over half of it."""
     try:
@@ -176,17 +204,3 @@ def filled(times: Array, places: Array, unit: TimeUnit, step: float) -> Array:
         )
     whole[places] = times
     return whole
-
-
-def future_times(time: Array, unit: TimeUnit, steps: int) -> Array:
-    """The next times of an even grid. Months stay months, and their ends stay ends."""
-    counts, step = np.arange(1, steps + 1), (time[-1] - time[0]) / (len(time) - 1)
-    if time.dtype.kind != "M":
-        return time[-1] + counts * step
-    months, day = time.astype("datetime64[M]"), np.timedelta64(1, "D")
-    if step < 28 * day or np.ptp(time - months) > 3 * day:
-        whole = (time[-1] - time[0]).astype(float) / (len(time) - 1)
-        return time[-1] + np.round(counts * whole).astype(step.dtype)
-    later = months[-1] + counts * (months[-1] - months[-2])
-    ends = (later + np.timedelta64(1, "M")).astype(time.dtype) - day
-    return np.minimum(later + (time - months)[-12:].max(), ends)

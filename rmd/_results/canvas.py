@@ -78,7 +78,9 @@ def titled(axes: Axes, text: str, side: Literal["left", "right"] = "left", **sty
     """Call it last: a title must make way for a factor such as 1e−6 over the axis."""
     formatter = axes.yaxis.get_major_formatter()
     formatter.set_locs(list(axes.yaxis.get_majorticklocs()))
-    axes.set_title(text, loc=side, pad=2, y=None if formatter.get_offset() else 1, **style)
+    axes.set_title(
+        text, loc=side, pad=2, y=None if formatter.get_offset() else 1, parse_math=False, **style
+    )
 
 
 def logarithmic(axes: Axes, low: float, high: float) -> None:

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from rmd._auto import SHORTEST, Ahead, continued, forecast, recurred, repeated
-from rmd._input import calendar
-from rmd._input.timing import MAX_VALUES, future_times, is_even
+from rmd._input import calendar, future
+from rmd._input.timing import MAX_VALUES, is_even
 from rmd._numerics import checks
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
@@ -22,15 +22,34 @@ HIGH_GAIN = 1.2  # the norm of a recurrence that amplifies noise, as one of a sh
 
 def forecast_of(result: Split, steps: int) -> Forecast:
     residuals = np.atleast_2d(result.residual)
-    steps = checks.integer(
-        "steps", steps, 1, MAX_VALUES // (len(residuals) * (len(result.modes) + 1))
+    most = MAX_VALUES // (len(residuals) * (len(result.modes) + 1))
+    steps = checks.integer("steps", steps, 1, most)
+    grid = result if result._labels.even else result._even
+    rows, index = result._labels.rows, result._labels.index
+    sampled = result.time if rows is None else result.time[rows]
+    if rows is None and np.isnan(residuals).any():  # a file's skipped times are gaps
+        sampled = sampled[~np.isnan(residuals).all(axis=0)]
+    times = future.by_rule(np.unique(sampled), index, steps)
+    if grid is None or (grid is not result and grid._labels.time is None):
+        return _of_uneven(result, steps, times)
+    if times is None or times[0] <= grid.time[-1]:
+        return replace(_of_even(grid, steps), _past=result)
+    # The rule may skip places of the grid, as working days skip the weekends.
+    step = (grid.time[-1] - grid.time[0]) / (len(grid.time) - 1)
+    places = np.maximum(np.round((times - grid.time[-1]) / step).astype(int), 1) - 1
+    whole = _of_even(grid, checks.integer("steps", places[-1] + 1, 1, most))
+    mean, modes, deviation = (
+        each[..., places] for each in (whole.mean, whole.modes, whole.standard_deviation)
     )
-    if not result._labels.even:
-        return _of_uneven(result, steps)
+    return Forecast(mean, modes, deviation, times, result)
+
+
+def _of_even(result: Split, steps: int) -> Forecast:
+    residuals = np.atleast_2d(result.residual)
     if residuals.shape[1] < SHORTEST:
         raise ValueError(f"this result cannot be continued: it has fewer than {SHORTEST} samples")
     polynomial = _recurrence(result) if result._eigenpairs and len(result.modes) else None
-    time = future_times(result.time, result.time_unit, steps)
+    time = future.by_step(result.time, steps)
     cycles, cyclic = _cycles(result, time)
     channels = []
     for c, (modes, residual) in enumerate(
@@ -57,18 +76,16 @@ def _shaped(result: Split, mean: Array, modes: Array, deviation: Array, time: Ar
     return Forecast(mean, modes, deviation.reshape(shape), time, result)
 
 
-def _cycles(result: Split, future: Array) -> tuple[Array | None, list[int]]:
+def _cycles(result: Split, later: Array) -> tuple[Array | None, list[int]]:
     """A repeating shape in the past and the future, if it can be continued; and its modes."""
     if not (fit := result._fit) or not fit.repetition:
         return None, []
-    time = np.append(result.time, future)
+    time = np.append(result.time, later)
     cycles = repeated(fit.repetition, len(time), calendar.marks(time, result._labels.index))
     return cycles, [] if cycles is None else np.flatnonzero(fit.table.rates).tolist()
 
 
-def _of_uneven(result: Split, steps: int) -> Forecast:
-    if result._even is not None and result._even._labels.time is not None:  # a grid with gaps
-        return replace(forecast_of(result._even, steps), _past=result)
+def _of_uneven(result: Split, steps: int, times: Array | None) -> Forecast:
     if not (term := result._fit and result._fit.continuation):
         raise ValueError(
             "this result cannot be continued: its times are uneven, and it has no fit, because it "
@@ -77,7 +94,8 @@ def _of_uneven(result: Split, steps: int) -> Forecast:
     time, x = np.unique(result.time), np.atleast_2d(result.residual)
     later = np.arange(1, steps + 1) * np.sort(np.diff(time))[(len(time) - 1) // 2]
     if is_even(time, result.time_unit) and np.ptp(np.diff(time)) < np.diff(time).min() / 2:
-        later = future_times(time, result.time_unit, steps) - time[-1]  # so months stay months
+        later = future.by_step(time, steps) - time[-1]  # so months stay months
+    later = later if times is None else times - time[-1]
     mean, modes, deviation = continued(term, later / np.ptp(time), len(result.modes), x.shape[1])
     deviation = np.abs(restored(deviation, x))
     return _shaped(result, restored(mean, x), restored(modes, x), deviation, time[-1] + later)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from rmd._input.zones import is_local
 from rmd._numerics.checks import Array
 from rmd._results.split import Split
 from rmd._results.summary import noun
@@ -30,9 +31,9 @@ def as_index(result: Split, time: Array) -> pd.Index:
     if isinstance(index, pd.DatetimeIndex) and isinstance(own, pd.PeriodIndex):
         return index.to_period(own.freq)
     if isinstance(index, pd.DatetimeIndex) and (zone := getattr(own, "tz", None)):
-        on_the_wall = own.tz_localize(None).max() == result.time[-1]
-        index = index.tz_localize(zone if on_the_wall else "UTC", nonexistent="shift_forward")
-        return index.tz_convert(zone)
+        if not is_local(result.time, own):
+            return index.tz_localize("UTC").tz_convert(zone)
+        return index.tz_localize(zone, np.ones(len(index), bool), "shift_forward")
     return index
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rmd._input.zones import is_local
 from rmd._numerics import checks
 from rmd._numerics.checks import Array
 from rmd._results import summary
@@ -52,7 +53,7 @@ def time_label(result: Split) -> str:
     if result.time.dtype.kind != "M":
         return f"Time ({summary.shown_unit(result)[0]})"
     index = result._labels.index
-    in_utc = getattr(index, "tz", None) and index.tz_localize(None).max() != result.time.max()
+    in_utc = getattr(index, "tz", None) and not is_local(result.time, index)
     return "Date (UTC)" if in_utc else "Date"
 
 

@@ -80,7 +80,7 @@ class Split:
 
     @property
     def time_unit(self) -> TimeUnit:
-        """Frequencies are cycles in one of these: 's', 'day', 'year' or 'sample'."""
+        """Frequencies are cycles in this unit: 's', 'day', 'year', 'sample' or a file's own label."""
         return self._labels.unit
 
     @property

@@ -1,7 +1,6 @@
 """A result as one .npz file: plain arrays, and a JSON entry `header` with the format's version."""
 
 import json
-import zipfile
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -26,19 +25,39 @@ def save(result: Split, path: str | PathLike[str], *, overwrite: bool) -> None:
 
 
 def load(path: str | PathLike[str], result_type: type[S]) -> S:
-    try:
-        with (
-            Path(path).open("rb") as file,
-            np.lib.npyio.NpzFile(file, allow_pickle=False) as archive,
-        ):
-            arrays = dict(archive)
-        header = json.loads(arrays["header"].item())
-        version = header["rmd_format"]
-    except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile) as error:
-        raise ValueError(f"{path} is not a saved rmd result, or it is damaged") from error
-    if version > FORMAT_VERSION:
-        raise ValueError(f"{path} has format version {version}, which needs a newer rmd")
-    index = _index_from(header["index"], arrays) if header["index"] else None
+    with Path(path).open("rb") as file:
+        try:
+            with np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
+                arrays = dict(archive)
+            header = json.loads(arrays["header"].item())
+            if (version := header["rmd_format"]) <= FORMAT_VERSION:
+                return _checked(_result(header, arrays, result_type))
+        except Exception as error:  # zipfile, zlib, NumPy and pandas each have their own errors
+            raise ValueError(f"{path} is not a saved rmd result, or it is damaged") from error
+    raise ValueError(f"{path} has format version {version}, which needs a newer rmd")
+
+
+def _checked(result: S) -> S:
+    """Parts that do not fit together would fail later, far from their cause."""
+    n, count, labels = result.residual.shape[-1], len(result.modes), result._labels
+    for array, size in ((labels.time, n), (result._significant, count)):
+        if array is not None and len(array) != size:
+            raise ValueError("its arrays differ in length")
+    if (
+        result.modes.dtype.kind not in "fc"
+        or not result.fs > 0
+        or not isinstance(result.settings, dict)
+    ):
+        raise ValueError("its samples, rate or settings are of the wrong type")
+    return result
+
+
+def _result(header: dict[str, Any], arrays: dict[str, Array], result_type: type[S]) -> S:
+    index = None
+    if header["index"]:
+        from rmd._results.indexes import restored  # it loads pandas
+
+        index = restored(header["index"], arrays)
     labels = Labels(
         header["time_unit"],
         tuple(header["channels"]),
@@ -88,7 +107,11 @@ def same_content(a: Split, b: Split) -> bool:
 
 def _content(result: Split) -> dict[str, Array]:
     labels, pairs, physical = result._labels, result._eigenpairs, result._physical
-    description, levels = (None, {}) if labels.index is None else _index_parts(labels.index)
+    description, levels = None, {}
+    if labels.index is not None:
+        from rmd._results.indexes import described
+
+        description, levels = described(labels.index)
     header = {
         "rmd_format": FORMAT_VERSION,
         "fs": result.fs,
@@ -117,46 +140,3 @@ def _content(result: Split) -> dict[str, Array]:
         arrays |= {"even_modes": even.modes, "even_residual": even.residual}
         arrays |= {"even_fs": np.array(even.fs), "even_time": even._labels.time}
     return {name: array for name, array in arrays.items() if isinstance(array, np.ndarray)}
-
-
-def _index_parts(index: Any) -> tuple[list[dict[str, Any]], dict[str, Array]]:
-    """A pandas index as a description and an array for each level. Odd objects become text."""
-    import pandas as pd
-
-    description, arrays = [], {}
-    for number in range(index.nlevels):
-        level = index.get_level_values(number)
-        entry = {
-            "name": level.name if isinstance(level.name, str | int | None) else str(level.name)
-        }
-        if isinstance(level, pd.PeriodIndex):
-            entry["period"], values = str(level.dtype), level.asi8
-        elif level.inferred_type == "date":
-            entry["date"], values = "day", level.to_numpy().astype("datetime64[D]")
-        elif isinstance(level, pd.DatetimeIndex | pd.TimedeltaIndex):
-            entry["freq"] = level.freqstr
-            if zone := getattr(level, "tz", None):
-                entry["zone"], level = str(zone), level.tz_convert(None)
-            values = level.to_numpy()
-        else:
-            values = level.to_numpy()
-        description.append(entry)
-        arrays[f"index_{number}"] = values.astype(str) if values.dtype == object else values
-    return description, arrays
-
-
-def _index_from(description: list[dict[str, Any]], arrays: dict[str, Array]) -> Any:
-    import pandas as pd
-
-    levels = []
-    for number, entry in enumerate(description):
-        values = arrays[f"index_{number}"]
-        level = pd.Index(values.astype(object) if "date" in entry else values)
-        if "period" in entry:
-            level = pd.PeriodIndex.from_ordinals(values, freq=pd.PeriodDtype(entry["period"]).freq)
-        if "zone" in entry:
-            level = level.tz_localize("UTC").tz_convert(entry["zone"])
-        if entry.get("freq"):
-            level.freq = entry["freq"]
-        levels.append(level.rename(entry["name"]))
-    return levels[0] if len(levels) == 1 else pd.MultiIndex.from_arrays(levels)

@@ -56,3 +56,11 @@ def test_importing_rmd_loads_nothing_heavy():
         f"assert not {heavy} & set(sys.modules) - before"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_pipeline_may_ask_for_data_frames():
+    from sklearn.pipeline import make_pipeline
+    from sklearn.preprocessing import StandardScaler
+
+    pipeline = make_pipeline(StandardScaler(), rmd.Transformer(2)).set_output(transform="pandas")
+    assert pipeline.fit_transform(np.random.default_rng(0).normal(size=(5, 64))).shape == (5, 2, 64)

@@ -50,7 +50,7 @@ def read_curves(model: Model, bands: Sequence[tuple[float, float]]) -> list[Curv
     narrow = [curve._replace(width=curve.width * bool(curve.frequency)) for curve in narrow]
     free = _joined([*_sinusoids(model), *_line(model), *narrow])
     if not bands:
-        return [*free, *_transients(model)]
+        return [*free, *_transients(model, narrow)]
     chosen = []
     for band in bands:
         chosen.append(_best_in(model, free, band))
@@ -144,11 +144,11 @@ def _line(model: Model) -> Iterator[Curve]:
         yield Curve("trend", 0, 0, gain, at, (tail,))
 
 
-def _transients(model: Model) -> Iterator[Curve]:
-    """What the model leaves in the stretches where a few samples in a row stand far out."""
+def _transients(model: Model, shown: list[Curve]) -> Iterator[Curve]:
+    """What the `shown` processes leave, where a few samples in a row stand far out."""
     data, solution = model.data, model.solution
     precisions = np.array([each.precision for each in model.processes])
-    left = solution.gradient / np.maximum(precisions, 1e-300)  # without the random terms
+    left = (solution.residual - sum(curve.at(data.t) for curve in shown)) * data.known
     squares = left**2 * precisions
     usual = [np.median(row[known]) / 0.455 for row, known in zip(squares, data.known, strict=True)]
     ratios = (squares / (np.array(usual)[:, None] + FIDELITY)).max(axis=0)

@@ -1,0 +1,85 @@
+"""Compressed files and zip archives, unpacked into a temporary folder."""
+
+import bz2
+import gzip
+import lzma
+import re
+import zipfile
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
+from typing import IO, Any
+
+from rmd._files.table import Options
+
+MAX_BYTES = 2**31
+PREFIX = "rmd-unpacked-"
+OPENERS: dict[bytes, Callable[[Path], Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh\d1AY": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+}
+_NO_DATA = re.compile(r"(^|/)(\.(?!\.?/)|__MACOSX/|readme|licen[cs]e)", re.I)
+
+
+def opener(start: bytes) -> Callable[[Path], Any] | None:
+    return next((each for magic, each in OPENERS.items() if re.match(magic, start)), None)
+
+
+def unpacked(
+    path: Path, start: bytes, options: Options, scratch: ExitStack
+) -> tuple[Path, list[str]]:
+    """The file inside, and notes on it."""
+    if path.parent.name.startswith(PREFIX):
+        raise ValueError("it is an archive inside an archive: unpack it first")
+    folder = Path(
+        scratch.enter_context(TemporaryDirectory(prefix=PREFIX, ignore_cleanup_errors=True))
+    )
+    if open_file := opener(start):
+        with open_file(path) as source:
+            target = _copied(source, folder / (path.stem or "data"))
+        with target.open("rb") as file:
+            if file.read(262).endswith(b"ustar"):
+                raise ValueError("it is a tar archive: unpack it first")
+        return target, []
+    with zipfile.ZipFile(path) as archive:
+        names = [name for name in archive.namelist() if not name.endswith("/")]
+        chosen = PurePosixPath(_member(names, options.member))
+        # Only the last part of a name is used, so that nothing is written outside the folder.
+        for name in map(PurePosixPath, names):
+            of_record = name.suffix in (".hea", ".dat") and name.with_suffix(
+                ""
+            ) == chosen.with_suffix("")
+            if name == chosen or of_record:
+                _check_size(archive.getinfo(str(name)).file_size)
+                with archive.open(str(name)) as source:
+                    _copied(source, folder / Path(name.name).name)
+    return folder / Path(chosen.name).name, [f"read {str(chosen)!r} in the archive"]
+
+
+def _member(names: list[str], wanted: str | None) -> str:
+    if wanted is None:
+        found = [name for name in names if not _NO_DATA.search(name)] or names
+        found = [
+            name for name in found if not name.endswith(".dat") or f"{name[:-4]}.hea" not in found
+        ]
+    else:
+        found = [wanted] if wanted in names else [n for n in names if n.endswith(f"/{wanted}")]
+    if len(found) != 1:
+        listed = ", ".join(map(repr, (found or names)[:12])) or "no file"
+        raise ValueError(f"the archive holds {listed}: choose one with --member")
+    return found[0]
+
+
+def _copied(source: IO[bytes], target: Path) -> Path:
+    with target.open("wb") as file:
+        while block := source.read(2**22):
+            _check_size(file.tell() + len(block))
+            file.write(block)
+    return target
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_BYTES:
+        raise ValueError(f"it unpacks to more than {MAX_BYTES >> 30} GiB: unpack it yourself")

@@ -1,0 +1,181 @@
+"""A pandas index as plain arrays and a JSON description, and back."""
+
+import ast
+import datetime as dt
+import re
+import warnings
+import zoneinfo
+from collections import Counter
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from dateutil import relativedelta, tz
+
+from rmd._numerics.checks import Array
+
+Entry = dict[str, Any]
+
+
+def described(index: Any) -> tuple[list[Entry], dict[str, Array]]:
+    """One entry and one array for each level. Objects without a plain form become text."""
+    description, arrays = [], {}
+    for number in range(index.nlevels):
+        level = index.get_level_values(number)
+        entry: Entry = {
+            "name": level.name if isinstance(level.name, str | int | None) else str(level.name)
+        }
+        if isinstance(level, pd.CategoricalIndex):
+            level = pd.Index(np.asarray(level))
+        if isinstance(level, pd.PeriodIndex):
+            entry["period"], values = str(level.dtype), level.asi8
+        elif level.inferred_type == "date":
+            entry["date"], values = "day", level.to_numpy().astype("datetime64[D]")
+        elif isinstance(level, pd.DatetimeIndex | pd.TimedeltaIndex):
+            entry["freq"] = _offset_entry(level.freq)
+            if zone := getattr(level, "tz", None):
+                entry["zone"], level = _zone_text(zone), level.tz_convert(None)
+            values = level.to_numpy()
+        else:
+            values = level.to_numpy()
+        description.append(entry)
+        arrays[f"index_{number}"] = (
+            np.array([*map(str, values)], str) if values.dtype == object else values
+        )
+    return description, arrays
+
+
+def restored(description: list[Entry], arrays: dict[str, Array]) -> Any:
+    levels = []
+    for number, entry in enumerate(description):
+        values = arrays[f"index_{number}"]
+        level = pd.Index(values.astype(object) if "date" in entry else values)
+        if "period" in entry:
+            level = pd.PeriodIndex.from_ordinals(values, freq=pd.PeriodDtype(entry["period"]).freq)
+        if "zone" in entry:
+            level = level.tz_localize("UTC").tz_convert(_zone(entry["zone"], level))
+        if entry.get("freq"):
+            level = _with_offset(level, entry["freq"])
+        levels.append(level.rename(entry["name"]))
+    return levels[0] if len(levels) == 1 else pd.MultiIndex.from_arrays(levels)
+
+
+def _zone_text(zone: Any) -> str:
+    """A key of the time zone database, or the call that makes the zone."""
+    if isinstance(zone, dt.timezone) and not str(zone).startswith("UTC"):
+        return f"timezone({str(zone)!r}, {zone.utcoffset(None).total_seconds()})"
+    if match := re.fullmatch(r"tzfile\('(?:.*zoneinfo/)?(.*)'\)", str(zone)):
+        return f"tzfile({match[1]!r})"
+    return str(zone)
+
+
+def _zone(text: str, utc: Any) -> Any:
+    """Every release has written what `str` gives for a zone, so all of those forms are read."""
+    with suppress(Exception):  # pandas, zoneinfo and dateutil each have their own errors
+        if not (call := re.fullmatch(r"([\w.]+)\((.*)\)", text)):
+            return pd.Timestamp(0, tz=text).tz
+        name, arguments = call[1], ast.literal_eval(f"[{call[2]}]")
+        if name == "tzfile":
+            key = arguments[0].rpartition("zoneinfo/")[2]
+            return (key in zoneinfo.available_timezones() and tz.gettz(key)) or _unknown(
+                text, tz.gettz() if key.endswith("localtime") else None
+            )
+        if name == "timezone":
+            return dt.timezone(dt.timedelta(seconds=arguments[1]), arguments[0])
+        if name == "pytz.FixedOffset":
+            return dt.timezone(dt.timedelta(minutes=arguments[0]))
+        return {
+            "tzutc": tz.tzutc,
+            "tzlocal": tz.tzlocal,
+            "tzoffset": tz.tzoffset,
+        }[name](*arguments)
+    return _unknown(text, _abbreviated(text, utc[0].year))
+
+
+def _abbreviated(name: str, year: int) -> dt.timezone | None:
+    """The offset that most places mean by a name such as CEST, which was saved without one."""
+    moments = [
+        dt.datetime(year, month, 15, tzinfo=zoneinfo.ZoneInfo(key))
+        for key in sorted(zoneinfo.available_timezones())
+        for month in (1, 7)
+    ]
+    offsets = Counter(moment.utcoffset() for moment in moments if moment.tzname() == name)
+    return dt.timezone(offsets.most_common(1)[0][0] or dt.timedelta(), name) if offsets else None
+
+
+def _unknown(text: str, guess: Any) -> Any:
+    if guess is None:
+        warnings.warn(
+            f"the saved time zone {text} is unknown here, so the same moments are given in UTC",
+            stacklevel=2,
+        )
+    return guess or dt.UTC
+
+
+def _offset_entry(offset: Any) -> str | Entry | None:
+    """Its short name, if that says all, and else its class and its arguments."""
+    if offset is None:
+        return None
+    with suppress(ValueError):
+        if pd.tseries.frequencies.to_offset(offset.freqstr) == offset:
+            return str(offset.freqstr)
+    arguments = {
+        key: _plain(value) for key, value in sorted(offset.kwds.items()) if key != "calendar"
+    }
+    kind = next(
+        each.__name__ for each in type(offset).__mro__ if hasattr(pd.offsets, each.__name__)
+    )
+    return {"kind": kind, "n": offset.n, "normalize": offset.normalize, **arguments}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, tuple | list | np.ndarray):
+        return [*map(_plain, value)]
+    if isinstance(value, dt.timedelta):
+        return {"seconds": value.total_seconds()}
+    if isinstance(value, relativedelta.weekday):
+        return {"weekday": value.weekday, "n": value.n}
+    if isinstance(value, dt.time):
+        return f"{value:%H:%M}"
+    return str(value) if isinstance(value, np.datetime64) else value
+
+
+def _with_offset(level: Any, entry: str | Entry) -> Any:
+    """The dates are whole without their rule, so one that no longer fits them is left out."""
+    for make in (_offset, _working_days):
+        with suppress(ValueError, TypeError, SyntaxError, AttributeError):
+            level.freq = make(entry, level)
+            break
+    return level
+
+
+def _offset(entry: str | Entry, level: Any) -> Any:
+    if isinstance(entry, str):
+        if not (match := re.fullmatch(r"<(?:(-?\d+) \* )?DateOffsets?: (.*)>", entry)):
+            return entry
+        pairs = re.findall(r"(\w+)=(-?\d+)", match[2])
+        entry = {"kind": "DateOffset", "n": int(match[1] or 1), **{k: int(v) for k, v in pairs}}
+    arguments = {
+        key: (dt.timedelta if "seconds" in value else relativedelta.weekday)(**value)
+        if isinstance(value, dict)
+        else value
+        for key, value in entry.items()
+    }
+    kind = getattr(pd.offsets, arguments.pop("kind"))
+    if not issubclass(kind, pd.offsets.BaseOffset):
+        raise TypeError(f"{kind} is no offset")
+    return kind(**arguments)
+
+
+def _working_days(entry: str | Entry, level: Any) -> Any:
+    """'C' was saved without its weekdays and holidays, but the dates show both."""
+    if entry != "C":
+        raise ValueError(f"{entry} does not fit the dates")
+    days = level.tz_localize(None).normalize()
+    mask = [int(day in days.day_of_week) for day in range(7)]
+    every = pd.date_range(days.min(), days.max())
+    return pd.offsets.CustomBusinessDay(
+        weekmask=mask,
+        holidays=every[every.day_of_week.isin(days.day_of_week)].difference(days).tolist(),
+    )

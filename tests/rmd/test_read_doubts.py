@@ -1,0 +1,183 @@
+"""Layouts that can be read in more than one way, and the advice that each message gives."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import rmd
+from tests.signals import noise
+
+FILES = Path(__file__).parent / "files"
+WAVE = np.round(900 * np.sin(2 * np.pi * 3 * np.arange(240) / 100))
+
+
+def lines(*columns, separator=","):
+    return "".join(separator.join(map(str, row)) + "\n" for row in zip(*columns, strict=True))
+
+
+@pytest.mark.parametrize("width", [5, 7, 8])
+@pytest.mark.parametrize("columns", [None, 2])
+def test_a_signal_that_runs_along_the_lines_needs_the_layout(read, width, columns):
+    text = "Rate: 100 Hz\n" + "\n".join(
+        " ".join(map(str, WAVE[k : k + width])) for k in range(0, 240, width)
+    )
+    with pytest.raises(ValueError, match="--layout wrapped"):
+        read(text, columns=columns)
+    recording = read(text, layout="wrapped")
+    assert (recording.values.tolist(), recording.fs) == (WAVE.tolist(), 100)
+    assert read(text, layout="columns", columns=1).values.tolist() == WAVE[::width].tolist()
+
+
+@pytest.mark.parametrize("shared", [0, 1, 30])
+def test_channels_are_not_taken_for_one_wrapped_signal(read, shared):
+    x = (shared * np.sin(np.arange(500) / 20) + noise(0, (4, 500))).round(3)
+    assert read(lines(*x), columns="all").values.shape == (4, 500)
+
+
+@pytest.mark.parametrize(
+    "start", ["2019-01-01", "2019-01-03 05:00", "2019-01-31 22:00", "2019-07-04"]
+)
+@pytest.mark.parametrize(
+    "parts",
+    [
+        "year dayofyear month day hour minute",
+        "year month day dayofyear hour minute",
+        "year month day hour minute",
+    ],
+)
+def test_date_columns_without_names(read, start, parts):
+    dates = pd.date_range(start, periods=300, freq="min")
+    columns = [getattr(dates, part) for part in parts.split()]
+    recording = read(lines(*columns, noise(0, 300), separator=" "))
+    assert np.array_equal(recording.time, dates)
+
+
+def test_a_day_of_the_year_in_january_is_no_month(read):
+    dates = pd.date_range("2019-01-02", periods=3000, freq="min")
+    text = lines(dates.year, dates.dayofyear, dates.hour, dates.minute, noise(0, 3000))
+    assert np.array_equal(read(text).time, dates)
+
+
+def test_whole_numbers_far_from_the_samples_are_a_header(read):
+    assert rmd.read(FILES / "numeric_header.txt", columns=3).values.max() < 6
+    assert len(read("200\n" + lines(noise(0, 200).round(3))).values) == 200
+    assert read("3\n" + lines(noise(0, 200).round(3))).values[0] == 3
+
+
+def test_a_quoted_line_break_loses_no_row(read):
+    assert rmd.read(FILES / "line_break_in_cell.csv").values[:2].tolist() == [50, 57.6]
+    recording = read('"time\n(ms)","flow\nrate"\n' + lines(range(0, 90, 10), WAVE[:9]))
+    assert (recording.fs, len(recording.values)) == (100, 9)
+
+
+def test_a_typical_year_keeps_the_order_of_its_months(read):
+    recording = rmd.read(FILES / "typical_year.csv")
+    assert np.array_equal(recording.values, pd.read_csv(FILES / "typical_year.csv")["temp"])
+    assert "typical year" in recording.notes[0]
+    hours = pd.date_range("2001-01-01", periods=8760, freq="h")
+    days = [f"{each:%m/%d}/{1988 + each.month * 5 % 11}" for each in hours]
+    recording = read(
+        "Date,Time,temp\n" + lines(days, [f"{h + 1:02}:00" for h in hours.hour], noise(0, 8760))
+    )
+    assert (recording.fs, recording.values.tolist()) == (24, pytest.approx(noise(0, 8760)))
+
+
+@pytest.mark.parametrize(
+    ("code", "mean"), [(-200, 1000), (-127, 20), (85, 20), (-1, 8), (4095, 500)]
+)
+def test_a_code_is_known_by_how_it_behaves(read, code, mean):
+    x = (mean * (1 + 0.3 * np.sin(np.arange(400) / 9) + 0.02 * noise(0, 400))).round(2)
+    x[gaps := [7, 8, 9, 60, 201, 202, 230, 390]] = code
+    assert np.flatnonzero(np.isnan(read(lines(x)).values)).tolist() == gaps
+    assert read(lines(x), keep_sentinels=True).values[7] == code
+
+
+@pytest.mark.parametrize(
+    "x",
+    [
+        np.where(np.arange(400) % 7 > 4, 0, 900 + 20 * noise(0, 400)),
+        np.where(np.arange(400) % 50 == 7, 5, 0.1 * noise(0, 400)),
+        np.minimum(np.exp(2 * noise(0, 400)), 30),
+        np.round(1.1 + np.sin(np.arange(400) / 9) + 0.4 * noise(0, 400)).clip(-1),
+    ],
+    ids=["closed days", "a steady trigger", "clipping", "counts that reach -1"],
+)
+def test_real_extremes_stay(read, x):
+    assert not np.isnan(read(lines(x.round(3))).values).any()
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "unit"),
+    [
+        ("Time (ka)", {}, "ka"),
+        ("age_ka", {}, "ka"),
+        ("Age (Ma)", {}, "Ma"),
+        ("Time [cycles]", {}, "cycles"),
+        ("depth", {"time": "depth", "time_unit": "$m^{"}, "$m^{"),
+    ],
+)
+def test_any_label_is_a_unit_of_time(read, tmp_path, name, options, unit):
+    recording = read(f"{name},d18O\n" + lines(np.arange(240) * 2.5, WAVE), **options)
+    assert (recording.time_unit, recording.fs) == (unit, 0.4)
+    result = rmd.auto(recording)
+    assert f"cycles/{unit}" in str(result)
+    result.plot().savefig(tmp_path / "modes.png")
+    assert result.forecast(2).time.tolist() == [600, 602.5]
+
+
+def test_a_microsecond_counter_is_not_taken_for_seconds_since_1970(read):
+    def text(step):
+        return "timestamp,x\n" + lines(1_200_000_000 + step * np.arange(240), WAVE)
+
+    with pytest.raises(ValueError, match="--time-unit us"):
+        read(text(4000))
+    assert read(text(4000), time_unit="us").fs == 250
+    assert read(text(900)).fs == pytest.approx(1 / 900)
+
+
+def test_hours_that_end_at_24():
+    recording = rmd.read(FILES / "hour_24.csv")
+    assert (len(recording.values), recording.fs) == (72, 24)
+
+
+def test_times_with_too_few_digits(read):
+    assert rmd.read(FILES / "rounded_times.csv").fs == pytest.approx(50_000, rel=0.002)
+    times = [f"{each:.6g}" for each in 1000 + np.arange(5000) / 256]
+    assert read("time,v\n" + lines(times, noise(0, 5000))).fs == pytest.approx(256, rel=1e-4)
+
+
+def test_years_across_the_columns():
+    recording = rmd.read(FILES / "years_across.csv", columns="Southland")
+    assert recording.values == pytest.approx(5 + np.sin(np.arange(40) / 2), abs=1e-3)
+    assert (recording.time[0], recording.time_unit) == (1980, "year")
+    assert len(rmd.read(FILES / "years_across.csv", columns=3, layout="columns").values) < 5
+
+
+def test_a_spreadsheets_errors_and_negative_numbers(read):
+    values = read('t,x\n0,(0.397)\n1,#DIV/0!\n2,0.5-\n3,2\n4,#VALUE!\n5,"(1,200.5)"\n').values
+    assert np.array_equal(values, [-0.397, np.nan, -0.5, 2, np.nan, -1200.5], equal_nan=True)
+
+
+def test_the_advice_on_repeated_times_works(read):
+    text = "time,x\n" + lines([0, 1, 1, 2, 3, 3, 3, 4], [1, 2, 4, 5, 6, "", 8, 9])
+    with pytest.raises(ValueError) as refusal:
+        read(text)
+    assert re.findall(r"--repeated (\w+)", str(refusal.value)) == ["mean", "first"]
+    assert read(text, repeated="mean").values.tolist() == [1, 3, 5, 7, 9]
+    assert read(text, repeated="first").values.tolist() == [1, 2, 5, 6, 9]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        '# {"00:07": {"position": 0, "sampling rate": 250, "resolution": [16]}}',
+        '{"sampleRate":250,"unit":"mV"}',
+    ],
+)
+@pytest.mark.parametrize("separator", ["\t", ","])
+def test_a_rate_in_a_json_header(read, header, separator):
+    text = f"{header}\n" + lines(WAVE, noise(0, 240), separator=separator)
+    assert read(text, columns=1).fs == 250
