@@ -1,6 +1,5 @@
 """All that the experiments borrow from the library's private modules."""
 
-from rmd._cli.helper import Helper
 from rmd._input.recording import Recording
 from rmd._input.timing import elapsed
 from rmd._numerics import checks
@@ -8,7 +7,7 @@ from rmd._results.writing import as_text_cell, whole_file
 
 Array = checks.Array
 
-__all__ = ["Array", "Helper", "as_text_cell", "channel_names", "checks", "elapsed", "whole_file"]
+__all__ = ["Array", "as_text_cell", "channel_names", "checks", "elapsed", "whole_file"]
 
 
 def channel_names(recording: Recording) -> tuple[str, ...]:

@@ -1,7 +1,6 @@
 """The look that all figures share, and how they are saved."""
 
 import textwrap
-from collections.abc import Mapping
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -31,7 +30,7 @@ Array = NDArray[Any]
 
 BLUE, RED, *_ = PALETTE
 GREY = "#999999"
-PRINT_DPI = 300
+PRINT_DPI, SCREEN_DPI = 300, 150
 SMALL_WIDTH = 1400
 FORMATS: dict[str, Any] = {"png": {"pil_kwargs": {"compress_level": 2}}, "pdf": {}}
 
@@ -48,18 +47,13 @@ def captioned(width: float, height: float, caption: str, *, stacked: bool = Fals
     return figure
 
 
-def save(figure: Figure, stem: Path) -> Path:
-    """Write PNG and PDF at print quality, and return the PNG's path."""
-    for kind in FORMATS:
-        save_each({stem: figure}, kind)
-    return stem.with_suffix(".png")
-
-
-def save_each(figures: Mapping[Path, Figure], kind: str) -> None:
-    for stem, figure in figures.items():
+def save(figure: Figure, stem: Path, dpi: int = PRINT_DPI) -> Path:
+    """Write a PNG and a PDF, and return the PNG's path."""
+    for kind, options in FORMATS.items():
         with whole_file(stem.with_suffix(f".{kind}"), overwrite=True) as path:
-            figure.savefig(path, format=kind, dpi=PRINT_DPI, **FORMATS[kind])
+            figure.savefig(path, format=kind, dpi=dpi, **options)
         figure.set_layout_engine(None)  # the layout is most of the cost, and is now known
+    return stem.with_suffix(".png")
 
 
 def save_small(picture: Image.Image | Figure, target: Path) -> None:

@@ -13,12 +13,11 @@ from omegaconf import DictConfig
 from omegaconf.errors import OmegaConfBaseException
 
 from experiments.commands.words import for_hydra, is_override
-from experiments.library import Helper
 from experiments.running.config import CONF, ConfigError
 from experiments.running.job import AllFailedError, Job, current_job
 from experiments.running.search import NoScoreError, VainSearchError, accept_seed_for_grid
 from experiments.tracking.folders import DamagedFolderError
-from experiments.tracking.store import TrackingError, load_mlflow, quieten_mlflow
+from experiments.tracking.store import TrackingError, quieten_mlflow
 
 COMMANDS = {
     "data": "experiments.commands.data",
@@ -103,12 +102,9 @@ def _run(cfg: DictConfig, job: Job) -> float | None:
 
         compare(cfg, job)
         return None
-    # MLflow loads in the helper while the methods load here. A sweep loads each only once.
-    with Helper(wanted=cfg.track and not job.sweep) as tracker:
-        tracker.prepare(load_mlflow)
-        from experiments.running import runner
+    from experiments.running import runner
 
-        return runner.run(cfg, job, tracker)
+    return runner.run(cfg, job)
 
 
 def _stop(error: Exception) -> NoReturn:

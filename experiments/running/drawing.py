@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from experiments.dataset import Dataset
-from experiments.library import Helper
 from experiments.scoring.outcome import Outcome
 from experiments.scoring.scores import match, strongest_in_bands
 
@@ -44,10 +43,8 @@ def draw_figures(
             drawn[folder / name] = getattr(inputs, str(spec["kind"]))(scene, **options)
         elif concerned:
             drawn[folder / name] = modes.compare(scene, [panels[m] for m in concerned], **options)
-    with Helper(drawn) as helper:
-        pdfs = helper.start(style.save_each, "pdf")
-        style.save_each(drawn, "png")
-        pdfs()
+    for stem, figure in drawn.items():
+        style.save(figure, stem, style.SCREEN_DPI)  # the PDF is the one for print
 
 
 def _truths(data: Dataset, outcome: Outcome) -> dict[int, str]:

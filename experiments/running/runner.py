@@ -9,7 +9,7 @@ from omegaconf import DictConfig
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from experiments.library import Helper, as_text_cell, whole_file
+from experiments.library import as_text_cell, whole_file
 from experiments.running import objective, record
 from experiments.running.drawing import draw_figures
 from experiments.running.draws import draws
@@ -18,10 +18,9 @@ from experiments.running.setup import Setup, prepare
 from experiments.scoring import spread, tables
 from experiments.scoring.outcome import Outcome
 from experiments.tracking import folders, jobs
-from experiments.tracking.store import open_local_store
 
 
-def run(cfg: DictConfig, job: Job, tracker: Helper) -> float:
+def run(cfg: DictConfig, job: Job) -> float:
     """Run the experiment that `cfg` describes, and return its objective."""
     setup = prepare(cfg, job.launched_in)
     objective.check(setup, job)
@@ -33,18 +32,16 @@ def run(cfg: DictConfig, job: Job, tracker: Helper) -> float:
             report = tables.report(setup.data, outcomes)
         else:
             first, outcomes, report = _solve_draws(cfg, job, setup)
-    record.save(job, setup, outcomes, started)
     print(report, flush=True)
+    record.save(job, setup, outcomes, started)
     if job.searched is not None:
         print(f"Objective: {cfg.objective.metric} of {objective.scored_method(setup, job)}")
-    tracker.prepare(open_local_store, job.launched_in)
     if cfg.draw or (cfg.draw is None and not job.sweep):
         draw_figures(setup.config["figures"], setup.data, first, job.folder)
     print(f"Results: {job.folder}", flush=True)
-    if cfg.track:
-        logged = tracker.start(jobs.log_job, job.folder, job.launched_in, job.number == 0)
-        if link := logged():
-            print(link, flush=True)
+    # MLflow is imported only now, so that it neither delays the table nor disturbs the timings.
+    if cfg.track and (link := jobs.log_job(job.folder, job.launched_in, job.number == 0)):
+        print(link, flush=True)
     if not job.sweep and all(outcome.error for outcome in outcomes):
         raise AllFailedError("every method failed")
     return objective.value(setup, job, outcomes)

@@ -5,7 +5,6 @@ import re
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from functools import cache
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -97,11 +96,6 @@ def quieten_mlflow() -> None:
         os.environ.setdefault(key, value)
 
 
-def load_mlflow() -> None:
-    quieten_mlflow()
-    import_module("mlflow.store.tracking.sqlalchemy_store")
-
-
 def experiment_name(default: str) -> str:
     return os.environ.get("MLFLOW_EXPERIMENT_NAME") or default
 
@@ -125,12 +119,6 @@ def open_store(launched_in: Path) -> Store:
     except Exception as error:  # MLflow passes on the errors of its database
         cause = str(error).partition("\n")[0]
         raise TrackingError(f"the MLflow store cannot be opened: {cause}") from error
-
-
-def open_local_store(launched_in: Path) -> None:
-    """Ahead of need, since a new database takes a second to make. A server is left alone."""
-    if tracking_uri(launched_in).startswith(SQLITE):
-        open_store(launched_in)
 
 
 @cache

@@ -59,7 +59,7 @@ class Transformer(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None): 
         return bank.split(signals / scales, self._bank) * scales[:, None]
 
     def set_output(self, *, transform: str | None = None) -> Self:
-        """Accept a pipeline's choice of container. The output has three axes, and stays an array."""
+        """Accept a pipeline's choice of table. The output has three axes, so it is an array."""
         return self
 
 

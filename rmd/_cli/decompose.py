@@ -10,7 +10,6 @@ from typing import Any
 import rmd
 from rmd._cli import outputs
 from rmd._cli.arguments import PAPER_SETTINGS, READ_SETTINGS
-from rmd._cli.helper import Helper
 from rmd._cli.progress import Progress
 from rmd._results import findings, labelling, summary
 from rmd._results.findings import Findings
@@ -19,7 +18,7 @@ MOST_MODES = 6  # that are printed under one component
 BYTES_A_VALUE = 700  # the peak for a few modes, their measures and their plot
 
 
-def decompose_file(options: Namespace, painter: Helper) -> None:
+def decompose_file(options: Namespace) -> None:
     method, settings = _method(options)
     folder = options.out or Path(f"{options.file.stem}_modes")
     reading = {key: getattr(options, key) for key in READ_SETTINGS}
@@ -42,7 +41,7 @@ def decompose_file(options: Namespace, painter: Helper) -> None:
         future = result.forecast(options.forecast) if options.forecast else None
         found = result._findings()
         progress.tell("\n".join(_lines(found)))
-        outputs.write(result, found, future, source, folder, options.report, progress, painter)
+        outputs.write(result, found, future, source, folder, options.report, progress)
         progress.tell(f"Wrote {', '.join(names)} to {folder}")
 
 

@@ -10,7 +10,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 YOUNG_OBJECTS = 100_000
-SMALL_FILE = 2**20  # bytes; a larger one's result is not worth copying to another process
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -49,25 +48,14 @@ def _was_interrupted(error: BaseException | None) -> bool:
 
 def _decompose(arguments: Sequence[str]) -> None:
     """The imports stand here, so that Ctrl-C during them is answered too."""
-    from rmd._cli import pictures
     from rmd._cli.arguments import parse
-    from rmd._cli.helper import Helper
 
     options = parse(arguments)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # a name that the terminal cannot show
-    with Helper(wanted=_is_small(options.file)) as painter:
-        painter.prepare(pictures.warm_up)
-        from rmd._cli.decompose import decompose_file
+    from rmd._cli.decompose import decompose_file  # --help does not wait for pandas
 
-        decompose_file(options, painter)
-
-
-def _is_small(file: Path) -> bool:
-    try:
-        return file.stat().st_size < SMALL_FILE
-    except OSError:  # reading it will say why
-        return False
+    decompose_file(options)
 
 
 def _collect_seldom() -> None:

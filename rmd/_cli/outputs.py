@@ -1,6 +1,7 @@
 """The files that the command writes: all of them, or none."""
 
 import json
+import warnings
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
@@ -8,8 +9,6 @@ from typing import Any
 import pandas as pd
 
 import rmd
-from rmd._cli.helper import Helper
-from rmd._cli.pictures import png
 from rmd._cli.progress import Progress
 from rmd._results.findings import Findings
 from rmd._results.frames import channel_names
@@ -42,11 +41,9 @@ def write(
     folder: Path,
     with_report: bool,
     progress: Progress,
-    painter: Helper,
 ) -> None:
     """The files take their names only once all are complete."""
-    parts = result._parts
-    new, drawn = not folder.exists(), painter.start(png, parts)
+    parts, new = result._parts, not folder.exists()
     try:
         with ExitStack() as stack:
 
@@ -61,10 +58,10 @@ def write(
             text = json.dumps(facts, indent=2, ensure_ascii=False)
             file("summary.json").write_text(text + "\n", encoding="utf-8", errors="replace")
             progress.show("drawing")
-            file("modes.png").write_bytes(drawn())
+            _draw(parts, file("modes.png"))
             if future is not None:
                 _write_table(future.to_frame(), file("forecast.csv"), progress)
-                file("forecast.png").write_bytes(painter.start(png, future)())
+                _draw(future, file("forecast.png"))
             if with_report:
                 from rmd._results import report
 
@@ -74,6 +71,12 @@ def write(
             with suppress(OSError):
                 folder.rmdir()
         raise
+
+
+def _draw(result: rmd.Decomposition | rmd.Forecast, path: Path) -> None:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
+        result.plot().savefig(path, format="png", dpi=130)
 
 
 def _write_table(frame: pd.DataFrame, path: Path, progress: Progress) -> None:

@@ -45,9 +45,7 @@ def assemble(table: Table, options: Options) -> Recording:
     if clock.every_column and len(clock.every_column[0].cells) == values.shape[-1]:
         times, unit = times_in(clock, table, options, stated)
         if (moved := reshaping.in_one_year(times)) is not None:
-            table.notes.append(
-                "took it as a typical year: its months come from different years, and keep their order"
-            )
+            table.notes.append("took it as a typical year, whose months come from several years")
             times = moved
         if options.repeated and not np.isnan(times).any():
             count, (values, times) = (

@@ -90,7 +90,7 @@ def unwrapped(table: Table, options: Options) -> Table:
 
 
 def _looks_wrapped(values: Array) -> bool:
-    """Whether the last line is short, or the end of a line leads on to the next as any step does."""
+    """Whether the last line is short, or each line leads on to the next without a break."""
     gaps = np.isnan(values)
     if len(values) < 4 or gaps[:-1].any():
         return False

@@ -57,17 +57,12 @@ def _likeliest(table: Table, free: Sequence[Column], year: Column, plain: Parts)
     """
     after = {c.number - year.number: c for c in free if 0 < c.number - year.number <= 3}
     starts: list[Parts] = []
-    if len(after) == 3:
-        for doy, month, day in ((1, 2, 3), (3, 1, 2)):
-            both = (
-                {"year": year, "month": after[month], "day": after[day]},
-                {"year": year, "doy": after[doy]},
-            )
-            if all(_fits(values_of(c, table), part) for each in both for part, c in each.items()):
-                if np.array_equal(*(dates_of(each, table) for each in both)):
-                    starts.append(
-                        {"year": year, "doy": after[doy], "month": after[month], "day": after[day]}
-                    )
+    for doy, month, day in ((1, 2, 3), (3, 1, 2)) if len(after) == 3 else ():
+        by_month = {"year": year, "month": after[month], "day": after[day]}
+        by_doy = {"year": year, "doy": after[doy]}
+        fit = all(_fits(values_of(c, table), part) for part, c in (by_doy | by_month).items())
+        if fit and np.array_equal(dates_of(by_month, table), dates_of(by_doy, table)):
+            starts.append(by_doy | by_month)
     if 1 in after and _fits(values_of(after[1], table), "doy"):
         starts.append({"year": year, "doy": after[1]})
     readings = [

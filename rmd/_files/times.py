@@ -49,11 +49,11 @@ def times_in(
             seconds = clock_seconds(_text(rest[0]), minutes=False)
             dates = dates + np.round(1e6 * seconds).astype("timedelta64[us]")
         return (dates + split_dates.time_of_day(clock.parts, table) if clock.parts else dates), "s"
-    seconds = seconds_in(unit) if unit else _stated_unit(first)
+    length = seconds_in(unit) if unit else _stated_unit(first)
     label = unit or label_in(f"{first.name} ({first.unit})")
-    if label and (seconds is None or (not unit and label == "yr BP")):
+    if label and (length is None or (not unit and label == "yr BP")):
         return _numbers(first, table), label.strip()
-    return _of_numbers(first, table, seconds, rate, bool(options.fs))
+    return _of_numbers(first, table, length, rate, bool(options.fs))
 
 
 def _of_clock(column: Column, table: Table, unit: str | None) -> Array:

@@ -47,7 +47,7 @@ class Recording:
 
     @property
     def time_unit(self) -> TimeUnit:
-        """'s', 'day', 'year' or the file's own label, such as 'ka'. Without a rate it is 'sample'."""
+        """'s', 'day', 'year' or a file's label, such as 'ka'. Without a rate it is 'sample'."""
         return self._labels.unit
 
     @property

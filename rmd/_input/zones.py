@@ -8,7 +8,7 @@ from rmd._numerics.checks import Array
 
 
 def on_local_clock(index: Any) -> bool:
-    """Daily samples keep their local hour when the clocks change, and hourly ones keep their step."""
+    """When the clocks change, daily samples keep their hour, and hourly ones keep their step."""
     local, universal = (
         np.unique(np.diff(np.sort(each.to_numpy())), return_counts=True)
         for each in (index.tz_localize(None), index.tz_convert(None))

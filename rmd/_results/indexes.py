@@ -162,7 +162,7 @@ def _offset(entry: str | Entry, level: Any) -> Any:
         else value
         for key, value in entry.items()
     }
-    kind = getattr(pd.offsets, arguments.pop("kind"))
+    kind = getattr(pd.offsets, str(arguments.pop("kind")))
     if not issubclass(kind, pd.offsets.BaseOffset):
         raise TypeError(f"{kind} is no offset")
     return kind(**arguments)

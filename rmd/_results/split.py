@@ -80,7 +80,7 @@ class Split:
 
     @property
     def time_unit(self) -> TimeUnit:
-        """Frequencies are cycles in this unit: 's', 'day', 'year', 'sample' or a file's own label."""
+        """Frequencies are cycles per unit: 's', 'day', 'year', 'sample' or a file's label."""
         return self._labels.unit
 
     @property

@@ -107,7 +107,7 @@ def same_content(a: Split, b: Split) -> bool:
 
 def _content(result: Split) -> dict[str, Array]:
     labels, pairs, physical = result._labels, result._eigenpairs, result._physical
-    description, levels = None, {}
+    description, levels = None, dict[str, Array]()
     if labels.index is not None:
         from rmd._results.indexes import described
 

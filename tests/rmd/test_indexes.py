@@ -61,7 +61,7 @@ def through_a_file(result, folder):
 def test_a_dated_result_loads_back_equal(tmp_path_factory, zone, rule, unit, stacked):
     index = pd.date_range("2021-03-01 09:00", periods=40, freq=rule, tz=zone, unit=unit, name="at")
     index = pd.MultiIndex.from_arrays([["a"] * 40, index]) if stacked else index
-    result = rmd.decompose(series(index), fs=1, window=8, n_modes=1)
+    result = rmd.auto(series(index), fs=1)
     loaded = through_a_file(result, tmp_path_factory.getbasetemp())
     assert loaded == result
     before, after = (each.get_level_values(-1) for each in (index, loaded.to_frame().index))
