@@ -6,7 +6,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import hour, race, recordings, report, targets
+from benchmarks import hour, race, ratios, recordings, report, waits
 from experiments.scoring.tables import markdown
 from experiments.trials.pages import publish
 from figures.style import save_small
@@ -18,29 +18,36 @@ THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA", "RAYON")
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("--peers", type=Path, help="a Python that has benchmarks/peers.txt")
-    parser.add_argument("--recordings", type=Path, help="real recordings, with their check.py")
+    parser.add_argument(
+        "--recordings", type=Path, help="a folder of CSV files with a column `value`"
+    )
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--out", type=Path, default=Path("results/bench"))
     parser.add_argument("--docs", type=Path, help="also update performance.md in this folder")
     options = parser.parse_args()
     os.environ.update({f"{name}_NUM_THREADS": str(options.threads) for name in THREAD_VARIABLES})
     results = race.race(options.peers, LENGTHS)
-    lines: list[targets.Line] = []
+    lines: list[ratios.Line] = []
     blocks = {}
     with threadpool_limits(options.threads):
         if options.recordings:
-            real = recordings.race(options.recordings, options.peers)
-            lines += targets.on_recordings(real, options.recordings)
-            blocks["recordings"] = recordings.table(real)
-        lines += [*targets.against_peers(results), *targets.against_own_cost(results)]
-        lines += [*targets.of_auto(), *targets.of_ahead(), *targets.of_batch()]
-        lines += [*targets.of_files(), *targets.of_waits(), *targets.of_framework()]
+            signals = recordings.signals_in(options.recordings)
+            times = recordings.race(signals, options.peers)
+            lines += ratios.on_recordings(times, signals)
+            blocks["recordings"] = recordings.table(times, signals)
+        lines += [*ratios.of_auto(), *ratios.of_decompose(results), *ratios.of_forecasts()]
+        lines += [*ratios.of_batch(), *ratios.of_files(), *ratios.of_framework()]
+        commands = [[name, *(f"{s:.1f}" for s in each)] for name, each in waits.commands().items()]
         streamed, rates = hour.follow(60)
     for name, figure in (("benchmark", report.plot(results)), ("stream", rates)):
         for folder in filter(None, (options.out, options.docs)):
             save_small(figure, folder / "images" / f"{name}.png")
     blocks |= {
-        "targets": markdown(["Case", "Target", "Measured"], lines),
+        "peers": markdown(
+            ["Package", *(f"N = {n:,}" for n in race.DRAWS)], [*ratios.against_peers(results)]
+        ),
+        "ratios": markdown(["Time or memory of", "Divided by that of", "Ratio"], lines),
+        "commands": markdown(["Command", "Until the table (s)", "Until the end (s)"], commands),
         "race": f"{report.table(results)}\n\n{report.machine(options.threads)}",
         "stream": streamed,
     }

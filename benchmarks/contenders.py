@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-MODES, ALPHA = 4, 8.0
+MODES, WINDOW, ALPHA = 4, 200, 8.0
 # In the study's search on this signal, VMD's best α from the uniform start, which needs no seed.
 VMD_ALPHA = 20_000.0
 PAIRS = [[2 * k, 2 * k + 1] for k in range(MODES)]  # SSA is told that each mode is a pair
@@ -18,8 +18,12 @@ PAIRS = [[2 * k, 2 * k + 1] for k in range(MODES)]  # SSA is told that each mode
 Contender = Callable[[Any, int], Any]
 
 
+def result(x: Any, window: int, n_modes: int = MODES) -> Any:
+    return import_module("rmd").decompose(x, n_modes=n_modes, window=window, alpha=ALPHA)
+
+
 def decompose(x: Any, window: int, n_modes: int = MODES) -> Any:
-    return import_module("rmd").decompose(x, n_modes=n_modes, window=window, alpha=ALPHA).modes
+    return result(x, window, n_modes).modes
 
 
 def auto(x: Any, _window: int) -> Any:
@@ -34,8 +38,8 @@ def vmd(package: str, x: Any, _window: int, alpha: float = VMD_ALPHA, modes: int
     return np.asarray(import_module(package).VMD(x, alpha, 0.0, modes, 0, 1, 1e-7)[0])
 
 
-def pyemd(x: Any, _window: int) -> Any:
-    return import_module("PyEMD").EMD()(x)
+def pyemd(x: Any, _window: int, modes: int = -1) -> Any:
+    return import_module("PyEMD").EMD()(x, max_imf=modes)
 
 
 def ssalib(solver: str, x: Any, window: int) -> Any:
@@ -57,7 +61,7 @@ PEERS: dict[str, Contender] = {
     "vmdpy": partial(vmd, "vmdpy"),
     "fast-vmdpy": partial(vmd, "fast_vmdpy"),
     "vmdrs-py": partial(vmd, "vmdrs_py"),
-    "PyEMD": pyemd,
+    "PyEMD": partial(pyemd, modes=MODES),
     **{
         f"ssalib ({solver})": partial(ssalib, solver)
         for solver in ("scipy_sparse", "sklearn_randomized")
@@ -71,3 +75,4 @@ ON_RECORDINGS: dict[str, Contender] = {
     "fast-vmdpy": partial(vmd, "fast_vmdpy", alpha=2000.0, modes=6),
     "PyEMD": pyemd,
 }
+GROUPS = {"tones": OURS | PEERS, "recordings": ON_RECORDINGS}

@@ -6,7 +6,8 @@ from itertools import product
 from threadpoolctl import threadpool_limits
 
 import rmd
-from benchmarks.worker import seconds, signal
+from benchmarks.signals import signal
+from benchmarks.timing import seconds
 from experiments.scoring.tables import aligned
 
 SOLVERS = ("dense", "lanczos", "matrix_free")

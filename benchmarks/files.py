@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import rmd
-from benchmarks.worker import signal
+from benchmarks.signals import signal
 
 ROWS = 1_000_000
 
@@ -21,8 +21,8 @@ Call = Callable[[], Any]
 def readers() -> Iterator[tuple[str, Call, Call]]:
     """For each kind of time column, our call and pandas'."""
     clocks = {
-        "seconds": np.arange(ROWS) / 200,
-        "dates, which pandas parses too": pd.date_range("2020-01-01", periods=ROWS, freq="s"),
+        "times in seconds": np.arange(ROWS) / 200,
+        "dates": pd.date_range("2020-01-01", periods=ROWS, freq="s"),
     }
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "rows.csv")

@@ -11,7 +11,7 @@ from typing import Any
 from joblib import effective_n_jobs
 
 import rmd
-from benchmarks.worker import seconds
+from benchmarks.timing import seconds
 from experiments.running.config import CONF
 from experiments.signals import tones
 

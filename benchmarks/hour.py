@@ -53,12 +53,12 @@ def follow(minutes: int) -> tuple[str, Figure]:
     header = [
         "Simulated",
         "SDR (dB)",
-        "Median rate error (a minute)",
-        "Error's step at a join, over the usual",
+        "Median error of the rate (per minute)",
+        "Jump at the block edges",
     ]
     stray = np.sum(np.delete(modes, rows, axis=0) ** 2) / np.sum(waves**2)
     note = (
-        f"{minutes} minutes took {elapsed:.0f} s. Other rows hold {stray:.2%} of the waves' energy."
+        f"{minutes} minutes took {elapsed:.0f} s. The other modes hold {stray:.2%} of the energy."
     )
     return f"{markdown(header, lines)}\n\n{note}", _draw(waves, rates, modes[rows], middles, found)
 

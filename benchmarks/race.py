@@ -1,40 +1,43 @@
 """Run every contender at every length, within caps on time and memory."""
 
-import json
+import os
 import subprocess
 import sys
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+import rmd
 from benchmarks.contenders import OURS, PEERS
+from benchmarks.signals import dataset
+from experiments.dataset import Dataset
+from experiments.library import Array
+from experiments.scoring.scores import against_truth
 
 MEMORY_CAP = 6 * 2**30
 TIME_CAP = 60.0  # seconds for one call
-ROUNDS = 3  # at the lengths that ratios are taken at, against a machine whose speed drifts
-RATIO_LENGTHS = (2_000, 20_000)
+DRAWS = {2_000: 12, 20_000: 3}  # at the lengths that ratios are taken at; else there is one
 
 
 def race(peers: Path | None, lengths: Sequence[int]) -> pd.DataFrame:
-    """One row a contender and length, with `over` naming the cap that it passed, if any."""
+    """One row for each contender and length. `over` names the cap that it passed, if any."""
     pythons = dict.fromkeys(OURS, sys.executable) | dict.fromkeys(
         PEERS if peers else (), str(peers)
     )
     last: dict[str, dict[str, Any]] = {}
     rows = []
     for n in lengths:
-        for turn in range(ROUNDS if n in RATIO_LENGTHS else 1):
-            for name, python in pythons.items():
-                if turn and last[name].get("seconds", TIME_CAP) > 1:
-                    continue
-                row = _foreseen(last.get(name), n) or _run(python, name, n)
-                last[name] = {"name": name, "n": n, "over": ""} | row
-                rows.append(last[name])
-                print(f"N = {n:,}: {name}", file=sys.stderr)
-    rounds = pd.DataFrame(rows).groupby(["name", "n"], sort=False)
-    return rounds.agg({"seconds": "median", "bytes": "max", "sdr": "first", "over": "first"})
+        draws = [dataset(n, seed) for seed in range(DRAWS.get(n, 1))]
+        for name, python in pythons.items():
+            row = _foreseen(last.get(name), n) or scored(python, name, draws)
+            last[name] = {"name": name, "n": n, "over": ""} | row
+            rows.append(last[name])
+            print(f"N = {n:,}: {name}", file=sys.stderr)
+    return pd.DataFrame(rows).set_index(["name", "n"])
 
 
 def _foreseen(before: dict[str, Any] | None, n: int) -> dict[str, str] | None:
@@ -47,15 +50,36 @@ def _foreseen(before: dict[str, Any] | None, n: int) -> dict[str, str] | None:
     return {"over": "time"} if before["seconds"] * growth > TIME_CAP else None
 
 
-def _run(python: str, name: str, n: int) -> dict[str, Any]:
-    command = [python, "-m", "benchmarks.worker", name, str(n), str(MEMORY_CAP)]
+def scored(python: str, name: str, draws: Sequence[Dataset]) -> dict[str, Any]:
+    """The time of each draw and their median, and the first draw's memory and mean SDR."""
     try:
-        done = subprocess.run(command, capture_output=True, text=True, timeout=TIME_CAP + 30)
+        found = measured(python, "tones", name, [each.x for each in draws])
     except subprocess.TimeoutExpired:
         return {"over": "time"}
-    if done.returncode == 0:
-        row = dict(json.loads(done.stdout.splitlines()[-1]))
-        return row if row["seconds"] <= TIME_CAP else {"over": "time"}
-    if "MemoryError" in done.stderr or "allocat" in done.stderr.lower():
+    except MemoryError:
         return {"over": "memory"}
-    raise RuntimeError(f"{name} failed at N = {n}:\n{done.stderr}")
+    if (typical := float(np.median(found["seconds"]))) > TIME_CAP:
+        return {"over": "time"}
+    data, modes = draws[0], found["modes"]
+    scores = against_truth(data, rmd.Decomposition(modes, data.x - modes.sum(axis=0), data.fs))
+    row = {"each": found["seconds"], "bytes": int(found["bytes"]), "sdr": scores["sdr_mean"]}
+    return row | {"seconds": typical}
+
+
+def measured(
+    python: str | Path, group: str, name: str, signals: Sequence[Array], **variables: str
+) -> dict[str, Any]:
+    """What `benchmarks.worker` finds under that Python, with these environment variables."""
+    with tempfile.TemporaryDirectory() as scratch:
+        given, found = Path(scratch, "given.npz"), Path(scratch, "found.npz")
+        np.savez(given, *signals)
+        command = [python, "-m", "benchmarks.worker", group, name, given, found, str(MEMORY_CAP)]
+        patience = (TIME_CAP + 30) * len(signals)
+        done = subprocess.run(
+            command, capture_output=True, text=True, timeout=patience, env=os.environ | variables
+        )
+        if done.returncode == 0:
+            return dict(np.load(found))
+    if "MemoryError" in done.stderr or "allocat" in done.stderr.lower():
+        raise MemoryError(name)
+    raise RuntimeError(f"{name} failed:\n{done.stderr}")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.worker import signal
+from benchmarks.signals import signal
 from experiments.running.config import CONF
 
 REPEATS = 5

@@ -1,53 +1,24 @@
-"""Measure one contender at one length, in a process of its own. Prints one line of JSON.
+"""Time one contender on a file of signals, in a process of its own, and save what it found.
 
+Usage: python -m benchmarks.worker GROUP NAME SIGNALS.npz RESULTS.npz MEMORY_CAP
 Peak memory is read from Linux's /proc.
 """
 
-import json
 import re
 import resource
 import sys
-import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
-from benchmarks.contenders import OURS, PEERS
+from benchmarks.contenders import GROUPS, WINDOW, Contender
+from benchmarks.timing import seconds
 
-WINDOW, WARM_UP = 200, 1000
-TONES = ((2, 3), (5, 0.5), (19, 4))  # Hz and amplitude, at 200 Hz
-NOISE = 10 ** (5 / 20)  # −5 dB against unit power
-SECONDS = 1.0  # of repeats
-
-
-def tone(n: int, frequency: float, amplitude: float) -> Any:
-    return np.resize(amplitude * np.sin(2 * np.pi * frequency * np.arange(200) / 200), n)
-
-
-def signal(n: int, seed: int = 0) -> Any:
-    x = np.random.default_rng(seed).normal(0, NOISE, n)
-    for frequency, amplitude in TONES:
-        x += tone(n, frequency, amplitude)
-    return x
-
-
-def seconds(call: Callable[[], Any]) -> float:
-    start = time.perf_counter()
-    call()
-    return time.perf_counter() - start
-
-
-def mean_sdr(modes: Any) -> float:
-    """Over the three tones, matched one to one."""
-    truths = (tone(modes.shape[1], *each) for each in TONES)
-    table = np.array(
-        [[10 * np.log10(s @ s / np.sum((s - mode) ** 2)) for mode in modes] for s in truths]
-    )
-    return float(table[linear_sum_assignment(table, maximize=True)].sum() / len(TONES))
+WARM_UP = 1000  # samples
+SLOW = 2.0  # seconds; after a call this long, that signal is not timed again
+REPEATS, ENOUGH = 25, 0.2  # at most so many calls for a signal, or so many seconds
 
 
 def resident(field: str) -> int:
@@ -55,22 +26,24 @@ def resident(field: str) -> int:
     return 1024 * int(re.findall(rf"{field}:\s+(\d+)", Path("/proc/self/status").read_text())[0])
 
 
-def measure(name: str, n: int, cap: int) -> dict[str, float]:
-    solve = (OURS | PEERS)[name]
-    solve(signal(WARM_UP), 20)  # imports and compiles, with arrays too small to set the peak
-    x, before = signal(n), resident("VmRSS")
-    limit = resident("VmSize") + cap
+def measure(solve: Contender, signals: list[Any], cap: int) -> dict[str, Any]:
+    """Each signal's median time, and the first signal's modes and peak memory."""
+    solve(signals[0][:WARM_UP], 20)  # imports and compiles, with arrays too small to set the peak
+    before, limit = resident("VmRSS"), resident("VmSize") + cap
     resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
-    results = []
-    times = [seconds(lambda: results.append(solve(x, WINDOW)))]
-    peak, sdr = resident("VmHWM") - before, mean_sdr(results.pop())
-    if times[0] < 5 * SECONDS:  # the first call then only warms up
-        times = []
-        while sum(times) < SECONDS:
-            x = signal(n, len(times) + 1)  # iterations depend on the draw
+    modes: list[Any] = []
+    first = seconds(lambda: modes.append(solve(signals[0], WINDOW)))
+    peak, medians = max(resident("VmHWM") - before, 0), []
+    for x in signals:
+        times = [first] if x is signals[0] and first > SLOW else []
+        while len(times) < REPEATS and (
+            sum(times) < ENOUGH or (len(times) < 3 and sum(times) < SLOW)
+        ):
             times.append(seconds(partial(solve, x, WINDOW)))
-    return {"seconds": float(np.median(times)), "bytes": max(peak, 0), "sdr": sdr}
+        medians.append(np.median(times))
+    return {"seconds": medians, "bytes": peak, "modes": modes[0]}
 
 
 if __name__ == "__main__":
-    print(json.dumps(measure(sys.argv[1], int(sys.argv[2]), int(sys.argv[3]))))
+    group, name, given, found, memory = sys.argv[1:]
+    np.savez(found, **measure(GROUPS[group][name], [*np.load(given).values()], int(memory)))

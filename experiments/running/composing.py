@@ -5,10 +5,15 @@ Hydra reads and merges every file twice a job, which takes far longer than most 
 
 from copy import deepcopy
 
-from hydra._internal.config_loader_impl import ConfigLoaderImpl, get_overrides_dirname
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override
 from omegaconf import DictConfig, OmegaConf
+
+from experiments.running.hydra_internals import (
+    ConfigLoaderImpl,
+    apply_overrides,
+    get_overrides_dirname,
+)
 
 # Of the module, since a worker is sent a new loader with every job.
 _COMPOSED: dict[tuple[str, ...], DictConfig] = {}
@@ -29,7 +34,7 @@ class SweepLoader(ConfigLoaderImpl):
         if key not in _COMPOSED:
             _COMPOSED[key] = super().load_sweep_config(master_config, choices)
         config = deepcopy(_COMPOSED[key])
-        self._apply_overrides_to_config(values, config)
+        apply_overrides(values, config)
         own = [each for each in overrides if not each.is_hydra_override()]
         config.hydra.overrides.task = [each.input_line for each in own]
         naming = config.hydra.job.config.override_dirname

@@ -3,7 +3,6 @@
 import logging
 import random
 from collections.abc import Collection
-from importlib import import_module
 from typing import Any
 
 from hydra.core.config_store import ConfigStore
@@ -11,8 +10,7 @@ from hydra.core.plugins import Plugins
 from omegaconf import OmegaConf, open_dict, read_write
 
 from experiments.running.config import ConfigError
-
-PLUGIN = "hydra_plugins.hydra_optuna_sweeper.config"
+from experiments.running.hydra_internals import optuna_sweeper
 
 
 class VainSearchError(ConfigError):
@@ -42,7 +40,7 @@ def check_methods(searched: Collection[str], methods: Collection[str]) -> None:
 def accept_seed_for_grid() -> None:
     """A search's file seeds its sampler, and the plugin's grid sampler would refuse that key."""
     Plugins.instance()  # the plugin stores its own config first
-    node = OmegaConf.structured(import_module(PLUGIN).GridSamplerConfig)
+    node = OmegaConf.structured(optuna_sweeper("config").GridSamplerConfig)
     with open_dict(node):
         node.seed = None
     ConfigStore.instance().store("grid", node, group="hydra/sweeper/sampler")
@@ -78,4 +76,4 @@ def _set_up_grid(sweeper: Any, typed: list[str]) -> None:
                 f"give them as in {key}=0.1,1,10"
             )
     random.seed(sweeper.sampler.seed)  # the grid's order comes from the global generator
-    sweeper.sampler = import_module(PLUGIN).GridSamplerConfig()
+    sweeper.sampler = optuna_sweeper("config").GridSamplerConfig()

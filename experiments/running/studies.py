@@ -3,10 +3,10 @@
 from typing import Any
 
 import optuna
-from hydra_plugins.hydra_optuna_sweeper._impl import create_params_from_overrides
 
 from experiments.fingerprint import fingerprint
 from experiments.running.config import ConfigError, written
+from experiments.running.hydra_internals import optuna_sweeper
 
 PROBLEM = "rmd.problem"  # a study's attribute: the fingerprint of what it optimises
 NO_EFFECT = ("hydra", "track", "draw", "threads", "figures", "typical")
@@ -16,7 +16,9 @@ def open_study(config: Any) -> tuple[str, int]:
     """The study's name and its count of trials. The study is made if it is new."""
     sweeper = config.hydra.sweeper
     searched = [f"{key}={value}" for key, value in (sweeper.params or {}).items()]
-    space, fixed = create_params_from_overrides([*searched, *config.hydra.overrides.task])
+    space, fixed = optuna_sweeper("_impl").create_params_from_overrides(
+        [*searched, *config.hydra.overrides.task]
+    )
     direction = getattr(sweeper.direction, "name", sweeper.direction)
     settings = {key: value for key, value in written(config).items() if key not in NO_EFFECT}
     problem = fingerprint(

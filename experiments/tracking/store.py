@@ -12,8 +12,7 @@ from urllib.parse import urlsplit
 import requests
 from filelock import FileLock
 
-from experiments.library import whole_file
-from experiments.tracking.moving import ARTIFACTS, follow_move
+from experiments.tracking.database import ARTIFACTS, create, follow_move
 
 SQLITE = "sqlite:///"
 PATIENCE = "120"  # seconds, as in MLflow's client
@@ -138,20 +137,10 @@ def _open(uri: str) -> Store:
     database = Path(str(make_url(uri).database))
     with FileLock(f"{database}.lock"):
         if not database.exists():
-            _create(database)
+            create(database)
         client = MlflowClient(uri)
         follow_move(database)
         return Store(client, description, database)
-
-
-def _create(database: Path) -> None:
-    """Migrate under another name, so that a kill cannot leave a store with half a schema."""
-    from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
-    from sqlalchemy import URL
-
-    with whole_file(database) as path:
-        uri = str(URL.create("sqlite", database=str(path)))
-        SqlAlchemyStore(uri, (database.parent / ARTIFACTS).as_uri()).engine.dispose()
 
 
 def _ping(uri: str, description: str) -> None:

@@ -85,12 +85,6 @@ def _spread(x: Array, scale: float, known: Array | None) -> float:
     return total
 
 
-def median(x: Array) -> Array:
-    """Along the last axis, of values without NaN. NumPy's own is slow to start, and to select."""
-    ordered, n = np.sort(x), x.shape[-1]
-    return (ordered[..., (n - 1) // 2] + ordered[..., n // 2]) / 2
-
-
 def appearances(n: int, window: int) -> Array:
     """How often each of `n` samples stands in the trajectory matrix."""
     ramp = np.arange(1, n + 1)

@@ -5,7 +5,6 @@ from typing import Literal
 
 import numpy as np
 
-from rmd._auto import ModeTable
 from rmd._input.timing import elapsed
 from rmd._modal import waves
 from rmd._modal.resonances import Resonance, fit_resonance
@@ -39,14 +38,9 @@ class Estimate:
     damping_ratio_error: float = np.nan
 
 
-def grid_of(result: Split) -> Split:
-    """The same modes at evenly spaced times."""
-    return result._even or result
-
-
 def span_of(result: Split) -> float:
     """From the first sample to the last, in the result's unit of time."""
-    grid = grid_of(result)
+    grid = result._grid
     return max(grid.residual.shape[-1] - 1, 1) / grid.fs
 
 
@@ -76,11 +70,10 @@ class _Measurer:
     """Works at a scale of about 1, with the record's length as the unit of time."""
 
     def __init__(self, result: Split) -> None:
-        self.result, self.grid, self.span = result, grid_of(result), span_of(result)
+        self.result, self.grid, self.span = result, result._grid, span_of(result)
         self.scale = safe_scale(self.grid.modes) if len(result.modes) else 1.0
         self.channels, self.n = np.atleast_2d(self.grid.residual).shape
-        blank = ModeTable.blank(len(result.modes), self.channels)
-        self.table = result._fit.table if result._fit else blank
+        self.table = result._table
         self.cycles, self.t = result.frequencies * self.span, np.linspace(0, 1, self.n)
         self.known = ~np.isnan(np.atleast_2d(self.grid.residual))
         members = result.settings.get("members", [[k] for k in range(len(result.modes))])

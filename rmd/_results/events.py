@@ -13,7 +13,7 @@ from rmd._modal.segments import Segments
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 from rmd._numerics.scaling import safe_scale
-from rmd._results.estimates import grid_of, is_scattered, span_of
+from rmd._results.estimates import is_scattered, span_of
 from rmd._results.frames import as_index
 from rmd._results.split import Split
 
@@ -39,12 +39,12 @@ def table(parts: Split, channel: int) -> pd.DataFrame:
 
 def cycle_count(parts: Split, k: int) -> Array:
     """(N,) How many cycles a component has made at each sample of the even grid."""
-    wave, fit = grid_of(parts)._by_channel[k], parts._fit
+    wave, fit = parts._grid._by_channel[k], parts._fit
     wave, cycles = wave / safe_scale(wave), parts.frequencies[k] * span_of(parts)
-    impacts = bool(fit and fit.table.impacts[k])
-    if fit and fit.repetition and fit.table.rates[k] and not impacts:
+    impacts, marked = parts._table.impacts[k], parts._table.rates[k]
+    if fit and fit.repetition and marked and not impacts:
         return phase_between(fit.repetition.marks, wave.shape[1])
-    pulsing = impacts or (parts.kinds[k] == "events" and not (fit and fit.table.rates[k]))
+    pulsing = impacts or (parts.kinds[k] == "events" and not marked)
     count = waves.cycle_count(waves.envelope(wave)[None] if pulsing else wave, cycles)
     t, inner = np.linspace(0, 1, len(count)), slice(len(count) // 10, -len(count) // 10 or None)
     line = np.polyval(np.polyfit(t[inner], count[inner], 1), t)
@@ -52,7 +52,7 @@ def cycle_count(parts: Split, k: int) -> Array:
 
 
 def _of_component(parts: Split, k: int, channel: int) -> Iterator[pd.DataFrame]:
-    kind, fit, grid = parts.kinds[k], parts._fit, grid_of(parts)
+    kind, fit, grid = parts.kinds[k], parts._fit, parts._grid
     if kind == "trend":
         if fit and (line := fit.line) and k == parts.kinds.index("trend"):
             sizes, errors = line.heights[:, channel].real, line.height_errors[:, channel]
@@ -99,7 +99,7 @@ def _is_brief(wave: Array) -> bool:
 
 def _in_residual(parts: Split, channel: int) -> pd.DataFrame:
     """What stands far out of the residual, such as a lone outlier. It has no component."""
-    own = parts if is_scattered(parts) else grid_of(parts)
+    own = parts if is_scattered(parts) else parts._grid
     order, t = np.argsort(own.time, kind="stable"), np.sort(elapsed(own.time, own.time_unit))
     signal, residual = (np.atleast_2d(y)[channel, order] for y in (own.signal, own.residual))
     scale = safe_scale(signal)
@@ -125,7 +125,7 @@ def _rows(component: float, kind: str, *columns: Any) -> pd.DataFrame:
 def _labels(parts: Split, places: Array) -> pd.Index:
     """The input's own label of the sample nearest to each place, which runs from 0 to 1."""
     if not is_scattered(parts):
-        time = grid_of(parts).time
+        time = parts._grid.time
         return as_index(parts, time[np.round(places * (len(time) - 1)).astype(int)])
     time = np.unique(parts.time)
     since = (time - time[0]) / (time[-1] - time[0])

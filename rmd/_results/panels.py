@@ -54,7 +54,7 @@ def folded(parts: Split, component: int, channel: int | None) -> Figure:
     figure, panels = _panels(parts, channel, 8, 4.2, "folded")
     figure.axes[0].set_title(labelling.title(parts, k), loc="right", parse_math=False)
     count = cycle_count(parts, k)
-    phase = (count if parts._even is None else parts._at_own_times(count)) % 1
+    phase = parts._at_own_times(count) % 1
     every = slice(None, None, 1 + len(phase) // MOST_DOTS)
     dots: Any = {
         "markersize": 4 if len(phase) < 600 else 1.5,

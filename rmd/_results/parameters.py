@@ -10,7 +10,7 @@ from rmd._input.timing import elapsed
 from rmd._modal.waves import harmonic_distortion
 from rmd._numerics.checks import Array
 from rmd._numerics.scaling import safe_scale
-from rmd._results.estimates import Estimate, grid_of, span_of
+from rmd._results.estimates import Estimate, span_of
 from rmd._results.split import Split
 
 MEASURES = ("frequency", "amplitude", "phase", "damping_ratio", "slope")
@@ -80,7 +80,7 @@ def _distortion(parts: Split, k: int, channel: int) -> float:
         return np.nan
     if parts.kinds[k] == "wave" and len(parts.settings["members"][k]) == 1:
         return 0.0
-    wave = grid_of(parts)._by_channel[k, [channel]]
+    wave = parts._grid._by_channel[k, [channel]]
     return float(
         harmonic_distortion(wave / safe_scale(wave), parts.frequencies[k] * span_of(parts))[0]
     )

@@ -30,7 +30,7 @@ def frequency_range(result: Split) -> tuple[float, float]:
 
 def spectra(result: Split, channel: int, rows: Array) -> list[tuple[Array, Array]]:
     """Those of the input, of the modes in `rows`, and of the residual."""
-    even = result._even or result
+    even = result._grid
     modes, residual = even._by_channel[:, channel], np.atleast_2d(result.residual)[channel]
     own = [amplitude_spectrum(mode - mode.mean(), even.fs) for mode in modes[rows]]
     if result._even is not None:

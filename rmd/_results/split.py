@@ -7,16 +7,17 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from rmd._auto import ComponentKind, Fit, errors, is_slow, stands_out
+from rmd._auto import ComponentKind, Fit, ModeTable, is_slow, stands_out
 from rmd._input.recording import Labels, Recording, TimeUnit
 from rmd._input.timing import elapsed
 from rmd._numerics import measures
 from rmd._numerics.checks import Array
 from rmd._numerics.prediction import analytic_to_the_ends
-from rmd._numerics.scaling import safe_scale, standardise
+from rmd._numerics.scaling import standardise
 from rmd._paper.eigen import Eigenproblem
 from rmd._paper.grouping import Groups
 from rmd._paper.penalty import Penalty
+from rmd._results import uncertainty
 
 
 class Eigenpairs(NamedTuple):
@@ -36,7 +37,11 @@ class Physical(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Split:
-    """The arrays of a `Decomposition`, and all that is measured from them."""
+    """The arrays of a `Decomposition`, and all that is measured from them.
+
+    The private fields are optional parts, which combine freely: the components of uneven samples
+    have a `_fit`, an `_even` grid and their `_physical` meaning.
+    """
 
     modes: Array
     residual: Array
@@ -85,21 +90,19 @@ class Split:
 
     @property
     def frequencies(self) -> Array:
-        """(n_modes,) Centres, signed for complex input. Of components, the fundamentals."""
-        if self._even is not None:
-            return self._even.frequencies
-        if self._physical is not None:
-            return self._physical.fundamentals * self.fs
-        return self._bands[:, 0] * self.fs
+        """(n_modes,) Each mode's centre frequency, which is signed for complex input.
+
+        It is the mean frequency under the squared periodogram. A component has its fundamental.
+        """
+        centres = self._grid._bands[:, 0] if self._physical is None else self._physical.fundamentals
+        return centres * self._grid.fs
 
     @cached_property
     def kinds(self) -> tuple[ComponentKind, ...]:
         """For each mode, 'trend', 'wave' or 'events'."""
-        if self._even is not None:
-            return self._even.kinds
         if self._physical is not None:
             return self._physical.kinds
-        slow = is_slow(self._bands[:, 0], self.residual.shape[-1])
+        slow = is_slow(self._grid._bands[:, 0], self._grid.residual.shape[-1])
         told = dict(enumerate(self.settings.get("constraints", ())))
         return tuple(
             told[k] if told.get(k) in ("trend", "events") else "trend" if slow[k] else "wave"
@@ -109,11 +112,11 @@ class Split:
     @property
     def bandwidths(self) -> Array:
         """(n_modes,) The width of the band that holds the central 80% of each mode's energy."""
-        return self._bands[:, 1] * self.fs if self._even is None else self._even.bandwidths
+        return self._grid._bands[:, 1] * self._grid.fs
 
     @cached_property
     def energy_shares(self) -> Array:
-        """(n_modes,) Each mode's energy over that of the input about its mean."""
+        """(n_modes,) Each mode's variance divided by that of the input."""
         return measures.energy_shares(self._by_channel, np.atleast_2d(self.signal))
 
     @cached_property
@@ -125,48 +128,35 @@ class Split:
 
     @cached_property
     def instantaneous_amplitude(self) -> Array:
-        """The magnitude of each mode's analytic signal, in the shape of `modes`."""
-        if self._even is not None:
-            return self._at_own_times(self._even.instantaneous_amplitude)
-        return np.asarray(np.abs(analytic_to_the_ends(self.modes)))
+        """The magnitude of each mode's analytic signal, in the shape of `modes`.
+
+        Each mode is first continued past its ends by linear prediction, so the values hold there
+        too. They mean little for a trend or for events.
+        """
+        return self._at_own_times(np.abs(analytic_to_the_ends(self._grid.modes)))
 
     @cached_property
     def instantaneous_frequency(self) -> Array:
-        """The rate of each mode's analytic phase, in the shape of `modes`."""
-        if self._even is not None:
-            return self._at_own_times(self._even.instantaneous_frequency)
-        return measures.instantaneous_frequency(analytic_to_the_ends(self.modes)) * self.fs
+        """The derivative of each mode's analytic phase, in the shape of `modes`."""
+        rates = measures.instantaneous_frequency(analytic_to_the_ends(self._grid.modes))
+        return self._at_own_times(rates * self._grid.fs)
 
     @cached_property
     def standard_errors(self) -> Array:
-        """How far each sample of each mode may be from the truth, in the shape of `modes`."""
-        since = elapsed(self.time, self.time_unit) if self._even else np.arange(self.time.size)
-        t, rates = since / max(since.max(), 1e-300), self.frequencies / self.fs
-        cycles = self.frequencies * since.max() / (1 if self._even else self.fs)
-        cycles = np.where([kind == "trend" for kind in self.kinds], 0, cycles)
-        window = self.settings.get("window") if self._eigenpairs and not self._physical else None
-        found = np.zeros(self._by_channel.shape)
-        samples = (self._even or self).residual.shape[-1]
-        table = self._fit and self._fit.table
-        for channel, residual in enumerate(np.atleast_2d(self.residual) if len(rates) else ()):
-            scale = max(safe_scale(self._by_channel[:, channel]), safe_scale(residual))
-            rest = residual / scale
-            noise = np.nanvar(rest) + 0 * rates
-            if not self._even and (not table or np.isnan(table.decays).any()):
-                noise = errors.noise_densities(rest, rates)
-            for k, mode in enumerate(self._by_channel[:, channel] / scale):
-                if table and not np.isnan(decay := table.decays[k]):
-                    variance = errors.tone_variances(
-                        mode, t, cycles[k], decay * samples, ~np.isnan(rest)
-                    )
-                    variance *= (table.noise[k, channel] / scale) ** 2
-                else:
-                    variance = errors.variances(mode, rest, t, cycles[k], noise[k], window)
-                found[k, channel] = np.sqrt(variance) * scale
-        gliding = [
-            each in ("modulated", "harmonic") for each in self.settings.get("constraints", ())
-        ]
-        found[np.flatnonzero(gliding)] *= errors.GLIDING
+        """The standard error of each sample of each mode, in the shape of `modes`."""
+        n, length = self.residual.shape[-1], self._grid.residual.shape[-1]
+        since = np.arange(n) if self._even is None else elapsed(self.time, self.time_unit)
+        cycles = self.frequencies * (length - 1) / self._grid.fs
+        found = uncertainty.standard_errors(
+            self._by_channel,
+            np.atleast_2d(self.residual),
+            since / max(since.max(), 1e-300),
+            np.where([kind == "trend" for kind in self.kinds], 0, cycles),
+            self.settings.get("constraints", ()),
+            self._table,
+            None if self._even is None else length,
+            self._eigenpairs and self.settings["window"],
+        )
         return found.reshape(self.modes.shape)
 
     @cached_property
@@ -200,11 +190,23 @@ class Split:
         return np.delete(problem.leading(window, window, keep_null=True)[1], used, axis=0)
 
     def _at_own_times(self, smooth: Array) -> Array:
-        """(..., N) Values on the even grid, read at the uneven times."""
+        """(..., N) Values on the even grid, read at the result's own times."""
+        if self._even is None:
+            return smooth
         t, size = elapsed(self.time, self.time_unit), smooth.shape[-1]
         places = t / t.max() * (size - 1)
         left = np.minimum(places.astype(int), size - 2)
         return smooth[..., left] + (places - left) * np.diff(smooth)[..., left]
+
+    @property
+    def _grid(self) -> "Split":
+        """The same modes at evenly spaced times, where their spectra are measured."""
+        return self if self._even is None else self._even
+
+    @property
+    def _table(self) -> ModeTable:
+        """What the fit says of each mode. Without a fit, all of it is unknown."""
+        return self._fit.table if self._fit else ModeTable.blank(*self._by_channel.shape[:2])
 
     @property
     def _by_channel(self) -> Array:

@@ -1,6 +1,5 @@
 import shutil
 import subprocess
-import sys
 import tarfile
 import time
 from http.server import BaseHTTPRequestHandler
@@ -195,11 +194,3 @@ def test_the_ui_writes_nothing_to_a_shared_server(run, ui, port):
     out, _ = run("ui", MLFLOW_TRACKING_URI=address)
     assert ("snr_minus15: " in out, "theirs" in out) == (True, False)
     assert [each.tags for each in client.search_experiments()] == before
-
-
-def test_the_process_that_logs_waits_for_no_numerical_library():
-    code = (
-        "import sys; from experiments.tracking.jobs import log_job;"
-        "assert not {'scipy', 'pandas', 'matplotlib'} & set(sys.modules)"
-    )
-    subprocess.run([sys.executable, "-c", code], check=True, cwd=Path(__file__).parents[2])

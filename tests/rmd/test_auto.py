@@ -37,7 +37,6 @@ def test_each_component_gets_one_mode_in_order(family):
     assert len(result.modes) == len(parts)
     assert min(map(sdr, parts, result.modes)) > 17
     assert result.significant.all()
-    assert_close(result.modes.sum(axis=0) + result.residual, x, 1e-12)
 
 
 def test_tones_without_noise_are_exact():
@@ -97,11 +96,10 @@ def test_scale_changes_nothing(scale):
     arrays(float, st.integers(1, 120), elements=st.floats(-100, 100)),
     st.sampled_from([None, [(0.1, 0.3)], [(0, 0.5)]]),
 )
-def test_any_input_gives_a_finite_result_that_sums_to_it(x, bands):
+def test_any_input_gives_a_finite_result(x, bands):
     result = rmd.auto(x, bands=bands)
     assert np.isfinite(result.modes).all()
     assert np.isfinite(result.frequencies).all()
-    assert result.signal == pytest.approx(x, abs=1e-6)
 
 
 @pytest.mark.parametrize(

@@ -5,13 +5,12 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from scipy import fft, fftpack  # the same cosine transform, with less to pay for each call
+from scipy import fft
 
 from rmd._auto.likelihood.gaps import ORDER, Bridge, whitening_filter
 from rmd._auto.likelihood.variance import noise_weights
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
-from rmd._numerics.measures import median
 
 # In halvings of the noise. With more, a stretch that was interpolated would decide every fit.
 QUIETEST_SPELL = 3
@@ -117,14 +116,14 @@ class Weighting:
 
     def _forward(self, whole: Array) -> Array:
         if self.real:
-            return fftpack.dct(whole, norm="ortho", overwrite_x=True)[:, 1:]
+            return fft.dct(whole, norm="ortho", overwrite_x=True)[:, 1:]
         return np.delete(fft.fftshift(fft.fft(whole, norm="ortho"), -1), self.size // 2, -1)
 
     def _backward(self, coefficients: Array) -> Array:
         at, mean = 0 if self.real else self.size // 2, np.zeros((len(coefficients), 1))
         whole = np.concatenate([coefficients[:, :at], mean, coefficients[:, at:]], axis=1)
         if self.real:
-            return fftpack.idct(whole, norm="ortho", overwrite_x=True)
+            return fft.idct(whole, norm="ortho", overwrite_x=True)
         return fft.ifft(fft.ifftshift(whole, -1), norm="ortho")
 
     @cached_property
@@ -155,6 +154,6 @@ def _outline(level: Array, frequencies: Array) -> Array:
     count = int(np.log2(1 + len(order) / 8)) + 1
     edges = [int(8 * (1 + len(order) / 8) ** (k / count)) - 8 for k in range(count)]
     bands = [order[start:stop] for start, stop in pairwise([*edges, len(order)])]
-    levels = np.log([median(level[:, band]) for band in bands]).T
+    levels = np.log([np.median(level[:, band], axis=1) for band in bands]).T
     centres = np.log([frequencies[band].sum() / len(band) for band in bands])
     return np.exp([np.interp(np.log(frequencies), centres, row) for row in levels])

@@ -14,7 +14,6 @@ from rmd._auto.likelihood.residual import Term
 from rmd._kernels import compiled
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import Transform, power
-from rmd._numerics.measures import median
 
 MAX_TONES = 100
 COUPLED = 3  # tones closer than this are fitted together
@@ -126,7 +125,7 @@ def _lines(model: Model) -> tuple[Array, Array, Array]:
     cycle = transform.size / model.n
     offsets = np.round(cycle * np.arange(-NEIGHBOURHOOD, NEIGHBOURHOOD + 1)).astype(int)
     around = strength.take(np.abs(peaks[:, None] + offsets), mode="clip")
-    local = median(around) / (len(white) - 0.3)
+    local = np.median(around, axis=1) / (len(white) - 0.3)
     return f[peaks], strength[peaks], strength[peaks] / np.maximum(local, 0.3)
 
 

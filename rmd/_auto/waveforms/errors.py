@@ -12,7 +12,7 @@ from rmd._numerics.measures import analytic
 
 # Both allow for a model that was itself estimated, and were set on simulated waves.
 MODEL_ERROR = 1.65  # on the variance of a random wave
-GLIDING = 1.7  # on the standard error of a modulated one
+CHIRP_ERROR = 1.7  # on the standard error of a modulated one
 
 
 def noise_densities(residual: Array, frequencies: Array) -> Array:

@@ -1,4 +1,7 @@
-"""MLflow keeps absolute addresses of artifacts. Make them follow a folder that has moved."""
+"""All that depends on MLflow's SQLite tables, and not on its client.
+
+`tests/experiments/test_internals.py` fails with a clear message if those tables change.
+"""
 
 import sqlite3
 from contextlib import closing
@@ -6,11 +9,23 @@ from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
+from experiments.library import whole_file
+
 ARTIFACTS = "mlartifacts"
 
 
+def create(database: Path) -> None:
+    """Migrate under another name, so that a kill cannot leave a store with half a schema."""
+    from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+    from sqlalchemy import URL
+
+    with whole_file(database) as path:
+        uri = str(URL.create("sqlite", database=str(path)))
+        SqlAlchemyStore(uri, (database.parent / ARTIFACTS).as_uri()).engine.dispose()
+
+
 def follow_move(database: Path) -> None:
-    """Point each experiment that was beside the database, and its runs, to beside it now."""
+    """MLflow stores absolute addresses of artifacts. Correct them after the folder has moved."""
     home = (database.parent / ARTIFACTS).as_uri()
     with closing(sqlite3.connect(database, timeout=60)) as connection, connection:
         experiments = "SELECT experiment_id, artifact_location FROM experiments"
