@@ -7,7 +7,7 @@ import numpy as np
 
 from rmd._auto.fit import Fit, Line, ModeTable
 from rmd._auto.inference.tracking import Band, unsigned_edges
-from rmd._auto.inference.uneven import continuation, read_curves, silence
+from rmd._auto.inference.uneven import continuation, outstanding, read_curves, silence, transients
 from rmd._auto.likelihood.gaps import prepare
 from rmd._auto.likelihood.model import SHORTEST, has_noise_floor
 from rmd._auto.likelihood.uneven import Model, Samples
@@ -43,7 +43,12 @@ def solve_uneven(
     curves = [silence(len(model.data.values)) for _ in unsigned]
     if has_noise_floor(scaled):
         model = search(model, progress)
+        covered = outstanding(model) & model.data.known
+        between = model.data.known & ~covered
+        if bursts := covered.any() and between.sum(axis=1).min() >= SHORTEST:
+            model = search(Model(replace(model.data, known=between)), progress)
         curves = read_curves(model, unsigned)
+        curves += [transients(model, covered)] if bursts and not bands else []
     quickest = max((curve.frequency + 3 * curve.width + curve.sweep for curve in curves), default=0)
     grid = np.linspace(0, 1, max(int(SAMPLES_A_CYCLE * quickest), 512))
     even = [restored(curve.at(grid), x) * scale for curve in curves]

@@ -156,7 +156,7 @@ def test_uneven_times_get_chirps_and_ringdowns(wave):
 
 def test_uneven_times_get_transients():
     t = np.sort(np.random.default_rng(0).uniform(0, 10, 1200))
-    burst = sum(5 * np.exp(-(((t - at) / 0.012) ** 2)) for at in (1.5, 4, 8.2))
+    burst = 5 * noise(2, 1200) * (np.abs(t - 4) < 0.1)
     result = rmd.auto(np.sin(20 * t) + burst + 0.2 * noise(1, 1200), times=t)
     assert sdr(burst, result.modes[result.kinds.index("events")]) > 8
 

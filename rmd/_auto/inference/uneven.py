@@ -45,12 +45,9 @@ class Curve(NamedTuple):
 
 def read_curves(model: Model, bands: Sequence[tuple[float, float]]) -> list[Curve]:
     """Every mode, or else the best one in each band."""
-    slowest = max(SLOW_DRIFT * model.data.nyquist, 2)
-    narrow = [c for c in _processes(model) if c.width < (WIDEST_WAVE * c.frequency or slowest)]
-    narrow = [curve._replace(width=curve.width * bool(curve.frequency)) for curve in narrow]
-    free = _joined([*_sinusoids(model), *_line(model), *narrow])
+    free = _joined([*_sinusoids(model), *_line(model), *_narrow(model)])
     if not bands:
-        return [*free, *_transients(model, narrow)]
+        return free
     chosen = []
     for band in bands:
         chosen.append(_best_in(model, free, band))
@@ -144,23 +141,40 @@ def _line(model: Model) -> Iterator[Curve]:
         yield Curve("trend", 0, 0, gain, at, (tail,))
 
 
-def _transients(model: Model, shown: list[Curve]) -> Iterator[Curve]:
-    """What the `shown` processes leave, where a few samples in a row stand far out."""
-    data, solution = model.data, model.solution
-    precisions = np.array([each.precision for each in model.processes])
-    left = (solution.residual - sum(curve.at(data.t) for curve in shown)) * data.known
-    squares = left**2 * precisions
-    usual = [np.median(row[known]) / 0.455 for row, known in zip(squares, data.known, strict=True)]
+def outstanding(model: Model) -> Array:
+    """(N,) The brief stretches in which a few samples in a row stand far out from the model."""
+    squares = _left(model) ** 2 * [each.precision for each in model.processes]
+    usual = [
+        np.median(row[known]) / 0.455 for row, known in zip(squares, model.data.known, strict=True)
+    ]
     ratios = (squares / (np.array(usual)[:, None] + FIDELITY)).max(axis=0)
     loud = ndimage.median_filter(ratios, 3) > OUTSTANDING**2
-    if 0 < loud.mean() < 0.1:
-        wave = left * ndimage.binary_propagation(loud, mask=ndimage.maximum_filter1d(ratios, 3) > 6)
+    covered = ndimage.binary_propagation(loud, mask=ndimage.maximum_filter1d(ratios, 5) > 9)
+    return np.asarray(covered & (covered.mean() < 0.15))
 
-        def at(t: Array) -> Array:
-            return np.array([np.interp(t, data.t, row) for row in wave])
 
-        # The frequency only asks for an even grid that is about as fine as the samples.
-        yield Curve("events", len(data.t) / 4, 0, ratios[loud].sum() / 2, at)
+def transients(model: Model, covered: Array) -> Curve:
+    """All that the model leaves in the (channels, N) `covered` samples, which it did not see."""
+    wave, t = _left(model) * covered, model.data.t
+    gain = (wave**2 / model.solution.noise[:, None]).sum() / 2
+    # The frequency only asks for an even grid that is about as fine as the samples.
+    return Curve(
+        "events", len(t) / 4, 0, gain, lambda at: np.array([np.interp(at, t, w) for w in wave])
+    )
+
+
+def _left(model: Model) -> Array:
+    shown = (curve.at(model.data.t) for curve in _narrow(model, judged=False))
+    return np.asarray(model.solution.residual - sum(shown))
+
+
+def _narrow(model: Model, judged: bool = True) -> list[Curve]:
+    """The random terms that are modes. The broader ones are the shape of the noise."""
+    slowest = max(SLOW_DRIFT * model.data.nyquist, 2)
+    narrow = [
+        c for c in _processes(model, judged) if c.width < (WIDEST_WAVE * c.frequency or slowest)
+    ]
+    return [curve._replace(width=curve.width * bool(curve.frequency)) for curve in narrow]
 
 
 def _processes(model: Model, judged: bool = True) -> Iterator[Curve]:

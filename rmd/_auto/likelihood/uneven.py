@@ -71,7 +71,7 @@ class Periodic(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """(channels, N) real `values`, which are zero where they are not `known`.
+    """(channels, N) real `values`, which count only where they are `known`.
 
     Times run from 0 to 1, so that frequencies are in cycles over the whole record.
     """

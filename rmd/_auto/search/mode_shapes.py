@@ -16,7 +16,7 @@ from rmd._numerics.fourier import power
 from rmd._numerics.measures import analytic
 
 HEIGHTS = np.append(0, np.geomspace(1e-3, 30, 24))  # that are tried, over the peak's own
-FAINT = 0.03  # of the strongest combination; a fainter one only mends the floor
+FAINT = 0.05  # of the largest gain; a combination that gains less only corrects the floor
 RANDOM = (1.4, 3.5)  # mean |z|⁴ over the squared mean of |z|²; it is 2 for a random wave
 
 
@@ -53,7 +53,7 @@ def _resonance(model: Model, peak: Peak) -> Resonance | None:
     gains = (power(rows) @ (tried / (1 + tried)).T - np.log1p(tried).sum(axis=1)) / parts
     each = parameter_penalty(gains.max(), len(rows) * (2 - model.real))
     best = gains.argmax(axis=1)
-    kept = (gains.max(axis=1) > 3 * each) & (HEIGHTS[best] > FAINT * HEIGHTS[best].max())
+    kept = gains.max(axis=1) > max(3 * each, FAINT * gains.max())
     ratios, rank = tried[best] * kept[:, None], int(kept.sum())
     shares, whitened = ratios / (1 + ratios), rows[-1] / np.sqrt(1 + ratios[-1])
     wave = model.weighting.inverse(shapes @ (shares * rows) * root)
