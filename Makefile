@@ -2,6 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
+CONSTRAINTS ?= constraints.txt
 
 # Folders of real recordings. Without them, what needs them is left out or simulated.
 RADAR ?= $(firstword $(wildcard ../shared/radar data/radar))
@@ -13,7 +14,7 @@ WITH_RADAR = $(if $(RADAR),--radar $(RADAR))
 WITH_RECORDINGS = $(if $(RECORDINGS),--recordings $(RECORDINGS))
 WITH_DOCS = $(if $(DOCS),--docs $(DOCS))
 
-.PHONY: run test test-slow lint ui figures study targets bench
+.PHONY: run test test-slow lint ui figures study targets bench docs examples
 
 run: $(READY)
 	$(BIN)/python run.py experiment=snr_minus15 $(ARGS)
@@ -48,10 +49,17 @@ targets: $(READY)
 bench: $(READY) .venv-peers/ready
 	$(BIN)/python -m benchmarks --peers .venv-peers/bin/python $(WITH_RECORDINGS) $(WITH_DOCS) $(ARGS)
 
-$(READY): pyproject.toml constraints.txt $(wildcard rmd/_kernels/*.pxi)
+docs: $(READY)
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --doctree-dir build/doctrees docs site
+
+# Runs the code of docs/examples.md, which draws that page's pictures.
+examples: $(READY)
+	sed -n '/^```python/,/^```$$/{/^```/!p;}' docs/examples.md | (cd docs/images/examples && $(CURDIR)/$(BIN)/python -)
+
+$(READY): pyproject.toml $(CONSTRAINTS) $(wildcard rmd/_kernels/*.pxi)
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=...")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[dev]'
+	$(BIN)/python -m pip install --quiet --prefer-binary -c $(CONSTRAINTS) -e '.[dev]'
 	touch $@
 
 .venv-peers/ready: benchmarks/peers.txt

@@ -1,0 +1,34 @@
+"""Sphinx's settings. The site loads nothing from a network, so equations are built as MathML."""
+
+from typing import Any
+
+from docutils import nodes
+from latex2mathml.converter import convert
+from sphinx.application import Sphinx
+
+import rmd
+
+project, release = "rmd", rmd.__version__
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 3
+autodoc_member_order = "groupwise"
+autodoc_typehints = "none"
+autodoc_inherit_docstrings = False
+default_role = "code"
+napoleon_use_ivar = True
+napoleon_use_rtype = False
+html_theme, html_title = "furo", "rmd"
+html_math_renderer = "mathml"
+html_show_copyright = html_copy_source = False
+
+
+def _write_mathml(translator: Any, node: nodes.Element) -> None:
+    block = isinstance(node, nodes.math_block)
+    mathml = convert(node.astext(), display="block" if block else "inline")
+    translator.body.append(f'<div class="math">{mathml}</div>' if block else mathml)
+    raise nodes.SkipNode
+
+
+def setup(app: Sphinx) -> None:
+    app.add_html_math_renderer("mathml", (_write_mathml, None), (_write_mathml, None))
