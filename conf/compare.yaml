@@ -7,17 +7,17 @@ defaults:
 name: compare_${hydra:runtime.choices.suite}  # the MLflow experiment
 seed: 0
 draws: null      # for each simulated signal and SNR; null is the suite's own number
-tune: 0          # so many settings are tried for each method that has a `_space_`
+tune: 0          # the number of settings to try for each method that has a `_space_`
 rivals: true     # also run the suite's own rival and controls
 timeout: 300     # seconds for one call
 
-n_modes: 4       # for the methods that must be told
+n_modes: 4       # for the methods that need the number of modes
 window: ${oc.select:suite.window,third}  # for SGMD and RMD
 threshold: 0.85
 recordings: ../shared  # the folder that holds suite/ and radar/
 
-jobs: null       # worker processes; null is one a core
-parts: 1         # divide the work among so many jobs of a Hydra launcher
+jobs: null       # worker processes; null means one per core
+parts: 1         # divide the work among this many jobs of a Hydra launcher
 part: 0
 cache: results/cache
 draw: true       # figures

@@ -7,7 +7,7 @@ defaults:
   - search: null
 
 seed: 0
-draws: 1         # seeds from `seed` on, in one job: medians, intervals and paired differences
+draws: 1         # the number of seeds to run in one job, starting at `seed`
 n_modes: 4       # for VMD, SGMD and RMD
 window: 200      # for SGMD and RMD: samples, `third` for N/3, or null for the paper's rule
 threshold: 0.85  # for SGMD and RMD
@@ -16,7 +16,7 @@ draw: null       # figures; null draws in a single run and not in a sweep
 threads: null    # BLAS threads; null is all in a single run and one in a sweep
 track: true      # log to MLflow
 
-objective:       # what a run returns to a sweeper
+objective:       # the score that a run returns to a sweeper
   metric: sdr_mean
   method: null   # null is the method that a search varies, or else rmd1, or else the first
 

@@ -1,4 +1,4 @@
-"""Methods that mark the floor and the ceiling of a score. Only they get the whole dataset."""
+"""Controls that give lower and upper reference scores. Only they receive the whole dataset."""
 
 import numpy as np
 from scipy import fft, ndimage
@@ -13,7 +13,7 @@ SMOOTHING_BINS = 20
 
 
 def nothing(data: Dataset) -> Decomposition | Array:
-    """No modes at all. As a forecast, the mean."""
+    """Return no modes, or the signal's mean where a forecast is needed."""
     if data.future is not None:
         return np.full(len(data.future), data.x.mean())
     return _result(data, np.zeros((0, *data.x.shape), data.x.dtype), "nothing")
@@ -32,7 +32,7 @@ def last_season(data: Dataset) -> Array:
 
 
 def oracle(data: Dataset) -> Decomposition:
-    """A least-squares fit that is told each true waveform, but for its size and its phase."""
+    """Fit the amplitude and phase of each true waveform by least squares."""
     _check_truth(data)
     bases = [part.basis for part in data.components if part.basis is not None]
     observed = data.x
@@ -47,7 +47,7 @@ def oracle(data: Dataset) -> Decomposition:
 
 
 def wiener(data: Dataset) -> Decomposition:
-    """Wiener's filter, told the smoothed periodograms of the true components and of the noise."""
+    """Apply a Wiener filter built from the smoothed periodograms of the components and noise."""
     _check_truth(data)
     waves, n = np.array([part.wave for part in data.components]), data.x.shape[-1]
     powers = np.abs(fft.fft([*waves, data.x - waves.sum(axis=0)], 2 * n)) ** 2

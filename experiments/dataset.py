@@ -1,4 +1,4 @@
-"""The contract between data and everything else: a function of settings returns a Dataset."""
+"""The `Dataset` type, which every data function returns."""
 
 from dataclasses import dataclass, field
 
@@ -27,13 +27,13 @@ class Dataset:
     components: tuple[Component, ...] = ()
     facts: dict[str, float] = field(default_factory=dict)  # logged beside the scores
     bands: dict[str, tuple[float, float]] = field(default_factory=dict)  # where to read rates
-    heart_rate: float | None = None  # the reference, a minute
+    heart_rate: float | None = None  # the reference, per minute
     unit: str = "a.u."
     time_unit: str = "s"
     name: str = ""  # tells this signal's runs from those of others in the same experiment
     decoy: float | None = None  # a frequency at which there is nothing, to measure chance
     times: Array | None = None  # of the samples, if they are uneven; methods see these too
-    rate: float | Array | None = None  # the reference: one, or one a sample with NaN where unknown
+    rate: float | Array | None = None  # the reference: a number, or one per sample (NaN if unknown)
     usual_rate: float | None = None  # the median reference of other subjects, for a control
     future: Array | None = None  # the samples that a forecast should give
 

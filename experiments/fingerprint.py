@@ -1,4 +1,4 @@
-"""What a call's answer depends on: its settings, the code that it reaches, and its files."""
+"""Hash the inputs of a call: its settings, the code that it imports, and its files."""
 
 import ast
 import hashlib
@@ -12,7 +12,7 @@ from experiments.sources import Source, reach, syntax, versions
 
 
 def fingerprint(call: dict[str, Any], *, with_our_code: bool = True) -> str:
-    """A name that changes whenever the call's answer might."""
+    """Return a hash that changes whenever the call's result might change."""
     code = sorted(_code(target, with_our_code) for target in values_of("_target_", call))
     paths = [
         Path(v)
@@ -46,7 +46,7 @@ def _code(target: str, with_ours: bool) -> str:
 
 @cache
 def _meaning(source: Source) -> str:
-    """Comments and layout do not count."""
+    """Hash a module's syntax tree, which ignores comments and layout."""
     tree = syntax(source)
     return digest(ast.dump(tree).encode() if tree else source.content)
 

@@ -1,4 +1,4 @@
-"""All that the experiments borrow from the library's private modules."""
+"""The names that the experiments import from the library's private modules."""
 
 from rmd._input.recording import Recording
 from rmd._input.timing import elapsed

@@ -15,7 +15,10 @@ EXPONENTS = {"white": 0.0, "high": 1.0, "pink": -0.5, "red": -1.0}
 
 
 def density(colour: Colour, frequencies: Array, n: int) -> Array:
-    """The spectrum, at cycles a sample, of noise whose variance over `n` samples is about 1."""
+    """Return the spectral density of noise whose variance over `n` samples is about 1.
+
+    The frequencies are in cycles per sample.
+    """
 
     def shape(f: Array) -> Array:
         return (2 * np.sin(np.pi * f)) ** (2 * EXPONENTS[colour])
@@ -24,7 +27,7 @@ def density(colour: Colour, frequencies: Array, n: int) -> Array:
 
 
 def draw(colour: Colour, n: int, rng: np.random.Generator) -> Array:
-    """`n` samples with that spectrum, cut from a longer stretch so that the ends do not meet."""
+    """Draw `n` samples of noise. Coloured noise is cut from a longer draw, to be aperiodic."""
     if colour == "white":
         return rng.standard_normal(n)
     spectrum = np.fft.rfft(rng.standard_normal(4 * n))
@@ -60,7 +63,7 @@ def with_noise(
 
 
 def _like(clean: Array, colour: Colour, rng: np.random.Generator) -> Array:
-    """Independent in each channel, and in the real and the imaginary part."""
+    """Draw noise shaped like `clean`, independent across channels and real and imaginary parts."""
 
     def real() -> Array:
         return np.reshape(

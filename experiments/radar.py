@@ -32,7 +32,7 @@ def chest(
     """The recording at `path`, resampled to `fs` and cut to `samples`; simulated without a path.
 
     The reference `heart_rate` is by default looked up in an index.csv beside the file.
-    `added_noise_snr_db` adds simulated white noise, so far below the signal's variance.
+    `added_noise_snr_db` adds simulated white noise at this SNR, relative to the signal's variance.
     """
     if fs is not None:
         checks.positive("fs", fs)
@@ -74,7 +74,7 @@ def _recorded(
     if x.ndim != 1 or np.iscomplexobj(x) or np.isnan(x).any():
         raise ValueError(f"{path} must hold one real channel without gaps; see experiment=file")
     ratio = Fraction((fs or recording.fs) / recording.fs).limit_denominator(1000)
-    # The default window leaves images 50 dB down, which would be lines in a quiet band.
+    # The default window attenuates spectral images by only 50 dB, which would leave false peaks.
     x = resample_poly(x, *ratio.as_integer_ratio(), window=("kaiser", 10), padtype="antireflect")
     x, fs = x[:samples], recording.fs * float(ratio)
     caption = f"Radar recording {Path(path).name}, {len(x) / fs:.4g} s at {fs:g} Hz"
@@ -82,7 +82,10 @@ def _recorded(
 
 
 def simulate(n: int, fs: float, seed: int) -> tuple[Array, tuple[Component, Component]]:
-    """Breathing with harmonics, pulses at varying intervals, drift and noise; and the first two."""
+    """Simulate breathing with harmonics, heartbeats at varying intervals, drift and noise.
+
+    Return the sum, and the breathing and heart components.
+    """
     rng = np.random.default_rng(seed)
     t = np.arange(n) / fs
     breath_rate, pulse_rate = rng.uniform(0.2, 0.3), rng.uniform(1.05, 1.35)
@@ -103,7 +106,7 @@ def simulate(n: int, fs: float, seed: int) -> tuple[Array, tuple[Component, Comp
 
 
 def read_index(folder: Path) -> pd.DataFrame:
-    """A folder's index.csv: one row a recording, with its file and its ECG rate."""
+    """Read index.csv, which has a row for each recording with its file and its ECG rate."""
     index = pd.read_csv(folder / "index.csv", sep=None, engine="python", encoding="utf-8-sig")
     missing = {"file", "ecg_beats_per_min"} - set(index.columns)
     if missing:

@@ -1,4 +1,4 @@
-"""The public files behind the radar recordings, and how they become one file a recording."""
+"""The public source files of the radar data, and their conversion to one file per recording."""
 
 import hashlib
 import json
@@ -47,12 +47,12 @@ SOURCES = (
         None,
     ),
 )
-# The last file's digest is not known, so the heart rates that are taken from it have their own.
+# The last file's checksum is not known, so we check the heart rates taken from it instead.
 RATES_SHA256 = "8c1280e255b964aad510a90af3d465882fc1395363936fe5cb6358fa4607d87d"
 
 
 def build(phases: bytes, manifest: bytes, vitals: bytes) -> dict[str, pd.DataFrame]:
-    """File name → table, with index.csv last."""
+    """Map each output file name to its table, with index.csv last."""
     samples, windows, rates = np.load(BytesIO(phases)), _windows(manifest), _rates(vitals)
     tables, index = {}, []
     for subject, posture in product(SUBJECTS, POSTURES):
@@ -88,7 +88,7 @@ def rates_digest(index: pd.DataFrame) -> str:
 
 
 def _windows(manifest: bytes) -> dict[tuple[str, ...], list[dict[str, Any]]]:
-    """(subject, posture, activity) → its windows of 30 s, in their order."""
+    """Map (subject, posture, activity) to its 30 s windows, in time order."""
     lines = [json.loads(line) for line in manifest.splitlines() if line.strip()]
     windows = defaultdict(list)
     for line in sorted(lines, key=lambda line: line["source_start_index"]):

@@ -78,7 +78,7 @@ def am(
 
 
 def _phases(phases: NamedPhases | Sequence[float], paper: list[float], seed: int) -> Array:
-    """Each wave's phase at the start, in radians from a sine. The noise does not depend on it."""
+    """Return each wave's initial phase in radians, where 0 is a sine. The noise is unaffected."""
     if not isinstance(phases, str):
         if len(phases) != len(paper):
             raise ValueError(f"{len(paper)} waves need as many phases, got {phases}")

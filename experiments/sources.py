@@ -1,4 +1,4 @@
-"""The code that a function reaches through its imports: ours, the user's own, and packages."""
+"""Find the code that a function imports: ours, the user's own, and installed packages."""
 
 import ast
 import pkgutil
@@ -38,7 +38,7 @@ def is_ours(name: str) -> bool:
 
 @cache
 def reach(target: str, *, into_ours: bool) -> Reach:
-    """Read from the import statements, so imports inside functions count too."""
+    """Find the code that `target` imports, including imports inside functions."""
     module, _, name = target.rpartition(".")
     found, pending = Reach({}, set()), [*_with_parents(_home(module, name))]
     for module in pending:
@@ -54,14 +54,14 @@ def reach(target: str, *, into_ours: bool) -> Reach:
 
 
 def versions(packages: set[str]) -> dict[str, str]:
-    """Distribution → version, for these import names."""
+    """Map the distributions that provide these import names to their versions."""
     names = {name for package in packages for name in _distributions().get(package, ())}
     return {name: version(name) for name in sorted(names)}
 
 
 @cache
 def syntax(source: Source) -> ast.Module | None:
-    """None for a compiled module, and for one that does not parse."""
+    """Parse a module. Return None if it is compiled or has a syntax error."""
     with suppress(SyntaxError, ValueError):
         return ast.parse(source.content)
     return None
@@ -106,7 +106,7 @@ def _imports(source: Source) -> Iterator[str]:
 
 
 def _with_parents(module: str) -> Iterator[str]:
-    """Importing a module runs its packages too. Ours only name their parts, and are left out."""
+    """Yield a module and its parent packages. Our packages only re-export, so they are skipped."""
     if not is_ours(module):
         yield from accumulate(module.split("."), "{}.{}".format)
     elif module not in OURS:

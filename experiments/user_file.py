@@ -28,7 +28,7 @@ def load(
     repeated: Any = None,
     member: str | None = None,
 ) -> Dataset:
-    """Whatever `rmd.read` reads. Gaps are interpolated, since most of the methods take none."""
+    """Load a file with `rmd.read`. Gaps are interpolated, since most methods cannot take them."""
     spellings = [missing] if isinstance(missing, str | int | float) else missing
     recording = rmd.read(
         path,

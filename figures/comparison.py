@@ -33,7 +33,7 @@ class Look(NamedTuple):
 
 @styled
 def against_snr(points: pd.DataFrame, look: Look) -> Figure:
-    """A panel a signal, with each method's mean and its 95% interval."""
+    """Draw a panel for each signal, with each method's mean and its 95% interval."""
     figure, panels = _panels(points, look, 2.6)
     for axes, own in panels:
         for method, line in own.sort_values("snr_db").groupby("method"):
@@ -50,7 +50,7 @@ def against_snr(points: pd.DataFrame, look: Look) -> Figure:
 
 @styled
 def by_signal(points: pd.DataFrame, look: Look) -> Figure:
-    """For a suite without a range of SNRs: a panel a signal, and a row a method."""
+    """Draw a panel for each signal and a row for each method, for a suite with one SNR."""
     figure, panels = _panels(points, look, 0.9 + 0.25 * len(look.labels))
     for axes, own in panels:
         for y, point in enumerate(own.itertuples()):
@@ -107,7 +107,7 @@ def critical_difference(ranks: pd.Series, alike: Collection[frozenset[str]], loo
 
 
 def cliques(methods: list[str], alike: Collection[frozenset[str]]) -> list[tuple[int, int]]:
-    """The longest runs of neighbours in which every pair is alike, as first and last positions."""
+    """Return the first and last index of each maximal run of methods that do not differ."""
     found: list[tuple[int, int]] = []
     for start in range(len(methods)):
         end = max(

@@ -9,12 +9,12 @@ from matplotlib.figure import Figure
 from figures.style import BLUE, GREY, captioned, styled
 from rmd import Decomposition
 
-FREQUENCY_UNITS = {"s": "Hz", "ms": "kHz", "year": "a year"}
+FREQUENCY_UNITS = {"s": "Hz", "ms": "kHz", "year": "per year"}
 
 
 @styled
 def side_by_side(results: Mapping[str, Decomposition], time_unit: str, caption: str) -> Figure:
-    """A column for each method: the input, its modes from slow to quick, and its residual."""
+    """Draw a column for each method: the input, the modes, and the residual."""
     figure = captioned(13, 6, caption)
     columns = figure.subplots(1, len(results), sharey=True)
     for axes, (title, result) in zip(columns, results.items(), strict=True):

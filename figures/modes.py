@@ -17,7 +17,7 @@ ROW_HEIGHT, INPUT_HEIGHT, CAPTION, LEGEND = 0.95, 2.0, 0.45, 0.35  # inches
 
 @dataclass(frozen=True)
 class Panel:
-    """One method's result. `truths` and `notes` are by mode."""
+    """One method's result. `truths` and `notes` are keyed by the index of the mode."""
 
     label: str
     result: Decomposition
@@ -86,7 +86,7 @@ def _draw_modes(
             scene.spectrum(spectrum, truth, top, color=GREY, linewidth=2.2, alpha=0.7)
         scene.wave(wave, y, seconds, color=BLUE)
         scene.spectrum(spectrum, y, top, color=BLUE)
-        unit = "Hz" if scene.time_unit == "s" else f"a {scene.time_unit}"
+        unit = "Hz" if scene.time_unit == "s" else f"per {scene.time_unit}"
         beyond = " (off this axis)" if top and result.frequencies[mode] > top else ""
         titled(spectrum, f"{result.frequencies[mode]:.3g} {unit}{beyond}", "right", fontsize=8)
         titled(wave, panel.notes.get(mode, ""), fontsize=8)

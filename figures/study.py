@@ -17,7 +17,7 @@ def against_threshold(points: pd.DataFrame) -> Figure:
     figure = captioned(10, 4, caption)
     panels = {
         "frequency": ("Largest distance from a mode's peak to its tone (Hz)", 0.5),
-        "waveform": ("Least correlation of a mode with its tone", 0.7),
+        "waveform": ("Minimum correlation of a mode with its tone", 0.7),
     }
     colours = dict(zip(points["method"].unique(), PALETTE, strict=False))
     row = figure.subplots(1, 2, sharey=True)
@@ -40,7 +40,7 @@ def against_snr(rows: pd.DataFrame, phases: str) -> Figure:
     colours = list(rows["colour"].unique())
     shift = float((rows["snr_signal_db"] - rows["snr_unit_db"]).iloc[0])
     caption = (
-        f"Simulated three tones, {phases}, {rows['seed'].nunique()} draws a point: "
+        f"Simulated three tones, {phases}, {rows['seed'].nunique()} draws per point: "
         "medians and quartiles"
     )
     figure = captioned(12, 9, caption)

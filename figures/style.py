@@ -41,7 +41,7 @@ def as_plain_text(text: str) -> str:
 
 
 def captioned(width: float, height: float, caption: str, *, stacked: bool = False) -> Figure:
-    """An empty figure that says what its data is."""
+    """Return an empty figure with a caption that describes its data."""
     figure = new_figure(width, height, stacked=stacked)
     headed(figure, textwrap.fill(caption, int(14 * width)), fontsize=9)
     return figure

@@ -16,7 +16,7 @@ MARKERS = "osD^vPX*"
 def score_against_settings(
     runs: pd.DataFrame, settings: Sequence[str], metric: str, caption: str
 ) -> Figure:
-    """One panel a setting: the median over everything else, with the quartiles shaded."""
+    """Draw a panel for each setting: the median over all other settings, with shaded quartiles."""
     figure = captioned(max(6.5, 4.5 * len(settings)), 4, caption)
     row = figure.subplots(1, len(settings), sharey=True, squeeze=False)[0]
     for axes, setting in zip(row, settings, strict=True):
@@ -30,7 +30,7 @@ def score_against_settings(
 
 
 def medians(axes: Axes, runs: pd.DataFrame, setting: str, metric: str) -> None:
-    """A line a method."""
+    """Draw each method's median as a line, and shade its quartiles."""
     values = runs[setting]
     numeric = values.dtype.kind in "if" and not values.isna().any()
     if not numeric:

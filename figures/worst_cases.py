@@ -13,7 +13,7 @@ from figures.style import BLUE, GREY, RED, Array, as_plain_text, captioned, freq
 
 @dataclass(frozen=True)
 class Panel:
-    """`reference` and `answer` are rates, one or one a sample, or else forecasts."""
+    """One case. `reference` and `answer` hold one rate, one rate per sample, or a forecast."""
 
     title: str
     t: Array
@@ -30,7 +30,7 @@ class Panel:
 
 @styled
 def with_modes(panels: Sequence[Panel], caption: str) -> Figure:
-    """A column a case: the input, then the strongest modes over their true components."""
+    """Draw a column for each case: the input, then the strongest modes and true components."""
     rows = max(2, *(len(panel.modes) for panel in panels))
     figure = captioned(max(7, 4 * len(panels)), 2.2 + 0.6 * rows, caption)
     for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):

@@ -5,7 +5,7 @@ colour: white   # white, high, pink or red
 frequencies: [2, 5, 19]
 amplitudes: [3, 0.5, 4]
 phases: paper   # paper (sines), cosine, random, or a list in radians
-decoy: 8        # a frequency without a tone: how often it is "found" is the level of chance
+decoy: 8        # a frequency without a tone: used to measure detections by chance
 fs: 200
 seconds: 10
 seed: ${seed}

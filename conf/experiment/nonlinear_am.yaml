@@ -5,7 +5,7 @@ defaults:
 name: nonlinear_am
 methods:
   rmd1: {alpha: 2}
-  rmd2: {alpha: 0.45}  # not in the paper: its value at -5 dB
+  rmd2: {alpha: 0.45}  # not in the paper; we reuse its value for -5 dB
   # The paper gives no settings for VMD. These are the best of the study's search.
   vmd: {alpha: 2000, init: zero}
   vmd_peaks: {alpha: 50000, tau: 0.001}

@@ -8,7 +8,7 @@ window: third
 n_modes: 8
 methods:
   rmd1: {alpha: 2}
-  rmd2: {alpha: 0.45}  # not in the paper: its value at -5 dB
+  rmd2: {alpha: 0.45}  # not in the paper; we reuse its value for -5 dB
   vmd: {alpha: 200000, init: zero}  # not in the paper; everything of interest is below 2 Hz
   vmd_peaks: {alpha: 200000}
 typical: {recording: p001_sitting_rest.csv}  # for `run.py figures`; the study chooses it

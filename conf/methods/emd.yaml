@@ -1,7 +1,7 @@
 emd:
   _target_: baselines.emd
   label: EMD
-  n_modes: null  # all: a cap would drop the slowest
+  n_modes: null  # keep all modes, since a limit would drop the slowest
   spline: cubic
   sifts: 0       # 0 is PyEMD's stopping rule
   _space_:

@@ -6,5 +6,5 @@ defaults:
 title: Breathing rate from PPG
 path: ${recordings}/suite/breathing
 grouped: false
-score:  # right within 2 a minute
+score:  # a rate is right within 2 breaths per minute
   {_target_: experiments.scoring.references.one_rate, relative: 0, absolute: 0.0333333333}

@@ -10,5 +10,5 @@ bands: [[0.1, 0.6], [0.75, 2.0]]  # breathing and heart; the last is scored
 rate_column: ecg_beats_per_min
 rate_unit: 60
 grouped: false
-score:  # right within 5 a minute
+score:  # a rate is right within 5 beats per minute
   {_target_: experiments.scoring.references.one_rate, relative: 0, absolute: 0.0833333333}

@@ -3,7 +3,7 @@ defaults:
   - /methods@rivals: [spectrogram_path, constant]
   - _self_
 
-title: Heart rate at the wrist in exercise
+title: Heart rate at the wrist during exercise
 path: ${recordings}/suite/wrist
 grouped: false
 score: {_target_: experiments.scoring.references.rate_over_time, window: 8}

@@ -1,1 +1,1 @@
-"""What run.py offers."""
+"""The subcommands of run.py."""

@@ -45,7 +45,7 @@ def main(arguments: list[str]) -> None:
     for path, text in texts.items():
         if path.exists() and path.read_bytes() != text:
             raise ConfigError(f"{path} exists and differs: remove it, or choose another --out")
-    with ExitStack() as stack:  # files take their names in reverse, so the index comes last
+    with ExitStack() as stack:  # files are renamed in reverse order, so the index is last
         for path, text in reversed(texts.items()):
             stack.enter_context(whole_file(path, overwrite=True)).write_bytes(text)
     print(f"Wrote {len(tables) - 1} recordings and index.csv to {options.out}\n{CREDIT}")

@@ -11,14 +11,14 @@ from experiments.tracking.store import TrackingError, open_store
 
 def main(arguments: list[str]) -> None:
     parser = argparse.ArgumentParser(
-        prog="run.py log", description="Send to MLflow what it lacks of a run or a sweep."
+        prog="run.py log", description="Send a run or a sweep to MLflow, if it is not there yet."
     )
-    parser.add_argument("folder", type=Path, help="in outputs/ or multirun/, or one of those two")
+    parser.add_argument("folder", type=Path, help="outputs/, multirun/, or a folder inside either")
     folder = parser.parse_args(arguments).folder
     jobs = folders.jobs_in(folder)
     if not jobs:
         raise ConfigError(f"{folder} holds no finished run")
-    total = sum(len(job.record["methods"]) for job in jobs if job.config)  # damage shows first
+    total = sum(len(job.record["methods"]) for job in jobs if job.config)  # reads every file
     try:
         store = open_store(Path.cwd())
         added = log_missing(store, jobs)

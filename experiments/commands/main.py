@@ -33,7 +33,7 @@ FAILURE = (TrackingError, AllFailedError, NoScoreError, OSError)
 
 
 def main() -> None:
-    """Exit with 2 on a bad setting and 1 on a failure, with one line that says why."""
+    """Run a command. Exit with 2 on a bad setting and 1 on a failure, after a one-line error."""
     quieten_mlflow()
     _print_anything()
     _pass_on_import_path()
@@ -49,7 +49,7 @@ def main() -> None:
                 _hydra_main(words)
         else:
             _hydra_main(sys.argv[1:])
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+    except BrokenPipeError:  # the reader, such as `head`, has closed the pipe
         sys.exit(141)
     except (*BAD_SETTING, *FAILURE) as error:
         _stop(error)
@@ -62,7 +62,7 @@ def _pass_on_import_path() -> None:
 
 
 def _print_anything() -> None:
-    """Redirected output on Windows cannot encode every label."""
+    """Replace characters that stdout cannot encode, as in redirected output on Windows."""
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
 
@@ -83,10 +83,10 @@ def _hydra_main(words: list[str], config_name: str = "config") -> None:
             fatal = job.searched is not None and isinstance(error, VainSearchError | TrackingError)
             if fatal or not job.sweep:
                 _stop(error)  # before Hydra adds a line of its own
-            print(_one_line(error), file=sys.stderr)  # Hydra tells only when the sweep has ended
+            print(_one_line(error), file=sys.stderr)  # Hydra reports it only after the sweep
             raise
 
-    # Python 3.14 refuses the help of Hydra's --shell-completion, which is no string.
+    # Python 3.14 refuses the help of Hydra's --shell-completion, which is not a string.
     with patch.object(argparse.ArgumentParser, "_check_help", lambda *_: None, create=True):
         try:
             hydra.main(config_path=str(CONF), config_name=config_name, version_base="1.3")(run)()

@@ -40,7 +40,7 @@ def main(arguments: list[str]) -> None:
 
 
 def read_sweep(folder: Path) -> tuple[pd.DataFrame, list[str], list[str]]:
-    """One row a job, method and draw; the swept keys; and the distinct signals' captions."""
+    """Return a row for each job, method and draw, the swept keys, and the signals' captions."""
     jobs = [job for job in jobs_in(folder) if job.path.parent == folder.resolve()]
     if not jobs:
         raise ConfigError(f"{folder} holds no finished job of a sweep")

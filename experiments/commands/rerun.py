@@ -18,7 +18,7 @@ from experiments.tracking.store import TrackingError, open_store
 
 @contextmanager
 def repeating(arguments: list[str]) -> Iterator[list[str]]:
-    """The command line that repeats the run. Its files last as long as this context."""
+    """Yield the arguments that repeat the run. Their temporary files are deleted on exit."""
     parser = argparse.ArgumentParser(
         prog="run.py rerun",
         description="Repeat a run. Settings may follow, as in draws=50.",

@@ -12,7 +12,7 @@ HOST = "127.0.0.1"
 
 def main(arguments: list[str]) -> None:
     parser = argparse.ArgumentParser(
-        prog="run.py ui", description="Serve the MLflow UI on loopback."
+        prog="run.py ui", description="Serve the MLflow UI on 127.0.0.1."
     )
     parser.add_argument("--port", type=int, default=links.PORT)
     port = parser.parse_args(arguments).port

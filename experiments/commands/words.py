@@ -1,4 +1,4 @@
-"""The command line, as Hydra needs it."""
+"""Rewrite command-line arguments into the form that Hydra accepts."""
 
 import argparse
 from pathlib import Path
@@ -11,7 +11,7 @@ from experiments.running.config import CONF, SAVED_HEADER
 
 
 def for_hydra(words: list[str]) -> list[str]:
-    """With values quoted where its grammar would refuse them, and with the user's own conf/."""
+    """Quote the values that Hydra's grammar would refuse, and add the user's own conf/."""
     sweep = bool({"-m", "--multirun", "hydra.mode=MULTIRUN"} & set(words))
     words = [_readable(word, sweep) if is_override(word) else word for word in words]
     if saved := _saved_config(words):
@@ -29,7 +29,10 @@ def for_hydra(words: list[str]) -> list[str]:
 
 
 def _saved_config(words: list[str]) -> list[str] | None:
-    """Hydra would look for a run's folder beside run.py, or prefer our own config.yaml to it."""
+    """Return the arguments that load a run's saved config, or None if none is named.
+
+    Hydra alone would look for the run's folder beside run.py, or prefer our own config.yaml.
+    """
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     parser.add_argument("--config-path", "-cp", "--config-dir", "-cd", dest="folder", type=Path)
     parser.add_argument("--config-name", "-cn", dest="name", default="config")

@@ -13,7 +13,7 @@ from experiments.dataset import Dataset
 
 
 def suite(*, path: str) -> Suite:
-    """A gzipped JSON object: 'SET/NAME' → its `train` and `test` values, and its `period`."""
+    """Load a gzipped JSON object that maps 'SET/NAME' to `train`, `test` and `period`."""
     source = {"_target_": f"{__name__}.series", "path": str(Path(path).resolve())}
     cases = [
         Case(name, source | {"name": name}, name.partition("/")[0], name, f"fold {k % 2 + 1}")

@@ -30,7 +30,7 @@ def suite(
     rate_column: str = "rate",
     rate_unit: float = 1,
 ) -> Suite:
-    """Every file is read once here, so that a fault shows before any method runs."""
+    """Build the suite. Every file is read here, so that errors show before any method runs."""
     folder, nodes, kinds, rates = Path(path), {}, {}, {}
     rows = read_rows(folder)
     for line, row in rows.items():

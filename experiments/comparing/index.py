@@ -13,7 +13,7 @@ MISSING = ("", "na", "n/a", "nan", "null", "none")
 
 
 def read_rows(folder: Path) -> dict[int, dict[str, str]]:
-    """Line number → its filled cells, under lower-case column names."""
+    """Map each line number to its non-empty cells, keyed by lower-case column name."""
     file = folder / INDEX
     if not file.is_file():
         raise ValueError(f"{folder} has no {INDEX}")

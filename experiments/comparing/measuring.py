@@ -19,7 +19,7 @@ WORST = 3
 
 
 def tune(shop: Workshop, plan: Plan, pairs: Sequence[tuple[str, Case]]) -> Settings:
-    """The candidate with the best mean score, on the tuning sets that these pairs need."""
+    """Choose the settings with the best mean score on each tuning set that `pairs` needs."""
     keys = list(dict.fromkeys((name, case.tuning) for name, case in pairs))
     tried = [
         (name, key, number, case, node)
@@ -35,7 +35,7 @@ def tune(shop: Workshop, plan: Plan, pairs: Sequence[tuple[str, Case]]) -> Setti
     chosen = {(name, key): plan.methods[name][0] for name, key in keys}
     for (name, key), own in scores.groupby(["method", "key"]):
         means = own.groupby("n").agg({"score": "mean", "failed": "sum"})
-        # Failing gives the score of no modes, which must not be a way to win.
+        # A failure is scored as an empty result, so a candidate must not win by failing.
         eligible = means["score"].where(means["failed"] == means["failed"].min())
         chosen[name, key] = plan.methods[name][first_best(eligible)]
     return chosen
@@ -44,7 +44,7 @@ def tune(shop: Workshop, plan: Plan, pairs: Sequence[tuple[str, Case]]) -> Setti
 def score(
     shop: Workshop, plan: Plan, pairs: Sequence[tuple[str, Case]], settings: Settings
 ) -> pd.DataFrame:
-    """A row for each method and case. Where the method failed, the scores are those of no modes."""
+    """Return a row for each method and case. A failure is scored as a result with no modes."""
     nodes = [settings[name, case.tuning] for name, case in pairs]
     rows = _scored(shop, "scoring", plan, [(c, n) for (_, c), n in zip(pairs, nodes, strict=True)])
     labels = [

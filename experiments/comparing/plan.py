@@ -1,4 +1,4 @@
-"""From a config to a suite and its methods, all checked before any work is done."""
+"""Build and check a suite and its methods from a config, before any method runs."""
 
 import inspect
 from dataclasses import dataclass
@@ -39,7 +39,7 @@ METRICS = [
     Metric("sdr_mean", "Mean SDR (dB)", ".1f"),
     Metric("sdr_of_sum", "SDR of the sum of the modes (dB)", ".1f"),
     Metric("rate_right", "Share of cases with the right rate", ".0%"),
-    Metric("rate_error", "Mean error of the rate (a minute)", ".2f", -1),
+    Metric("rate_error", "Mean error of the rate (per minute)", ".2f", -1),
     Metric("residual_flatness", "Spectral flatness of the residual", ".2f"),
     Metric("false_alarm", "Share of draws with a significant wave", ".0%", -1),
     Metric("coverage", "Share of true values inside the 95% interval", ".0%"),
@@ -49,7 +49,7 @@ METRICS = [
 
 @dataclass(frozen=True)
 class Plan:
-    """`methods` holds each one's candidate settings. The first are those of its config."""
+    """A checked comparison. `methods` lists each method's candidate settings, its config first."""
 
     title: str
     suite: Suite
@@ -60,12 +60,12 @@ class Plan:
 
     @property
     def labels(self) -> dict[str, str]:
-        """Two methods with one label go by their names."""
+        """The label of each method. Methods that share a label are shown by name."""
         labels = {name: str(nodes[0].get("label", name)) for name, nodes in self.methods.items()}
         return {k: v if list(labels.values()).count(v) == 1 else k for k, v in labels.items()}
 
     def arguments(self, data: Node, method: Node) -> Node:
-        """What a trial depends on, and no more, so that a new label costs nothing."""
+        """Return only the arguments that affect a trial, so that a new label keeps the cache."""
         plain = {
             key: value for key, value in method.items() if key not in ("label", SPACE, GROUPED)
         }
@@ -127,7 +127,7 @@ def _checked_candidates(name: str, node: Node, budget: int) -> list[Node]:
     ]
     functions = [bind(f"methods.{name}", each) for each in known]
     if node["_target_"].rpartition(".")[0] in ("rmd", "baselines"):
-        # Ours check their settings and their packages first, and are done with silence at once.
+        # Our methods check their settings and packages first, and return at once for zeros.
         checked(f"methods.{name}", functions[0], np.zeros(1000), 1.0)
     return found
 

@@ -98,7 +98,7 @@ def _keep_typed_settings(cfg: DictConfig, typed: frozenset[str]) -> None:
 
 
 def _do_part(shop: Workshop, plan: Plan, cfg: DictConfig, job: Job) -> bool:
-    """Compute this job's share. Return whether it is the one job that is to report on all."""
+    """Compute this job's part. Return whether this job should write the combined results."""
 
     def unit(name: str, case: Case) -> tuple[str, str]:
         return name, case.tuning if len(plan.methods[name]) > 1 else case.name

@@ -1,4 +1,4 @@
-"""What a suite is, and the suite of simulated signals."""
+"""The `Case` and `Suite` types, and the suite of simulated signals."""
 
 import zlib
 from collections.abc import Sequence
@@ -26,7 +26,7 @@ class Case:
 
 @dataclass(frozen=True)
 class Suite:
-    """`tuning` holds the cases that settings are chosen on, for each key that a case names."""
+    """The cases to score. `tuning` maps each `Case.tuning` key to the cases to tune on."""
 
     cases: list[Case]
     tuning: dict[str, list[Case]]
@@ -43,7 +43,7 @@ def simulated(
     only: Sequence[str] | str | None = None,
     seed: int = 0,
 ) -> Suite:
-    """Each signal at each SNR, `draws` times. Each signal is tuned on other seeds of its own."""
+    """Build `draws` cases for each signal and SNR, and tuning cases with other seeds."""
     names = [only] if isinstance(only, str) else list(only or signals)
     for name in names:
         checks.choice("only", name, list(signals))

@@ -19,7 +19,7 @@ def unit_of(scores: pd.DataFrame) -> str:
 
 
 def mean_of(rows: pd.DataFrame, score: str) -> Estimate:
-    """Simulated draws are resampled within their signal and SNR, since those are not random."""
+    """Return the mean and its interval. Simulated draws are stratified by signal and SNR."""
     strata = None
     if "subject" not in rows:
         strata = rows.groupby([key for key in ("signal", "snr_db") if key in rows]).ngroup()
@@ -27,7 +27,7 @@ def mean_of(rows: pd.DataFrame, score: str) -> Estimate:
 
 
 def summarise(plan: Plan, scores: pd.DataFrame) -> pd.DataFrame:
-    """A row a method, best first. Those that are told the truth come last, and have no rank."""
+    """Return a row for each method, best first. Oracle controls come last, without a rank."""
     name, rows = plan.metric.name, []
     ranks = _ranks(plan, scores).mean()
     others = [column for column in scores if column not in (*LABELS, name, "rate")]
@@ -53,7 +53,7 @@ def paired_tests(plan: Plan, scores: pd.DataFrame) -> pd.DataFrame:
 
 
 def _ranks(plan: Plan, scores: pd.DataFrame) -> pd.DataFrame:
-    """Cases by methods. A failure ranks last."""
+    """Return the rank of each method (column) in each case (row). A failure ranks last."""
     ranked = [k for k, nodes in plan.methods.items() if nodes[0]["_target_"] not in TOLD_THE_TRUTH]
     merit = plan.metric.sign * scores[plan.metric.name].round(DECIMALS)
     table = scores.assign(merit=merit.where(scores["error"].isna()))

@@ -89,22 +89,27 @@ def as_latex(table: Table) -> str:
 def _notes(plan: Plan, scores: pd.DataFrame, leader: str) -> list[str]:
     count, unit = scores[unit_of(scores)].nunique(), f"{unit_of(scores)}s"
     test = f"Wilcoxon's test over {count} {unit}, with Holm's correction"
-    notes = [f"The p-values are against {leader}, by {test}."] * (len(plan.methods) > 1)
+    notes = [f"The p-values compare each method with {leader}, by {test}."] * (
+        len(plan.methods) > 1
+    )
     pairs = comb(len(plan.methods), 2)
     if pairs and pairs * 2.0 ** (1 - count) >= 0.05:
-        notes.append(f"With so few {unit}, no difference may be able to reach p < 0.05.")
+        notes.append(f"With so few {unit}, even a large difference may not reach p < 0.05.")
     if tuned := {plan.labels[k]: len(nodes) for k, nodes in plan.methods.items() if len(nodes) > 1}:
         tried = "; ".join(f"{label}: {number}" for label, number in tuned.items())
-        notes.append(f"Settings tried on other {unit}: {tried}.")
+        notes.append(f"Number of settings tried in tuning, on other {unit}: {tried}.")
     for method, errors in scores.dropna(subset="error").groupby("method", sort=False)["error"]:
         notes.append(
-            f"{plan.labels[method]} failed in {len(errors)} cases, which score as no modes and "
-            f"rank last. The most common cause: {errors.mode()[0].splitlines()[0][:200]}"
+            f"{plan.labels[method]} failed in {len(errors)} cases. These are scored as if it had "
+            "returned no modes, and rank last. "
+            f"The most common cause: {errors.mode()[0].splitlines()[0][:200]}"
         )
         own = scores[scores["method"] == method]
         merit = (plan.metric.sign * own[plan.metric.name]).groupby(own["error"].isna()).mean()
         if len(merit) == 2 and merit[False] > merit[True]:
-            notes.append("No modes score better than its answers, so go by its rank, not its mean.")
+            notes.append(
+                "Its failures score better than its results, so go by its rank, not its mean."
+            )
     return notes
 
 

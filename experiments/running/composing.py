@@ -15,12 +15,12 @@ from experiments.running.hydra_internals import (
     get_overrides_dirname,
 )
 
-# Of the module, since a worker is sent a new loader with every job.
+# This cache is global, because a worker receives a new loader with every job.
 _COMPOSED: dict[tuple[str, ...], DictConfig] = {}
 
 
 class SweepLoader(ConfigLoaderImpl):
-    """Gives the same configs as Hydra's own loader."""
+    """A caching loader that gives the same configs as Hydra's own."""
 
     def load_sweep_config(
         self, master_config: DictConfig, sweep_overrides: list[str]

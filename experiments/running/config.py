@@ -88,12 +88,12 @@ def resolved(node: DictConfig) -> dict[str, Any]:
 
 
 def written(node: DictConfig) -> dict[str, Any]:
-    """With its references as they are written."""
+    """Return the config as a dictionary, without resolving its interpolations."""
     return cast(dict[str, Any], OmegaConf.to_container(node))
 
 
 def allow_own_modules(launched_in: Path) -> None:
-    """Search the user's folder last, so that it shadows nothing."""
+    """Append the user's folder to `sys.path`, where it cannot shadow another module."""
     if str(launched_in) not in sys.path:
         sys.path.append(str(launched_in))
 
@@ -115,7 +115,9 @@ def bind(key: str, node: dict[str, Any]) -> Callable[..., Any]:
     settings = settings_of(node)
     for name, value in settings.items():
         if name not in parameters and not open_ended:
-            raise ConfigError(f"{key}.{name} is no setting; there are: {', '.join(parameters)}")
+            raise ConfigError(
+                f"{key}.{name} is no setting; the settings are: {', '.join(parameters)}"
+            )
         try:
             TypeAdapter(get_type_hints(function).get(name, Any)).validate_python(value)
         except ValidationError as error:
@@ -151,5 +153,5 @@ def imported(key: str, target: str) -> Callable[..., Any]:
         cause = f"{type(error).__name__}: {error}"
         raise ConfigError(f"{key}._target_: cannot import {target}: {cause}") from error
     if not callable(function):
-        raise ConfigError(f"{key}._target_: {target} is no function")
+        raise ConfigError(f"{key}._target_: {target} is not a function")
     return function

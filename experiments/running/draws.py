@@ -13,7 +13,7 @@ from experiments.scoring.outcome import Method
 
 
 def draws(cfg: DictConfig, first: Setup) -> Iterator[Setup]:
-    """Resolving a whole config is slow, so only the settings that follow the seed are read anew."""
+    """Yield the setup of each draw. For speed, only seed-dependent settings are resolved again."""
     yield first
     cfg = cfg.copy()
     nodes = [cfg.data, *(cfg.methods[name] for name in first.methods)]

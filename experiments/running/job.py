@@ -1,4 +1,4 @@
-"""Where a job stands in Hydra's run or sweep."""
+"""The description of the current job within a Hydra run or sweep."""
 
 import os
 from dataclasses import dataclass
@@ -34,7 +34,7 @@ class Job:
 
 
 def current_job(command_line: list[str]) -> Job:
-    """A job is only told its own values, so the command line says which of them are swept."""
+    """Describe the running job. Hydra does not say which keys are swept; `command_line` does."""
     hydra: Any = HydraConfig.get()
     parse = OverridesParser.create().parse_overrides
     typed, own = parse(command_line), parse(list(hydra.overrides.task))

@@ -32,7 +32,7 @@ def check(setup: Setup, job: Job) -> None:
 
 
 def scored_method(setup: Setup, job: Job) -> str:
-    """The method that is named, or else one whose own settings are searched, or else rmd1."""
+    """Return `objective.method`, or else a method that the search affects, preferring rmd1."""
     if named := setup.config["objective"]["method"]:
         return named
     searched = job.searched or ()

@@ -1,4 +1,4 @@
-"""What a job's folder keeps, so that the job can be logged, understood and run again."""
+"""Write the files that are needed to log a job and to run it again."""
 
 import json
 import re
@@ -60,7 +60,7 @@ def finish(
 
 
 def save_config(file: Path, written: dict[str, Any], resolved: dict[str, Any]) -> None:
-    """A config that runs as it is. References between keys stay, or draws would share a seed."""
+    """Write a config that repeats the run. Interpolations stay, so that draws differ in seed."""
     schema = "compare_schema" if "suite" in resolved else "schema"
     whole = {"defaults": [schema, "_self_"], **_pinned(written, resolved), "hydra": _hydra()}
     dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)

@@ -50,7 +50,7 @@ def run(cfg: DictConfig, job: Job) -> float:
 def _solve_draws(
     cfg: DictConfig, job: Job, setup: Setup
 ) -> tuple[list[Outcome], list[Outcome], str]:
-    """The first draw's outcomes, those over all draws, and their report. Writes draws.csv."""
+    """Run all draws and write draws.csv. Return the first outcomes, the summaries and a report."""
     first: list[Outcome] = []
     lines, varies = [], False
     seconds: dict[str, float] = defaultdict(float)
@@ -69,5 +69,5 @@ def _solve_draws(
     outcomes = [spread.summarised(outcome, rows, seconds[outcome.name]) for outcome in first]
     report = spread.report(setup.data, outcomes, rows, cfg.objective.metric)
     if not varies:
-        report += "\nThe signal does not follow the seed, so every draw has the same one.\n"
+        report += "\nThe signal does not depend on the seed, so every draw has the same one.\n"
     return first, outcomes, report

@@ -1,4 +1,4 @@
-"""An Optuna search that goes on past a failed trial, resumes, and does not run in vain."""
+"""Set up Optuna searches so that they skip failed trials, resume, and stop on a bad config."""
 
 import logging
 import random
@@ -18,7 +18,7 @@ class VainSearchError(ConfigError):
 
 
 class NoScoreError(RuntimeError):
-    """A trial gave the search nothing to go by."""
+    """A trial produced no score for the search."""
 
 
 def is_search(hydra: Any) -> bool:
@@ -38,7 +38,7 @@ def check_methods(searched: Collection[str], methods: Collection[str]) -> None:
 
 
 def accept_seed_for_grid() -> None:
-    """A search's file seeds its sampler, and the plugin's grid sampler would refuse that key."""
+    """Let the grid sampler's config accept the `seed` key that our search configs set."""
     Plugins.instance()  # the plugin stores its own config first
     node = OmegaConf.structured(optuna_sweeper("config").GridSamplerConfig)
     with open_dict(node):

@@ -1,4 +1,4 @@
-"""From a config to a signal and the calls of its methods, all checked before any work is done."""
+"""Build and check a signal and its method calls from a config, before any method runs."""
 
 import time
 from collections.abc import Callable
@@ -77,7 +77,7 @@ def prepare(cfg: DictConfig, launched_in: Path) -> Setup:
         raise ConfigError("methods is empty: choose some, as in methods=[rmd1,sgmd]")
     methods = {name: bind(f"methods.{name}", node) for name, node in config["methods"].items()}
     for name, method in methods.items():
-        # Ours check their settings first, and are done with silence at once.
+        # Our methods check their settings first, and return at once for a signal of zeros.
         if config["methods"][name]["_target_"].rpartition(".")[0] in ("rmd", "baselines"):
             checked(f"methods.{name}", method, np.zeros(data.x.shape[-1]), data.fs)
     return Setup(config, as_written, load, data, methods)

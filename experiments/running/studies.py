@@ -1,4 +1,4 @@
-"""Choose the stored Optuna study to go on with. Only the same search may add trials to one."""
+"""Choose the stored Optuna study to resume. Only an identical search may add trials to it."""
 
 from typing import Any
 

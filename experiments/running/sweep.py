@@ -1,4 +1,4 @@
-"""What happens once, before a sweep's jobs and after them. conf/config.yaml names these hooks."""
+"""Hooks that run before and after a sweep. conf/config.yaml registers them."""
 
 import sys
 from pathlib import Path
@@ -17,7 +17,7 @@ from experiments.tracking.store import open_store
 
 
 class SweepHooks(Callback):
-    """Hydra turns an exception in a hook into a warning, so a fatal one exits."""
+    """Sweep callbacks. They exit on a fatal error, since Hydra turns exceptions into warnings."""
 
     def on_multirun_start(self, config: DictConfig, **kwargs: Any) -> None:
         hydra = GlobalHydra.instance().hydra
@@ -33,7 +33,7 @@ class SweepHooks(Callback):
                 _stop(f"hydra.sweeper.storage cannot be opened: {error}")
 
     def on_multirun_end(self, config: DictConfig, **kwargs: Any) -> None:
-        """A launcher may hide what the jobs printed."""
+        """Print the MLflow links, because a launcher may hide the jobs' own output."""
         jobs = folders.jobs_in(Path(config.hydra.sweep.dir))
         for job in {job.experiment: job for job in jobs}.values():
             if job.config["track"]:

@@ -1,4 +1,4 @@
-"""What one method made of one dataset."""
+"""Run one method on one dataset, and hold its result."""
 
 import inspect
 import time
@@ -32,9 +32,9 @@ class Outcome:
 
 
 def solve(method: Method, data: Dataset, *, grouped: bool = False) -> tuple[Any, float]:
-    """The method's result and its time in seconds. It gets a copy, which it is free to change.
+    """Run the method on a copy of the signal. Return its result and its time in seconds.
 
-    The result is a Decomposition, or where the data asks for one, a rate or a forecast.
+    The result is a Decomposition, or a rate or a forecast if the dataset calls for one.
     """
     function = getattr(method, "func", method)
     arguments: tuple[Any, ...] = (data.x.copy(), data.fs)

@@ -12,12 +12,12 @@ PADDING = 4
 
 
 def tolerance(data: Dataset) -> float:
-    """How far a peak may lie from a component's frequency."""
+    """Return the largest accepted distance between a peak and a component's frequency."""
     return TOLERANCE_BINS * data.fs / data.x.shape[-1]
 
 
 def peak_frequencies(modes: Array, fs: float) -> Array:
-    """Where each mode's periodogram is highest. A silent mode has NaN."""
+    """Return the frequency of each mode's periodogram maximum, or NaN for an all-zero mode."""
     size = fft.next_fast_len(PADDING * modes.shape[-1])
     real = not np.iscomplexobj(modes)
     transform, axis = (fft.rfft, fft.rfftfreq) if real else (fft.fft, fft.fftfreq)
@@ -27,11 +27,11 @@ def peak_frequencies(modes: Array, fs: float) -> Array:
 
 
 def by_frequency(data: Dataset, modes: Array) -> dict[str, float]:
-    """Each component's distance to its mode's peak, and the counts that follow from it."""
+    """Score the distance from each component to its mode's peak, and count those found."""
     peaks = peak_frequencies(modes, data.fs)
     modes, peaks = modes[~np.isnan(peaks)], peaks[~np.isnan(peaks)]
     distances = np.abs(np.subtract.outer([part.frequency for part in data.components], peaks))
-    # The root keeps an exact match from being given up for two near ones.
+    # The square root makes the assignment prefer one exact match to two near ones.
     pairs = dict(zip(*linear_sum_assignment(np.sqrt(distances)), strict=True))
     limit = tolerance(data) * (1 + 1e-9)
     found = {n: mode for n, mode in pairs.items() if distances[n, mode] <= limit}

@@ -13,7 +13,7 @@ from experiments.scoring import scores
 from rmd import Decomposition, Forecast
 
 Scores = dict[str, float]
-PADDING = 10  # a window's spectrum has at least so many bins for each sample
+PADDING = 10  # a window's spectrum has at least this many bins for each sample
 
 ROUNDING = 1e-12  # of the signal's variance
 
@@ -25,7 +25,7 @@ def waveforms(data: Dataset, result: Decomposition) -> Scores:
 
 
 def closest_waveforms(data: Dataset, result: Decomposition) -> Scores:
-    """Modes are matched to components for the best mean SDR, and offsets do not count."""
+    """Return the mean SDR under the best matching of modes to components, ignoring offsets."""
 
     def centred(x: Array) -> Array:
         return np.nan_to_num(x - np.nanmean(x, axis=-1, keepdims=True))
@@ -55,8 +55,8 @@ def one_rate(
 ) -> Scores:
     """Whether the rate is right within either tolerance.
 
-    The answer is the strongest mode in the last band, or without a band any of the `among`
-    strongest modes beside the trend. A method may also answer with a number.
+    The rate is that of the strongest mode in the last band. Without a band, any of the `among`
+    strongest modes other than the trend may give it. A method may also return a number.
     """
     if isinstance(result, Decomposition):
         chosen = _candidates(data, result)[:among]
@@ -76,10 +76,10 @@ def one_rate(
 
 
 def rate_over_time(data: Dataset, result: Any, window: float = 8) -> Scores:
-    """The mean error of the rate, a minute, at the samples that have a reference.
+    """The mean error of the rate, per minute, at the samples that have a reference.
 
-    A mode's rate is its spectral peak in a `window`, in seconds, round each of them. A method may
-    also answer with one rate, or with one a sample. Without a mode the answer is zero.
+    A mode's rate is its spectral peak in a `window`, in seconds, around each such sample. A method
+    may also return one rate, or one per sample. Without a mode the rate is taken as zero.
     """
     reference = np.asarray(data.rate)
     known = np.flatnonzero(~np.isnan(reference))
@@ -126,7 +126,7 @@ def forecast(data: Dataset, result: Any) -> Scores:
 
 
 def _candidates(data: Dataset, result: Decomposition) -> list[int]:
-    """The modes that may give the rate, strongest first. The reference has no say in this."""
+    """Return the modes that may give the rate, strongest first, without using the reference."""
     if data.bands and len(result.settings.get("bands") or ()) == len(result.modes) == len(
         data.bands
     ):

@@ -10,7 +10,7 @@ from experiments.scoring.peaks import by_frequency
 from rmd import Decomposition
 
 RECOVERED = 0.7  # the correlation above which a mode counts as a component
-HIT = 5.0  # beats a minute
+HIT = 5.0  # beats per minute
 WITHOUT_TRUTH = (
     "significant_modes",
     "residual_share",
@@ -49,13 +49,13 @@ def score_names(data: Dataset) -> list[str]:
 
 
 def sdr(truth: Array, estimate: Array) -> float:
-    """Signal-to-distortion ratio in dB, capped at rounding so that it stays finite."""
+    """Return the signal-to-distortion ratio in dB, capped at 300 dB so that it stays finite."""
     energy = np.sum(np.abs(truth) ** 2)
     return float(10 * np.log10(energy / max(np.sum(np.abs(truth - estimate) ** 2), 1e-30 * energy)))
 
 
 def correlations(data: Dataset, modes: Array) -> Array:
-    """(components, modes) Pearson correlations over all channels; zero for a flat mode."""
+    """Return Pearson correlations of shape (components, modes). A constant mode gives zero."""
 
     def normalised(waves: Array) -> Array:
         rows = (waves - waves.mean(axis=-1, keepdims=True)).reshape(len(waves), data.x.size)
@@ -66,7 +66,7 @@ def correlations(data: Dataset, modes: Array) -> Array:
 
 
 def match(data: Dataset, modes: Array) -> dict[int, int]:
-    """Component → mode, one to one, with the largest sum of correlations."""
+    """Match components to modes one to one, maximising the sum of the correlations."""
     if not data.components:
         return {}
     components, chosen = linear_sum_assignment(correlations(data, modes), maximize=True)
@@ -74,7 +74,7 @@ def match(data: Dataset, modes: Array) -> dict[int, int]:
 
 
 def against_truth(data: Dataset, result: Decomposition) -> dict[str, float]:
-    """A component left without a mode is estimated as zero, which is an SDR of 0 dB."""
+    """Score the modes against the true components. A component without a mode scores 0 dB."""
     matched, similar = match(data, result.modes), correlations(data, result.modes)
     scores: dict[str, float] = {}
     for position, part in enumerate(data.components):
@@ -94,7 +94,7 @@ def against_truth(data: Dataset, result: Decomposition) -> dict[str, float]:
 
 
 def strongest_in_bands(data: Dataset, result: Decomposition) -> dict[str, int]:
-    """Band → its most energetic mode. The reference has no say in the choice."""
+    """Map each band to its mode with the most energy, without using the reference."""
     chosen = {}
     for name, (low, high) in data.bands.items():
         inside = np.flatnonzero((result.frequencies >= low) & (result.frequencies <= high))
@@ -104,7 +104,7 @@ def strongest_in_bands(data: Dataset, result: Decomposition) -> dict[str, int]:
 
 
 def rates(data: Dataset, result: Decomposition) -> dict[str, float]:
-    """Rates a minute. A band without a mode has no rate."""
+    """Return the rate per minute in each band. A band without a mode has no rate."""
     scores = {}
     for name, mode in strongest_in_bands(data, result).items():
         scores[f"{name}_rate"] = 60 * float(result.frequencies[mode])
@@ -117,7 +117,7 @@ def rates(data: Dataset, result: Decomposition) -> dict[str, float]:
 
 
 def without_truth(result: Decomposition) -> dict[str, float]:
-    """Good modes are significant and distinct, and leave a small, featureless residual."""
+    """Score the significance and separation of the modes, and the residual's size and flatness."""
     residual, signal = np.atleast_2d(result.residual), np.atleast_2d(result.signal)
     length = min(256, max(residual.shape[1] // 4, 2))
     density = welch(residual, nperseg=length, return_onesided=False)[1].sum(axis=0) + 1e-300

@@ -33,13 +33,13 @@ def row(data: Dataset, seed: int, outcome: Outcome) -> dict[str, object]:
 
 
 def estimate(scores: pd.Series) -> statistics.Estimate:
-    """A share for what happens or not, and otherwise the median."""
+    """Return the proportion for a yes-or-no score, and the median for any other."""
     of = statistics.share if EVENT.fullmatch(str(scores.name)) else statistics.median
     return of(scores.dropna())
 
 
 def summarised(first: Outcome, rows: pd.DataFrame, seconds: float) -> Outcome:
-    """The first draw's modes, with the scores of all. It has an error only if every draw had."""
+    """Combine the first draw's modes with all draws' scores. `error` is set only if all failed."""
     own, first = rows[rows["method"] == first.name], replace(first, seconds=seconds)
     scores: dict[str, float] = {}
     if own["error"].notna().all():
@@ -55,13 +55,13 @@ def summarised(first: Outcome, rows: pd.DataFrame, seconds: float) -> Outcome:
 
 
 def report(data: Dataset, outcomes: Sequence[Outcome], rows: pd.DataFrame, metric: str) -> str:
-    """What a run of many draws prints."""
+    """Format the report of a run with many draws."""
     first, last = rows["seed"].min(), rows["seed"].max()
     count = last - first + 1
     brackets = "95% intervals" if count >= FEWEST else "ranges: a 95% interval needs six draws"
     parts = [
         f"{data.caption}\n{count} draws, seeds {first} to {last}. "
-        f"Medians and shares; brackets hold {brackets}."
+        f"Medians and proportions; brackets hold {brackets}."
     ]
     done = [each for each in outcomes if not each.error]
     of_components = {

@@ -25,14 +25,14 @@ def share(events: Any) -> Estimate:
 
 
 def median(values: Any) -> Estimate:
-    """The median, between the order statistics that the binomial law picks."""
+    """Return the median, with a binomial confidence interval from the order statistics."""
     ordered = np.sort(np.asarray(values, float))
     outside = max(int(stats.binom.ppf(0.025, len(ordered), 0.5)) - 1, 0)
     return Estimate(float(np.median(ordered)), ordered[outside], ordered[-1 - outside])
 
 
 def mean(values: Any) -> Estimate:
-    """The mean, with the normal interval: for counts, whose median says too little."""
+    """Return the mean with its normal interval. It suits counts, whose median is too coarse."""
     values = np.asarray(values, float)
     centre, reach = float(values.mean()), 1.96 * float(values.std()) / len(values) ** 0.5
     return Estimate(centre, centre - reach, centre + reach)

@@ -1,7 +1,6 @@
 """Scores as tables: aligned for the terminal, or in Markdown for the docs."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
 from experiments.dataset import Dataset
 from experiments.scoring.outcome import Outcome
@@ -27,18 +26,8 @@ METHOD_COLUMNS = {
 }
 
 
-class Reading(NamedTuple):
-    """What was measured against a target."""
-
-    text: str
-    met: bool
-
-    def __str__(self) -> str:
-        return self.text if self.met else f"**missed:** {self.text}"
-
-
 def aligned(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    """The first column to the left, the others to the right."""
+    """Format a text table with the first column aligned left and the others aligned right."""
     table = [header, *rows]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     table.insert(1, ["-" * width for width in widths])
@@ -53,7 +42,7 @@ def markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def report(data: Dataset, outcomes: Sequence[Outcome]) -> str:
-    """What a run prints."""
+    """Format the report of a run with one draw."""
     done = [outcome for outcome in outcomes if not outcome.error]
     parts = [data.caption]
     if data.components:
@@ -75,7 +64,7 @@ def report(data: Dataset, outcomes: Sequence[Outcome]) -> str:
         parts.append(aligned(["method", *(title for title, _ in columns.values())], rows))
     if data.heart_rate is not None:
         source = "Simulated" if data.components else "ECG"
-        parts.append(f"{source} heart rate: {data.heart_rate:.1f} a minute")
+        parts.append(f"{source} heart rate: {data.heart_rate:.1f} per minute")
     elif data.bands:
         parts.append("No ECG rate is known for this recording; data.heart_rate gives one.")
     parts += [f"{each.label} FAILED: {each.error}" for each in outcomes if each.error]

@@ -13,7 +13,10 @@ Parts = tuple[Component, ...]
 
 @dataclass(frozen=True)
 class Axis:
-    """`varied` moves each nominal value by up to a fifth. Frequencies are written for 200 Hz."""
+    """The time axis of a draw. Nominal frequencies assume a sampling rate of 200 Hz.
+
+    If `varied` is true, each nominal value is changed at random by up to about 20%.
+    """
 
     n: int
     fs: float
@@ -27,7 +30,7 @@ class Axis:
 
     @property
     def u(self) -> Array:
-        """Time as a share of the whole."""
+        """The time as a fraction of the signal's duration."""
         return np.arange(self.n) / self.n
 
     def near(self, value: float) -> float:

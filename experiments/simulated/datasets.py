@@ -30,7 +30,10 @@ def in_noise(
     varied: bool = False,
     seed: int = 0,
 ) -> Dataset:
-    """`kind` names a function in this folder. `varied` also draws the length and the rate."""
+    """Add noise to the signal that the function `kind` of this package makes.
+
+    If `varied` is true, the length and the sampling rate are random too.
+    """
     rng = np.random.default_rng([seed, 1])
     if varied:
         samples, fs = int(rng.integers(1000, 5001)), float(10 ** rng.uniform(1, 4))
@@ -62,7 +65,7 @@ def uneven_tones(
 
 
 def noise_alone(*, kind: str, samples: int = 2000, pole: float = 0.8, seed: int = 0) -> Dataset:
-    """`kind` is a colour, 'autoregressive', 'heavy_tailed', 'changing' or 'counts'."""
+    """Draw noise. `kind` is a colour, 'autoregressive', 'heavy_tailed', 'changing' or 'counts'."""
     rng, n = np.random.default_rng([seed, 8]), checks.integer("samples", samples, 16)
     slow = np.sin(2 * np.pi * (rng.uniform(0.5, 4) * np.arange(n) / n + rng.uniform()))
     kinds: dict[str, Callable[[], Array]] = {

@@ -1,7 +1,7 @@
 """Seven signals of the denoising benchmark of Miramont, Bardenet, Chainais and Auger.
 
 The formulas are those of their package mcsm-benchs, for 1,024 samples. Frequencies are in cycles
-a sample. The first and last √N samples are silent.
+per sample. The first and last √N samples are silent.
 """
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""Pairs of narrow-band random waves of variance 1, near 0.05 and 0.17 cycles a sample."""
+"""Pairs of narrow-band random waves of variance 1, near 0.05 and 0.17 cycles per sample."""
 
 from collections.abc import Callable
 

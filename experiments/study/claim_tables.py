@@ -9,7 +9,7 @@ from experiments.scoring.tables import markdown
 from experiments.study.verdicts import UNTESTABLE, Check, Claim, Evidence, verdict
 
 WAVEFORM = "by waveform"
-# Each changes the fields of `Evidence` that it names. These have a column of their own.
+# Each entry overrides fields of `Evidence`, and has its own column in the table of verdicts.
 COLUMNS: dict[str, dict[str, Any]] = {
     WAVEFORM: {"found_by": "waveform"},
     "VMD as in the authors' notebook": {"vmd": "vmd_notebook"},
@@ -22,7 +22,7 @@ THRESHOLDS: dict[str, dict[str, Any]] = {
     **{f"a margin of {100 * share:g} points": {"margin_share": share} for share in (0.05, 0.2)},
     "limits half as wide": {"slack": 0.5},
     "limits twice as wide": {"slack": 2},
-    **{f"a heart tolerance of {rate} a minute": {"heart_tolerance": rate} for rate in (3, 10)},
+    **{f"a heart tolerance of {rate} per minute": {"heart_tolerance": rate} for rate in (3, 10)},
 }
 WAVEFORM_THRESHOLDS: dict[str, dict[str, Any]] = {
     **{f"a correlation of {least}": {"correlation": least} for least in (0.5, 0.6, 0.8, 0.9)},
@@ -38,7 +38,7 @@ CONDITIONS = {
 
 
 class Finding(NamedTuple):
-    """A claim's checks on the paper's terms, and under each change that has a bearing on them."""
+    """A claim's checks at the paper's settings, and under each change that affects them."""
 
     claim: Claim
     checks: list[Check]
@@ -86,7 +86,7 @@ def _judged(claim: Claim, groups: dict[tuple[str, str], pd.DataFrame]) -> Findin
 
 
 def _completed(rows: pd.DataFrame, usual: pd.DataFrame) -> pd.DataFrame:
-    """A variant of one signal leaves the other experiments as they are."""
+    """Add the rows of `usual` for the experiments that this variant does not cover."""
     if "experiment" not in rows:
         return rows
     return pd.concat([rows, usual[~usual["experiment"].isin(rows["experiment"])]])
@@ -116,7 +116,7 @@ def overview(findings: Sequence[Finding]) -> str:
 
 
 def thresholds(findings: Sequence[Finding]) -> str:
-    """For each claim, the thresholds at which its verdict is another."""
+    """Tabulate, for each claim, the thresholds that change its verdict."""
     rows = [
         [str(number), "<br>".join(f"{name}: {verdict(c)}" for name, c in each.flips.items())]
         for number, each in enumerate(findings, start=1)

@@ -26,7 +26,7 @@ def _finds_more_often(e: Evidence, experiment: str, method: str, rival: str) -> 
 
 
 def _better(e: Evidence, experiment: str, method: str, rival: str) -> Check:
-    """By frequency the better method finds all three more often. By waveform its SDR is higher."""
+    """Check that a method beats a rival: in tones found (by frequency) or in SDR (by waveform)."""
     if e.found_by == "frequency":
         return _finds_more_often(e, experiment, method, rival)
     own, other = (e.runs(experiment, each)["sdr_mean"] for each in (method, rival))
@@ -94,19 +94,19 @@ def _rmd_on_am(e: Evidence) -> list[Check]:
 
 
 def _weaker_spurious_modes(e: Evidence) -> list[Check]:
-    """Every method must return four modes, so their count says nothing. Their energy does."""
+    """Compare the energy of spurious modes. Their count is uninformative with four fixed modes."""
 
     def level(method: str) -> np.ndarray:
         return 10 * np.log10(sum(e.runs(x, method)["spurious_energy"] for x in (LOW, HIGH, AM)))
 
     return [
-        e.ahead(f"their energy is below {NAMES[rival]}'s", level(rival) - level("rmd1"))
+        e.ahead(f"the spurious energy is below {NAMES[rival]}'s", level(rival) - level("rmd1"))
         for rival in RIVALS
     ]
 
 
 def _misses_the_heart(e: Evidence, experiment: str, rival: str) -> list[Check]:
-    """The paper sets each rival's failure against RMD's success, on the same recording."""
+    """Check that the rival fails and that RMD does better on the same recordings."""
     own, other = (e.heart_right(experiment, method) for method in ("rmd1", rival))
     missed = e.mostly(f"{NAMES[rival]} misses the heart rate", ~other)
     return [jointly([missed, e.more_often("RMD is right more often", own, other)])]
@@ -116,7 +116,7 @@ def _finds_the_heart(e: Evidence) -> list[Check]:
     own, guess = (e.heart_right(RADAR, method) for method in ("rmd1", CONSTANT))
     return [
         e.mostly("the heart rate is right", own),
-        e.more_often("more often than a constant guess", own, guess),
+        e.more_often("it is right more often than a constant guess", own, guess),
     ]
 
 
@@ -130,7 +130,7 @@ METHOD_CLAIMS = (
     ),
     Claim(
         "Fig. 3C, D",
-        "Only RMD does so, which we test as doing so more often",
+        "Only RMD finds all three tones, tested as finding them more often than its rivals",
         lambda e: [jointly([_finds_more_often(e, LOW, "rmd1", rival) for rival in RIVALS])],
     ),
     Claim(
@@ -138,7 +138,11 @@ METHOD_CLAIMS = (
         "At −5 dB VMD does not separate 5 Hz",
         lambda e: [e.mostly("5 Hz is lost", ~e.finds(HIGH, "vmd", 2))],
     ),
-    Claim("Fig. 5B to D", "At −5 dB SGMD and RMD find all three, much alike", _amplitudes_agree),
+    Claim(
+        "Fig. 5B to D",
+        "At −5 dB SGMD and RMD find all three, with similar results",
+        _amplitudes_agree,
+    ),
     Claim(
         "Fig. 5",
         "At −5 dB SGMD and RMD are more robust to noise than VMD",

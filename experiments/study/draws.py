@@ -23,7 +23,7 @@ CLOSE_SHARE = 0.1  # of the draws; the verdicts do not count a smaller lead eith
 
 
 def on_draws(data: Node, method: Node, score: Node, seeds: Sequence[int]) -> list[Row]:
-    """A verdict must not rest on failures, so one stops the study."""
+    """Score a method on each seed. A failure stops the study, so no verdict depends on one."""
     rows = []
     for seed in seeds:
         source = data | {"seed": seed}
@@ -48,9 +48,9 @@ def trials(data: Node, method: Node, draws: int, first: int = 0, /, **tags: Any)
 def best_of(
     shop: Workshop, cases: dict[str, Node], grids: dict[str, list[Node]], draws: int
 ) -> dict[tuple[str, str], Node]:
-    """(case, method) → the best candidate, on draws of its own.
+    """Map each (case, method) to its best candidate settings, chosen on separate tuning draws.
 
-    Where no candidate nearly always succeeds, the leaders get more draws before one is chosen.
+    Where the best success rate is neither near 0 nor near 1, the leaders get more draws first.
     """
 
     def tried(numbers: Mapping[Any, Sequence[int]], count: int, first: int) -> pd.DataFrame:
@@ -88,7 +88,7 @@ def _merits(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _chosen(merits: pd.DataFrame) -> int:
-    """The verdicts go by frequency, so that comes first. The SDR decides among those that tie."""
+    """Choose by the success rate, as the verdicts do. The SDR decides among close candidates."""
     close = merits[merits["share"] >= merits["share"].max() - CLOSE_SHARE]
     return int(close.index[first_best(close["sdr"])])
 

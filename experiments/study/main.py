@@ -21,7 +21,7 @@ from figures.style import save_small
 
 MAPS = {
     "snr_map": "Scores against SNR",
-    "snr_map_random": "The same under random phases",
+    "snr_map_random": "Scores against SNR, with random phases",
     "alpha_map": "α against the window",
 }
 LOGGED = ["sdr_mean", "sdr_1", "sdr_2", "sdr_3", "peaks_found", "recovered", "spurious"]
@@ -87,7 +87,7 @@ def main(arguments: list[str]) -> None:
 def _compare_configs(
     tuned: dict[tuple[str, str], Node], seeds: dict[str, int], radar: pd.DataFrame | None
 ) -> None:
-    """The experiments' files hold settings that the study chooses. Say where they differ."""
+    """Report where the files in conf/experiment differ from the settings that the study chose."""
     chosen: dict[tuple[str, str], object] = {(name, "typical.seed"): n for name, n in seeds.items()}
     for name, method in product(seeds, recordings.UNSET):
         best = tuned[f"{name}/unit", method]

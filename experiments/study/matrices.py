@@ -1,6 +1,6 @@
-"""What the paper's theory speaks of, measured on its three tones.
+"""Measure the quantities of the paper's theory on its three-tone signal.
 
-The matrices are written out here, so that `rmd.decompose` is checked against them.
+The matrices are built explicitly here, so that `rmd.decompose` is checked against them.
 """
 
 from collections.abc import Sequence
@@ -23,7 +23,7 @@ ROUGHNESS = DIFFERENCE.T @ DIFFERENCE
 
 
 def measure(reading: Any, seeds: Sequence[int]) -> list[dict[str, float]]:
-    """One row of measurements a draw."""
+    """Return one row of measurements for each draw."""
     rows = []
     for seed in seeds:
         data = tones(snr_db=SNR_DB, reading=reading, seed=seed)
@@ -92,7 +92,7 @@ def _identities(data: Dataset) -> dict[str, Any]:
 
 
 def _widths(data: Dataset) -> dict[str, Any]:
-    """Of the paper's four modes: its own measure of bandwidth, and the spectral width."""
+    """Return the modes' differential energy and spectral width, relative to those at α = 0."""
 
     def differential_energy(result: rmd.Decomposition) -> float:
         return float(np.mean([_energy(np.diff(mode)) / _energy(mode) for mode in result.modes]))
@@ -121,7 +121,7 @@ def _bounds(data: Dataset) -> dict[str, Any]:
 
 
 def _errors(data: Dataset, twin: Dataset) -> dict[str, Any]:
-    """With the printed, shrinking gain, on which the variance claim rests."""
+    """Measure bias and variance with the printed shrinking gain, which the claims assume."""
     clean = _clean(data)
     shrunk, shrunk_twin, noiseless = (_solve(x, gain="shrink") for x in (data.x, twin.x, clean))
     plain, plain_twin = (_solve(x, alpha=0).modes.sum(axis=0) for x in (data.x, twin.x))
@@ -149,7 +149,7 @@ def _errors(data: Dataset, twin: Dataset) -> dict[str, Any]:
 
 
 def _weakest_line(data: Dataset) -> float:
-    """The 5 Hz line over the highest peak of noise in the periodogram."""
+    """Return the spectrum's magnitude at 5 Hz divided by that of the highest noise peak."""
     strength = np.abs(np.fft.rfft(data.x))
     lines = [round(part.frequency * len(data.x) / data.fs) for part in data.components]
     return float(strength[lines[1]] / np.delete(strength, lines).max())

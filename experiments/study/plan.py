@@ -57,7 +57,7 @@ ABLATIONS: dict[str, Node] = {
 
 
 def candidates(methods: dict[str, Node], size: Size) -> dict[str, list[Node]]:
-    """Each method's search, with the paper's four modes. RMD's holds all of SGMD's, as α = 0."""
+    """Return each method's candidate settings. RMD's include all of SGMD's, with α = 0."""
     ssa = {"window": (100, 150, 200, 300, 400, 500, 666, 900), "threshold": (0.4, 0.6, 0.85)}
     grids = {
         "vmd": grid(

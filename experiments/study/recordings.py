@@ -20,7 +20,7 @@ UNSET = ("vmd", "vmd_peaks")  # the paper gives no settings, so these are always
 
 
 def candidates(methods: dict[str, Node], size: Size) -> dict[str, list[Node]]:
-    """RMD's search holds all of SGMD's, as α = 0, and VMD's is as large as RMD's."""
+    """Return the candidate settings. RMD's include SGMD's (α = 0), and VMD has as many as RMD."""
     ssa: dict[str, Any] = {"n_modes": (8, 16), "window": ("third", 400)}
     alphas = (2000, 20000, 200000, 2000000)
     grids = {
@@ -35,7 +35,7 @@ def candidates(methods: dict[str, Node], size: Size) -> dict[str, list[Node]]:
 
 
 def survey(shop: Workshop, size: Size, folder: Path) -> pd.DataFrame:
-    """One row a recording, level of added noise, method and kind of settings."""
+    """Return a row for each recording, level of added noise, method and kind of settings."""
     data, methods = configured("radar")
     grids = candidates(methods, size)
     fixed = {name: methods[name] for name in (*grids, "auto") if name not in UNSET}

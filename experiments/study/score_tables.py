@@ -62,7 +62,7 @@ def shares_by_threshold(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def scores(rows: pd.DataFrame, tuned: Mapping[tuple[str, str], Node], variant: str) -> str:
-    """One table an experiment, for one reading of the SNR or kind of phases."""
+    """Return one table per experiment, for one reading of the SNR or one choice of phases."""
     header = ["Method", "SDR of each (dB)", "Mean SDR (dB)", "All found by frequency"]
     header += ["By waveform", "Tuned: mean SDR (dB)", "Tuned: by frequency", "Tuned to"]
     parts = []
@@ -81,7 +81,7 @@ def scores(rows: pd.DataFrame, tuned: Mapping[tuple[str, str], Node], variant: s
 
 
 def phases(rows: pd.DataFrame) -> str:
-    """Every method at −5 dB, by how the tones meet the ends."""
+    """Tabulate the mean SDR at −5 dB for sine, random and cosine phases."""
     rows, lines = rows[rows["experiment"] == "snr_minus5"], []
     for (settings, method), own in rows.groupby(["settings", "method"]):
         if method in ("vmd", "vmd_peaks", "sgmd", "rmd1"):
@@ -119,7 +119,7 @@ def radar(rows: pd.DataFrame) -> str:
 
 
 def best_alpha(rows: pd.DataFrame) -> str:
-    """For each colour, α against the plain method at the paper's window."""
+    """Tabulate the SDR gain of each α over α = 0, for each noise colour, at the paper's window."""
     rows = rows[rows["window"] == 200]
     alphas = sorted(rows["alpha"].unique())
     lines = []
@@ -128,7 +128,7 @@ def best_alpha(rows: pd.DataFrame) -> str:
         gains = [f"{(by_alpha[alpha] - by_alpha[0]).median():+.1f}" for alpha in alphas[1:]]
         lines.append([colour, f"{by_alpha[0].median():.1f}", *gains])
     header = ["Noise", "Mean SDR at α = 0 (dB)", *(f"α = {alpha:g}" for alpha in alphas[1:])]
-    return f"{markdown(header, lines)}\n\nSimulated, {_snr(rows)}; {_draws(rows)} draws a cell."
+    return f"{markdown(header, lines)}\n\nSimulated, {_snr(rows)}; {_draws(rows)} draws per cell."
 
 
 def best_window(rows: pd.DataFrame) -> str:

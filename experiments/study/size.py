@@ -1,11 +1,11 @@
-"""How much the study runs."""
+"""The numbers of draws and the grid sizes of the study."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Size:
-    """How much is run. The quick size only shows that everything works."""
+    """The size of a study. `QUICK` is only a smoke test."""
 
     draws: int = 200
     map_draws: int = 50

@@ -16,7 +16,7 @@ EDGE = 0.01  # Hz; a mode right at the edge could be measured as outside the ban
 
 
 def subjects_of(folder: Path, limit: int | None) -> pd.DataFrame:
-    """The folder's index, with its subjects dealt alternately into two folds."""
+    """Return the folder's index, with its subjects assigned alternately to two folds."""
     index = radar.read_index(folder).dropna(subset="ecg_beats_per_min")
     number = pd.factorize(index.get("subject", index["file"]), sort=True)[0]
     index = index.assign(person=number, fold=number % 2)
@@ -32,7 +32,7 @@ def band_pass_peak(x: Array, fs: float) -> Decomposition:
 
 
 def constant_guess(index: pd.DataFrame) -> pd.DataFrame:
-    """The control: answer the median rate of all recordings, or, tuned, of the other fold."""
+    """Score a constant guess: the median rate of all recordings, or ('tuned') of the other fold."""
     rates = index["ecg_beats_per_min"]
     other = index["fold"].map(lambda fold: rates[index["fold"] != fold].median())
     return pd.concat(

@@ -1,4 +1,4 @@
-"""The draw that each figure shows: the first with as many of the commonest outcomes as any has."""
+"""Choose the typical draw that each figure shows."""
 
 import pandas as pd
 
@@ -10,7 +10,7 @@ WEAK_LINE = {LOW: "line_at_minus15", HIGH: "line_at_minus5"}
 
 
 def seeds(compared: pd.DataFrame, measured: pd.DataFrame) -> dict[str, int]:
-    """An outcome is which components are found, and whether the 5 Hz line is above the noise."""
+    """Choose typical seeds by the components found and by whether 5 Hz is above the noise."""
     e = Evidence(compared.query("variant == 'unit' and settings == 'paper'"))
     lines = measured.query("variant == 'unit'").set_index("seed")
     chosen = {}
@@ -23,13 +23,13 @@ def seeds(compared: pd.DataFrame, measured: pd.DataFrame) -> dict[str, int]:
 
 
 def recording(radar: pd.DataFrame) -> str:
-    """An outcome is whether the heart rate is right."""
+    """Choose a typical recording by which methods get the heart rate right."""
     e = Evidence(radar.query("settings == 'paper'"))
     number = first_typical([e.heart_right(RADAR, method) for method in PLOTTED])
     return str(e.runs(RADAR, "rmd1")["file"][number])
 
 
 def first_typical(outcomes: list[pd.Series]) -> int:
-    """The first seed with as many of the most common outcomes as any seed has."""
+    """Return the first seed that has the most common value in the largest number of outcomes."""
     usual = pd.concat([each == each.mode()[0] for each in outcomes], axis=1)
     return int(usual.sort_index().sum(axis=1).idxmax())

@@ -28,8 +28,8 @@ class Evidence:
     tolerance: float = 0.5  # Hz, between a mode's peak and a component
     correlation: float = RECOVERED
     majority: float = 0.5  # the share of draws above which something is said to happen
-    margin_db: float = 1.0  # the least lead that matters, in decibels
-    margin_share: float = 0.1  # and in a share of draws
+    margin_db: float = 1.0  # the smallest lead that counts, in decibels
+    margin_share: float = 0.1  # the smallest lead that counts, as a fraction of the draws
     slack: float = 1.0  # a factor on how far a ratio may be from 1
     heart_tolerance: float = HIT
 
@@ -71,7 +71,7 @@ class Evidence:
         estimate, low, high = statistics.median(ratios), low**self.slack, high**self.slack
         text = estimate.text(".0f" if estimate.value >= 100 else ".4g")
         passed = low <= estimate.low and estimate.high <= high
-        return Check(f"{what} {text}; the limits are {low:.3g} and {high:.3g}", passed)
+        return Check(f"{what} {text}, and must be from {low:.3g} to {high:.3g}", passed)
 
 
 class Claim(NamedTuple):
@@ -89,10 +89,10 @@ def verdict(checks: Sequence[Check]) -> str:
 
 
 def jointly(checks: Sequence[Check]) -> Check:
-    """One check of several, for a claim that cannot hold in part, such as being the best."""
+    """Combine checks into one that needs all to pass, for a claim that cannot hold in part."""
     return Check("; ".join(c.evidence for c in checks), all(c.passed for c in checks))
 
 
 def always(what: str, events: Any) -> Check:
-    """For identities and bounds, which one exception refutes."""
+    """Check an identity or a bound, which must hold in every draw."""
     return Check(f"{what} in {np.sum(events)} of {len(events)}", bool(np.all(events)))

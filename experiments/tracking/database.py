@@ -1,4 +1,4 @@
-"""All that depends on MLflow's SQLite tables, and not on its client.
+"""The code that uses MLflow's SQLite tables directly, instead of through its client.
 
 `tests/experiments/test_internals.py` fails with a clear message if those tables change.
 """
@@ -15,7 +15,7 @@ ARTIFACTS = "mlartifacts"
 
 
 def create(database: Path) -> None:
-    """Migrate under another name, so that a kill cannot leave a store with half a schema."""
+    """Create the database under a temporary name, so that an interruption leaves no half schema."""
     from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
     from sqlalchemy import URL
 
@@ -25,7 +25,7 @@ def create(database: Path) -> None:
 
 
 def follow_move(database: Path) -> None:
-    """MLflow stores absolute addresses of artifacts. Correct them after the folder has moved."""
+    """Update the absolute artifact paths that MLflow stores, after the folder has moved."""
     home = (database.parent / ARTIFACTS).as_uri()
     with closing(sqlite3.connect(database, timeout=60)) as connection, connection:
         experiments = "SELECT experiment_id, artifact_location FROM experiments"

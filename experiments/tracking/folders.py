@@ -1,4 +1,4 @@
-"""A job's folder holds all that is logged of it, so it can be sent at once or on any later day."""
+"""Read job folders. Each holds all that MLflow needs, so a job can be logged at any time."""
 
 import glob
 import hashlib
@@ -32,7 +32,7 @@ class DamagedFolderError(ValueError):
 
 @dataclass(frozen=True)
 class JobFolder:
-    """A finished job. Earlier releases wrote fewer entries, so those since are optional."""
+    """A finished job. Entries that earlier releases did not write are optional."""
 
     path: Path
 
@@ -42,7 +42,7 @@ class JobFolder:
 
     @cached_property
     def config(self) -> dict[str, Any]:
-        """With every reference resolved."""
+        """The job's config, with every interpolation resolved."""
         return self.record.get("config") or read_config(self.path / CONFIG_FILE)
 
     @property

@@ -13,7 +13,7 @@ NO_PARAMETERS = ("seed", "signals", "rivals")
 
 
 def log_job(folder: Path, launched_in: Path, with_link: bool) -> str | None:
-    """Log a job that has just ended. A sweep wants the link only from its first."""
+    """Log a job that has just ended. Return the link to its runs if `with_link` is true."""
     job = JobFolder(folder)
     try:
         store = open_store(launched_in)
@@ -88,7 +88,7 @@ def _of_another_method(setting: str) -> bool:
 
 
 def log_missing(store: Store, jobs: Sequence[JobFolder]) -> int:
-    """Log what the store never had, and count it. A run that was cut off is replaced."""
+    """Log the runs that the store lacks, and return their count. Unfinished runs are replaced."""
     stored = defaultdict(list)
     for run in _every_run(store, {job.experiment for job in jobs}):
         method = run.data.params.get("method") or run.info.run_name.partition(" ")[0]
@@ -119,12 +119,12 @@ def link_to(store: Store, job: JobFolder) -> str:
 
 
 def _tail(folder: str | Path) -> str:
-    """What tells apart the jobs of the first release, wherever the project has moved since."""
+    """Return the last two parts of a path, which identify a job that was saved without an ID."""
     return "/".join(Path(folder).parts[-2:])
 
 
 def _every_run(store: Store, names: set[str]) -> Iterator[Any]:
-    """Deleted runs too, and those of deleted experiments."""
+    """Yield all runs of these experiments, including deleted runs and deleted experiments."""
     from mlflow.entities import ViewType
 
     numbers = [each.experiment_id for name in names for each in store.experiments(name)]

@@ -34,7 +34,7 @@ MARGIN, LETTER_WIDTH = 35, 7  # pixels of a column
 def scores_link(
     store: Store, name: str, scores: Iterable[str], main: str, sweep: str | None = None
 ) -> str:
-    """To an experiment's runs, newest first, or only to those of a sweep. `main` stands first."""
+    """Return a link to the runs of an experiment or a sweep, with `main` as the first score."""
     key = re.sub(r"\W", "_", f"sweep_{sweep}", flags=re.ASCII) if sweep else "scores"
     with store.lock():
         experiment = store.experiment(name)
@@ -43,7 +43,7 @@ def scores_link(
 
 
 def all_links(store: Store, port: int) -> dict[str, str]:
-    """Experiment → link, for those with runs of ours. Nothing is written to a shared server."""
+    """Map each experiment with runs of ours to its link. Nothing is written to a shared server."""
     links = {}
     for experiment in store.client.search_experiments(order_by=["name"]):
         if newest := store.client.search_runs([experiment.experiment_id], OUR_RUNS, max_results=20):

@@ -28,7 +28,7 @@ def log_run(
     started: float | None = None,
     seconds: float = 0.0,
 ) -> None:
-    """The UI shows `seconds` as the run's duration. Folders among `files` are stored whole."""
+    """Log one run, with `seconds` as its duration. Folders among `files` are stored whole."""
     from mlflow.entities import Metric, Param
 
     client, start = store.client, round(1000 * (started or time.time()))
@@ -50,7 +50,7 @@ def log_run(
 
 
 def metric_name(text: str) -> str:
-    """MLflow allows few other characters."""
+    """Replace the characters that MLflow may refuse in a metric's name."""
     return re.sub(r"[^\w-]", "_", str(text))
 
 
@@ -72,7 +72,7 @@ def provenance() -> dict[str, str]:
 
 @cache
 def commit_of(folder: Path) -> str:
-    """It ends in -dirty where tracked files have changed since."""
+    """Return the folder's Git commit, with the suffix -dirty if tracked files have changed."""
     command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
     try:
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True)

@@ -9,7 +9,7 @@ SCRIPT = Path(__file__).with_name("keep_view.js")
 
 
 def serve(uri: str, host: str, port: int) -> None:
-    """In this process, so that the terminal waits for it and Ctrl-C ends it, on Windows too."""
+    """Serve the UI in this process, so that Ctrl-C stops it on Windows too."""
     import uvicorn
     from mlflow.server import app as flask_app
     from mlflow.server import constants
@@ -33,7 +33,7 @@ def serve(uri: str, host: str, port: int) -> None:
 
 
 async def _without_assistant(request: Any, answer: Any) -> Any:
-    """MLflow's chat assistant would look for language model services whenever a page opens."""
+    """Block MLflow's chat assistant, which looks for language model services on every page."""
     from fastapi import Response
 
     is_assistant = "/mlflow/assistant/" in request.url.path

@@ -49,7 +49,7 @@ class Store:
         return urlsplit(self.description).scheme in ("http", "https")
 
     def lock(self) -> AbstractContextManager[Any]:
-        """SQLite takes one writer, and MLflow does not wait its turn for long."""
+        """Return a file lock, since SQLite allows one writer and MLflow waits only briefly."""
         return FileLock(f"{self.database}.lock") if self.database else nullcontext()
 
     def experiments(self, name: str) -> list[Any]:
@@ -144,7 +144,7 @@ def _open(uri: str) -> Store:
 
 
 def _ping(uri: str, description: str) -> None:
-    """MLflow's client would try a refused connection again for minutes."""
+    """Fail at once if the server is down. MLflow's client would retry for minutes."""
     patience = float(os.environ.get("MLFLOW_HTTP_REQUEST_TIMEOUT", PATIENCE))
     try:
         answer = requests.get(f"{uri.rstrip('/')}/health", timeout=patience)

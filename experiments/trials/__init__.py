@@ -1,1 +1,1 @@
-"""Many draws, kept on disk, and the pages that are made from them."""
+"""Parallel trials that are cached on disk, and the pages that are generated from them."""

@@ -16,7 +16,7 @@ from rmd import Decomposition, Forecast
 Node = dict[str, Any]  # as in the config: a `_target_` and its settings
 Row = dict[str, Any]
 
-SEED, BANDS = "<seed>", "<bands>"  # stand for values that each signal has of its own
+SEED, BANDS = "<seed>", "<bands>"  # placeholders that each case fills with its own values
 NOTHING: Node = {"_target_": "experiments.controls.nothing"}
 MOST_MODES_DRAWN, MOST_SAMPLES_DRAWN = 6, 20_000
 

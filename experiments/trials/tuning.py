@@ -24,7 +24,7 @@ def grid(base: Node, **axes: Sequence[Any]) -> list[Node]:
 
 
 def candidates(name: str, method: Node, budget: int) -> list[Node]:
-    """The method as it is set, then points of a Halton sequence through its space."""
+    """Return the method's own settings, then points of a Halton sequence in its search space."""
     axes = {key: _axis(f"{name}.{SPACE}.{key}", v) for key, v in (method.get(SPACE) or {}).items()}
     found = [method]
     if axes and budget > 1:
@@ -36,7 +36,7 @@ def candidates(name: str, method: Node, budget: int) -> list[Node]:
 
 
 def first_best(scores: Any) -> int:
-    """Settings that give the same modes differ by rounding, which must not choose between them."""
+    """Return the index of the first best score. Differences from rounding count as ties."""
     scores = np.nan_to_num(np.asarray(scores, float), nan=-np.inf)
     return int(np.argmax(scores >= scores.max() - TIE))
 

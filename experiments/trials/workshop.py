@@ -1,4 +1,4 @@
-"""Run many calls in parallel and keep each answer on disk, so that an interrupted run resumes."""
+"""Run calls in parallel and cache each result on disk, so that an interrupted run resumes."""
 
 import json
 import multiprocessing
@@ -34,7 +34,7 @@ class Task:
 
 @dataclass(frozen=True)
 class Workshop:
-    """Where answers are kept, how many workers make them, and how long one call may take."""
+    """A pool of `jobs` workers, with a cache in `folder` and a time limit for each call."""
 
     folder: Path
     jobs: int
@@ -79,7 +79,7 @@ class Workshop:
         return answers
 
     def _outcome(self, future: Any, file: Path) -> list[Row]:
-        """With a timeout, a call that passes it or ends its process is a failure like any other."""
+        """Return a call's rows. If a timeout is set, a timeout or a crash gives an error row."""
         try:
             return future.result()
         except TimeoutError:
@@ -107,7 +107,7 @@ class Workshop:
 
 
 def _context() -> Any:
-    """A fork server imports once, and is safe where this process has threads."""
+    """Prefer a fork server, which imports modules once and is safe if this process has threads."""
     if sys.platform == "win32":
         return multiprocessing.get_context("spawn")
     if multiprocessing.get_start_method(allow_none=True) == "loky":  # inside joblib's worker
@@ -118,7 +118,7 @@ def _context() -> Any:
 
 
 def _start(targets: list[str]) -> None:
-    """Import the methods before any is timed, and end with the parent however that ends."""
+    """Set up a worker: import the methods before timing them, and exit when the parent does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     for target in targets:
         imported("", target)

@@ -1,4 +1,4 @@
-"""Real recordings, each by `auto` beside VMD and EMD. These are all that may be shown."""
+"""Compare `auto`, VMD and EMD on the real recordings whose terms allow us to show them."""
 
 from collections.abc import Iterator
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""How far decomposing first flatters a forecast, on a real series."""
+"""Measure how decomposing a whole series first leaks future data into a forecast."""
 
 from collections.abc import Callable
 from functools import partial
@@ -14,7 +14,7 @@ LAGS, AHEAD, TRAINED = 12, 6, 0.6  # months, months, and the share that the regr
 
 
 def table(x: Array) -> str:
-    """The errors of one regression on the last year of each mode, by where the modes come from."""
+    """Tabulate the forecast errors of a regression on past modes, for each source of modes."""
     start = int(TRAINED * len(x))
     origins = np.arange(start, len(x) - AHEAD + 1)
     vmd = partial(baselines.vmd, n_modes=6, init="peaks")
@@ -35,7 +35,7 @@ def table(x: Array) -> str:
     whole, causal = rows_of(vmd(x)), rows_of(rmd.causal(x, start=start // 3))
     guesses = {
         "VMD of the whole record first: **leaks**": regressed(whole, LAGS, lambda _: whole),
-        "The same, with VMD of the past alone at each step": regressed(
+        "VMD of only the past samples, repeated at each step": regressed(
             rows_of(vmd(x[:start])), LAGS, lambda k: rows_of(vmd(x[:k]))
         ),
         "No modes: the regression on the series itself": regressed(

@@ -33,7 +33,7 @@ SIMULATED = {
     "noise": "auto",
     "coverage": "auto",
 }
-# ACMD takes seconds a call, so it has a smaller table of its own.
+# ACMD takes seconds per call, so it has a smaller table of its own.
 SMALLER = {"acmd": ["suite=literature", "suite.snr_db=[10]", "suite.tuning_draws=1"]}
 RECORDED = {
     "ecg": "auto,rmd1,vmd_peaks,emd",
@@ -49,7 +49,7 @@ RECORDED = {
 
 def main(arguments: list[str]) -> None:
     parser = long_run_parser("targets", "Run every suite, and write the validation page.")
-    parser.add_argument("--suite", type=Path, help="the folder of the recorded tasks")
+    parser.add_argument("--suite", type=Path, help="the folder of the recorded suites")
     parser.add_argument("--recordings", type=Path, help="the folder of the gallery's recordings")
     parser.add_argument("--published", type=Path, help="the scores of mcsm-benchs, as CSV")
     for retired in ("--series", "--peers"):
@@ -88,7 +88,7 @@ def _folder_of(name: str, options: argparse.Namespace) -> Path | None:
 
 
 def _overrides(name: str, methods: str, options: argparse.Namespace) -> list[str] | None:
-    """None for a suite whose recordings were not given."""
+    """Return the Hydra overrides for a suite, or None if its recordings were not given."""
     if name in RECORDED and not _folder_of(name, options):
         return None
     suite = SMALLER.get(name, [f"suite={name}"])

@@ -6,5 +6,5 @@ colour: white    # white, high, pink or red
 samples: 2000
 fs: 200
 phases: random   # or fixed
-varied: false    # true also draws the length, the rate, and each frequency within a fifth
+varied: false    # true also draws the length, the rate, and each frequency within about 20%
 seed: ${seed}

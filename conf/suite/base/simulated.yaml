@@ -4,7 +4,7 @@ signals: ???
 only: null        # a list of some of the signals' names
 snr_db: null      # a list; null keeps each signal's own
 draws: 10         # for each signal and SNR
-tuning_draws: 2   # the same, on other seeds, for `tune`
+tuning_draws: 2   # draws for `tune`, with other seeds
 grouped: false    # whether the truth is whole components, such as a wave with its harmonics
 score:
   _target_: experiments.scoring.references.waveforms
