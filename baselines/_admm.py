@@ -1,6 +1,7 @@
-"""VMD's iteration from any centre frequencies, since vmdpy offers only three starts.
+"""The VMD iteration from arbitrary centre frequencies. vmdpy offers only three initialisations.
 
-It keeps vmdpy's conventions: mirrored ends, α on cycles a sample, and the same stopping rule.
+It follows vmdpy: the ends are mirrored, α applies to frequencies in cycles per sample, and the
+stopping rule is the same.
 """
 
 import numpy as np
@@ -13,7 +14,7 @@ MAX_ITERATIONS = 499
 
 
 def spectral_peaks(x: Array, count: int, alpha: float) -> Array:
-    """The highest peaks, in cycles a sample, at least a mode's bandwidth apart.
+    """Return the highest peaks, in cycles per sample, at least one mode bandwidth apart.
 
     Where there are too few, the rest are spread evenly.
     """
@@ -24,7 +25,7 @@ def spectral_peaks(x: Array, count: int, alpha: float) -> Array:
 
 
 def modes_from(x: Array, centres: Array, alpha: float, tau: float, tol: float) -> Array:
-    """(modes, N) Each mode in turn is Wiener-filtered about its centre, which then moves to it."""
+    """Return (modes, N). Each step Wiener-filters one mode, and then updates its centre."""
     n, centres = len(x), centres.astype(float)
     spectrum = fft.rfft(np.pad(x, (n // 2, n - n // 2), mode="symmetric"))[:-1]
     f = np.arange(n) / (2 * n)

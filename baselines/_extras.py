@@ -23,7 +23,46 @@ def ewt(
     smoothing: Literal["none", "average", "gaussian"] = "average",
     length: int = 10,
 ) -> Decomposition:
-    """The empirical wavelet transform (Gilles, 2013), through ewtpy."""
+    """Empirical wavelet transform (EWT), using ewtpy.
+
+    Parameters
+    ----------
+    x : (N,) array, Series, DataArray or Recording
+        One real channel, evenly spaced and without gaps.
+    fs : float, optional
+        Sampling rate. The default is the rate of the input, or 1 if it has none.
+    n_modes : int
+        Number of modes, at least 2.
+    detect : {'locmax', 'locmaxmin', 'locmaxminf'}
+        How ewtpy places the band edges between the peaks of the spectrum.
+    smoothing : {'average', 'gaussian', 'none'}
+        The filter that smooths the spectrum before the peaks are found.
+    length : int
+        Length of that filter, in frequency bins.
+
+    Returns
+    -------
+    Decomposition
+        The modes, of shape (n_modes, N), in order of increasing frequency.
+
+    Raises
+    ------
+    ValueError
+        If an argument is invalid, or ewtpy (from the ``rivals`` extra) is not installed.
+
+    References
+    ----------
+    Gilles (2013), "Empirical wavelet transform", IEEE Transactions on Signal Processing 61.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rmd import baselines
+    >>> t = np.arange(400) / 100
+    >>> x = np.sin(2 * np.pi * 3 * t) + np.sin(2 * np.pi * 19 * t)
+    >>> baselines.ewt(x, fs=100, n_modes=2).modes.shape
+    (2, 400)
+    """
     _require("ewtpy")
     from ewtpy import EWT1D
 
@@ -36,7 +75,45 @@ def ewt(
 def acmd(
     x: Any, fs: float | None = None, *, n_modes: int = 4, alpha: float = 1e-3, beta: float = 1e-4
 ) -> Decomposition:
-    """Adaptive chirp mode decomposition (Chen et al., 2019), through PySDKit."""
+    """Adaptive chirp mode decomposition (ACMD), using PySDKit.
+
+    Parameters
+    ----------
+    x : (N,) array, Series, DataArray or Recording
+        One real channel, evenly spaced and without gaps.
+    fs : float, optional
+        Sampling rate. The default is the rate of the input, or 1 if it has none.
+    n_modes : int
+        Number of modes.
+    alpha : float
+        Controls the bandwidth. Smaller values give narrower modes.
+    beta : float
+        Controls the updates of the instantaneous frequency. Smaller values make them smoother.
+
+    Returns
+    -------
+    Decomposition
+        The modes, of shape (n_modes, N), in order of increasing frequency.
+
+    Raises
+    ------
+    ValueError
+        If an argument is invalid, or PySDKit (from the ``rivals`` extra) is not installed.
+
+    References
+    ----------
+    Chen et al. (2019), "Detection of rub-impact fault for rotor-stator systems: a novel method
+    based on adaptive chirp mode decomposition", Journal of Sound and Vibration 440.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rmd import baselines
+    >>> t = np.arange(400) / 100
+    >>> x = np.sin(2 * np.pi * 3 * t) + np.sin(2 * np.pi * 19 * t)
+    >>> baselines.acmd(x, fs=100, n_modes=2).modes.shape
+    (2, 400)
+    """
     _require("pysdkit")
     from pysdkit import ACMD
 
@@ -57,7 +134,47 @@ def mvmd(
     init: Literal["zero", "uniform"] = "zero",
     tau: float = 0.0,
 ) -> Decomposition:
-    """Multivariate VMD (Rehman and Aftab, 2019), through PySDKit."""
+    """Multivariate variational mode decomposition (MVMD), using PySDKit.
+
+    Parameters
+    ----------
+    x : (N,) or (channels, N) array, Series, DataFrame, DataArray or Recording
+        Real samples, evenly spaced and without gaps.
+    fs : float, optional
+        Sampling rate. The default is the rate of the input, or 1 if it has none.
+    n_modes : int
+        Number of modes.
+    alpha : float
+        Weight of the bandwidth penalty. Larger values give narrower modes.
+    init : {'zero', 'uniform'}
+        The initial centre frequencies.
+    tau : float
+        Step size of the dual ascent. Zero allows a residual, which suits noisy signals.
+
+    Returns
+    -------
+    Decomposition
+        The modes, each in the shape of `x`, in order of increasing frequency.
+
+    Raises
+    ------
+    ValueError
+        If an argument is invalid, or PySDKit (from the ``rivals`` extra) is not installed.
+
+    References
+    ----------
+    Rehman and Aftab (2019), "Multivariate variational mode decomposition", IEEE Transactions on
+    Signal Processing 67.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rmd import baselines
+    >>> t = np.arange(400) / 100
+    >>> x = np.sin(2 * np.pi * 3 * t) + np.sin(2 * np.pi * 19 * t)
+    >>> baselines.mvmd(np.array([x, -x]), fs=100, n_modes=2).modes.shape
+    (2, 2, 400)
+    """
     _require("pysdkit")
     from pysdkit import MVMD
 
@@ -85,9 +202,46 @@ def ridges(
     penalty: float = 2.0,
     width: int = 4,
 ) -> Decomposition:
-    """Ridges of the synchrosqueezed STFT (Thakur and Wu, 2011), through ssqueezepy.
+    """Extract modes along the ridges of the synchrosqueezed STFT, using ssqueezepy.
 
-    The STFT's window has `length` samples, and a mode takes `width` bins on each side of its ridge.
+    Parameters
+    ----------
+    x : (N,) array, Series, DataArray or Recording
+        One real channel, evenly spaced and without gaps.
+    fs : float, optional
+        Sampling rate. The default is the rate of the input, or 1 if it has none.
+    n_modes : int
+        Number of modes.
+    length : int
+        Length of the STFT window, in samples.
+    penalty : float
+        Penalty on frequency jumps along a ridge.
+    width : int
+        Number of frequency bins on each side of a ridge that belong to its mode.
+
+    Returns
+    -------
+    Decomposition
+        The modes, of shape (n_modes, N), in order of increasing frequency.
+
+    Raises
+    ------
+    ValueError
+        If an argument is invalid, or ssqueezepy (from the ``rivals`` extra) is not installed.
+
+    References
+    ----------
+    Thakur and Wu (2011), "Synchrosqueezing-based recovery of instantaneous frequency from
+    nonuniform samples", SIAM Journal on Mathematical Analysis 43.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rmd import baselines
+    >>> t = np.arange(400) / 100
+    >>> x = np.sin(2 * np.pi * 3 * t) + np.sin(2 * np.pi * 19 * t)
+    >>> baselines.ridges(x, fs=100, n_modes=2, length=128).modes.shape
+    (2, 400)
     """
     _require("ssqueezepy")
     from ssqueezepy import extract_ridges, issq_stft, ssq_stft
@@ -118,9 +272,48 @@ def mstl(
     seasonal: int = 11,
     robust: bool = False,
 ) -> Decomposition:
-    """STL (Cleveland et al., 1990), or MSTL for several periods, through statsmodels.
+    """Seasonal-trend decomposition (STL, or MSTL for several periods), using statsmodels.
 
-    `periods` are in samples. Without them, the highest peaks of the autocorrelation are taken.
+    Parameters
+    ----------
+    x : (N,) array, Series, DataArray or Recording
+        One real channel, evenly spaced and without gaps.
+    fs : float, optional
+        Sampling rate. The default is the rate of the input, or 1 if it has none.
+    periods : sequence of int, optional
+        The seasonal periods, in samples. By default they are the lags of the highest peaks of
+        the autocorrelation.
+    n_periods : int
+        Number of periods to find if `periods` is not given.
+    seasonal : int
+        Length of the first seasonal smoother, an odd number. Each further one is longer by 4.
+    robust : bool
+        Whether to reduce the weight of outliers.
+
+    Returns
+    -------
+    Decomposition
+        The trend and one mode per period, in order of increasing frequency.
+
+    Raises
+    ------
+    ValueError
+        If an argument is invalid, or statsmodels (from the ``rivals`` extra) is not installed.
+        Also if `periods` is not given and the autocorrelation has no peak.
+
+    References
+    ----------
+    Cleveland et al. (1990), "STL: a seasonal-trend decomposition procedure based on loess",
+    Journal of Official Statistics 6.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rmd import baselines
+    >>> t = np.arange(400) / 100
+    >>> x = t + np.sin(2 * np.pi * 5 * t)
+    >>> baselines.mstl(x, fs=100, periods=[20]).modes.shape
+    (2, 400)
     """
     _require("statsmodels")
     from statsmodels.tsa.seasonal import MSTL

@@ -1,4 +1,4 @@
-"""What every wrapped package needs: checked input at unit scale, and sorted output."""
+"""Input checks, scaling and sorting that the wrappers of other packages share."""
 
 from collections.abc import Callable
 from typing import Any

@@ -1,4 +1,4 @@
-"""Variational mode decomposition (Dragomiretskiy and Zosso, 2014) through vmdpy, or from peaks."""
+"""Variational mode decomposition, using vmdpy or the solver in `_admm`."""
 
 from typing import Any, Literal
 
@@ -26,9 +26,53 @@ def vmd(
     seed: int = 0,
     max_gib: float = 4.0,
 ) -> Decomposition:
-    """Modes by rising frequency. A signal that needs more than `max_gib` of memory is refused.
+    """Variational mode decomposition (VMD), using vmdpy.
 
-    `init="peaks"` starts at the spectrum's highest peaks. It runs our solver, which needs little.
+    Parameters
+    ----------
+    x : (N,) array, Series, DataArray or Recording
+        One real channel, evenly spaced and without gaps.
+    fs : float, optional
+        Sampling rate. The default is the rate of the input, or 1 if it has none.
+    n_modes : int
+        Number of modes.
+    alpha : float
+        Weight of the bandwidth penalty. Larger values give narrower modes.
+    init : {'uniform', 'zero', 'random', 'peaks'}
+        The initial centre frequencies. 'peaks' starts at the highest peaks of the spectrum, and
+        uses this library's own solver, which needs little memory.
+    tau : float
+        Step size of the dual ascent. Zero allows a residual, which suits noisy signals.
+    tol : float
+        Convergence tolerance.
+    seed : int
+        Seed for ``init='random'``.
+    max_gib : float
+        The most memory that vmdpy may need, in GiB.
+
+    Returns
+    -------
+    Decomposition
+        The modes, of shape (n_modes, N), in order of increasing frequency.
+
+    Raises
+    ------
+    ValueError
+        If an argument is invalid, or vmdpy would need more memory than `max_gib`.
+
+    References
+    ----------
+    Dragomiretskiy and Zosso (2014), "Variational mode decomposition", IEEE Transactions on Signal
+    Processing 62.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rmd import baselines
+    >>> t = np.arange(400) / 100
+    >>> x = np.sin(2 * np.pi * 3 * t) + np.sin(2 * np.pi * 19 * t)
+    >>> baselines.vmd(x, fs=100, n_modes=2).frequencies.round()
+    array([ 3., 19.])
     """
     checks.choice("init", init, [*INITS, "peaks"])
     settings = {

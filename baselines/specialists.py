@@ -1,4 +1,4 @@
-"""The plain tools that a specialist would use on one task. Those that find a rate return it."""
+"""Standard methods for single tasks. Those that estimate a rate return it instead of modes."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -26,8 +26,8 @@ def band_pass(
 ) -> Decomposition:
     """A zero-phase Butterworth filter for each band.
 
-    Without `bands`, they lie round the `n_modes` highest peaks of the spectrum, and are `width`
-    cycles a sample wide.
+    Without `bands`, the bands are centred on the `n_modes` highest peaks of the spectrum, and
+    are `width` cycles per sample wide.
     """
     x = np.asarray(x)
     if np.iscomplexobj(x) or np.isnan(x).any():
@@ -45,7 +45,7 @@ def spectral_peak(x: Array, fs: float, *, bands: Bands | None, order: int = 2) -
 
 
 def harmonic_sum(x: Array, fs: float, *, bands: Bands | None, harmonics: int = 3) -> float:
-    """A heart rate in radar: difference, high-pass, level the amplitude, and sum the harmonics."""
+    """Estimate a heart rate from radar: difference, high-pass, normalise, and sum harmonics."""
     low, high = _last(bands)
     quick = _filtered(np.diff(x), fs, (low, fs), 4)
     level = np.sqrt(ndimage.gaussian_filter1d(quick**2, fs / low))
@@ -65,7 +65,7 @@ def envelope_spectrum(
 def envelope_autocorrelation(
     x: Array, fs: float, *, envelope: Sequence[float], periods: Sequence[float]
 ) -> float:
-    """One over the lag, among `periods`, at which the filtered magnitude is most like itself."""
+    """Return 1 / lag of the envelope's highest autocorrelation within the range `periods`."""
     size = _filtered(np.abs(x - np.median(x)), fs, envelope, 2)
     shortest, longest = (int(period * fs) for period in periods)
     by_lag = signal.correlate(size, size)[len(x) - 1 :]
@@ -128,7 +128,7 @@ def _last(bands: Bands | None) -> tuple[float, float]:
 
 
 def _filtered(x: Array, fs: float, band: Sequence[float], order: int) -> Array:
-    """An edge at zero, or past half the sampling rate, is open."""
+    """Apply a zero-phase Butterworth filter. Band edges outside (0, fs / 2) are ignored."""
     low, high = band
     edges = [edge for edge in (low, high) if 0 < edge < fs / 2]
     if not edges:

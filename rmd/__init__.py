@@ -35,7 +35,7 @@ __all__ = [
     "read",
 ]
 
-# Each name is loaded when it is first used, so that nobody waits for what they do not call.
+# Each name is imported on first use, which keeps `import rmd` fast.
 _HOMES = {
     "Decomposition": "_results.decomposition",
     "Forecast": "_results.forecast",
@@ -51,7 +51,7 @@ _HOMES = {
     "read": "_files.reader",
 }
 
-if not TYPE_CHECKING:  # or a type checker would pass any misspelt name
+if not TYPE_CHECKING:  # otherwise a type checker would accept any misspelt name
 
     def __getattr__(name: str) -> Any:
         if name not in _HOMES:

@@ -1,6 +1,6 @@
 """The methods that RMD is compared with, such as `vmd`, `sgmd` and `emd`.
 
-They live with the reproduction, whose folder is searched as if it were this package's.
+The code is in the reproduction's `baselines` folder, which is this module's search path.
 """
 
 from pathlib import Path

@@ -12,7 +12,7 @@ from rmd._numerics.checks import Array
 
 
 def check_bands(bands: Any, recording: Recording, top: float, name: str) -> list[Band] | None:
-    """The bands as pairs of floats, which reach no higher than `top`. `name` says what that is."""
+    """Return the bands as pairs of floats, at most `top`. Errors call that limit `name`."""
     if bands is None:
         return None
     try:
@@ -33,7 +33,7 @@ def check_bands(bands: Any, recording: Recording, top: float, name: str) -> list
 
 
 def check_errors(errors: Any, recording: Recording) -> Array | None:
-    """(channels, N) Standard errors over their median, and 1 in the signal's gaps."""
+    """Return (channels, N) standard errors divided by their median, and 1 in the gaps."""
     if errors is None:
         return None
     values, rows = np.atleast_2d(recording.values), recording._labels.rows

@@ -19,7 +19,7 @@ from rmd._numerics.checks import Array
 from rmd._results.decomposition import Decomposition
 
 MOST_VALUES = 10_000_000  # samples × channels; each takes several hundred bytes
-REPORT_INTERVAL = 1.0  # seconds between two calls of `progress` that have nothing new to say
+REPORT_INTERVAL = 1.0  # seconds between calls of `progress` while the count is unchanged
 
 Progress = Callable[[int], None]
 
@@ -39,28 +39,34 @@ def auto(
     Parameters
     ----------
     x : (N,) or (channels, N) array, Series, DataFrame, DataArray or Recording
-        Real or complex. NaN marks a gap: modes run through it, and the residual stays NaN.
+        Real or complex. NaN marks a gap. The modes continue through a gap, and the residual is
+        NaN there.
     fs : float, optional
-        Sampling rate. By default the input's own, or else 1.
+        Sampling rate. The default is the rate of the input, or 1 if it has none.
     times : (N,) numbers or dates, optional
-        When each sample was taken, at any spacing and in any order. The modes are at these times,
-        and the samples are never interpolated. Numbers count as seconds, or with `fs` as samples.
+        When each sample was taken, at any spacing and in any order. The modes are given at these
+        times, and the samples are never interpolated. Numbers are in seconds, or in samples if
+        `fs` is given.
     errors : array, optional
         Each sample's standard error, in the shape of `x` or (N,). Only their ratios are used: the
-        level of the noise is still estimated. With them, even times get the model of uneven ones.
+        level of the noise is still estimated. If they are given, the model for uneven times is
+        used even for evenly spaced samples.
     bands : list of (low, high), optional
-        Return the best mode in each band, in this order. `significant` says whether to believe it.
+        Return the best mode in each band, in this order. The result's `significant` says whether
+        each mode stands out from the noise.
         With uneven times a band may lie above the usual sampling rate.
     n_modes : int, optional
         Keep at most this many modes, the strongest.
     progress : callable, optional
-        Called with the number of terms found so far, when that grows and else about every second.
+        Called with the number of terms found so far, whenever that number grows and otherwise
+        about once per second.
 
     Returns
     -------
     Decomposition
-        Modes by rising frequency; none for noise alone. The mean goes to the trend if there is
-        one, and else to the residual. `settings` says what was chosen for each mode.
+        The modes, in order of increasing frequency. Pure noise gives no modes. The mean is part of
+        the trend if there is one, and otherwise of the residual. `settings` records what was
+        chosen for each mode.
 
     Raises
     ------
@@ -102,7 +108,7 @@ auto.automatic = True  # type: ignore[attr-defined]
 
 
 def is_automatic(method: Callable[..., Decomposition]) -> bool:
-    """Whether a method says that it chooses its own number of modes, and runs through gaps."""
+    """Return whether a method chooses its own number of modes and accepts gaps."""
     return getattr(method, "automatic", False)
 
 
@@ -137,7 +143,7 @@ def _on_grid(
     n_modes: int | None,
     progress: Progress,
 ) -> Decomposition:
-    """Times that lie on a grid get the model of even samples, with gaps where there is none."""
+    """Fit times that lie on a grid as even samples, with gaps at the unused grid points."""
     labels = recording._labels
     on_grid = Labels(grid.unit, labels.channels, grid.time, labels.index, grid.places)
     spread = Recording(grid.spread(recording.values), grid.fs, on_grid)
@@ -181,7 +187,7 @@ def _checked_count(n_modes: int | None, bands: list[Band] | None) -> int | None:
 
 
 def _paced(progress: Progress | None) -> Progress:
-    """The search reports at every trial, which is too often for a user's function."""
+    """Limit how often `progress` is called, because the search reports after every trial."""
     most, since = -1, monotonic()
 
     def report(count: int) -> None:

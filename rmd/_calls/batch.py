@@ -1,4 +1,4 @@
-"""Many signals through one call, on every core."""
+"""Decompose many signals in parallel."""
 
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -24,25 +24,34 @@ def batch(
     progress: Callable[[int], None] | None = None,
     **settings: Any,
 ) -> list[Decomposition]:
-    """Decompose each signal by itself, in parallel.
+    """Decompose many signals independently, in parallel.
 
     Parameters
     ----------
-    signals : (n_signals, N) array, or any iterable of inputs to `method`
-        They may differ in length. The columns of a DataFrame are its signals.
+    signals : (n_signals, N) array, DataFrame, or iterable of inputs to `method`
+        The signals, which may differ in length. Each column of a DataFrame is one signal.
     fs : float, optional
-    method : callable
-        `rmd.auto` or `rmd.decompose`, which is given `settings`.
+        Sampling rate. The default is the rate of each input, or 1 if it has none.
+    method : callable, default `rmd.auto`
+        The method to apply to each signal, such as `rmd.auto` or `rmd.decompose`.
     workers : int, optional
-        How many processes. By default one a core, unless the work is too little to share.
-        Inside `joblib.parallel_config`, its backend and `n_jobs` are used: a Dask cluster, say.
+        Number of processes. The default is one per core, or one in all for a small amount of work.
+        Inside `joblib.parallel_config`, its backend (such as Dask) and `n_jobs` are used.
     progress : callable, optional
-        Called with the number of signals done.
+        Called with the number of signals that are finished.
+    **settings
+        Keyword arguments for `method`.
 
     Returns
     -------
     list of Decomposition
-        In the order of `signals`.
+        One result per signal, in the order of `signals`.
+
+    Raises
+    ------
+    ValueError
+        If an argument is invalid, or `method` rejects a signal. The message then gives the
+        position of that signal.
 
     Examples
     --------
@@ -75,7 +84,7 @@ def batch(
 
 
 def _solved(jobs: Sequence[tuple[Any, ...]], workers: int | None) -> Iterator[Decomposition]:
-    """The results in order, on the caller's backend, or else on local processes."""
+    """Yield the results in order, using the caller's joblib backend or local processes."""
     from joblib import Parallel, delayed, parallel_config
     from joblib.parallel import LokyBackend, get_active_backend
 

@@ -1,4 +1,4 @@
-"""A finished recording through a stream."""
+"""Decompose a complete recording by passing it through a `Stream`."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -22,10 +22,38 @@ def blockwise(
     progress: Callable[[int], None] | None = None,
     **settings: Any,
 ) -> Decomposition:
-    """Decompose a recording that changes as it goes, block by block. See `Stream`.
+    """Decompose a long or non-stationary recording in overlapping blocks.
 
-    `progress` is called with the number of samples done. Without `bands`, rows that stay empty
-    are dropped. A mode is significant if it is so in most of the blocks that hold it.
+    The modes of successive blocks are matched and cross-faded, as in `Stream`.
+
+    Parameters
+    ----------
+    x : (N,) or (channels, N) array, Series, DataFrame, DataArray or Recording
+        Evenly spaced samples, real or complex. With `rmd.auto`, NaN marks a gap.
+    fs : float, optional
+        Sampling rate. The default is the rate of the input, or 1 if it has none.
+    block : int
+        Number of samples per block. It should cover at least ten cycles of the slowest mode.
+    overlap : int, optional
+        Number of samples that successive blocks share. The default and maximum is half a block.
+    method : callable, default `rmd.auto`
+        The method to apply to each block, such as `rmd.auto` or `rmd.decompose`.
+    progress : callable, optional
+        Called with the number of samples that are finished.
+    **settings
+        Keyword arguments for `method`. They also set the number of rows, as in `Stream`.
+
+    Returns
+    -------
+    Decomposition
+        The result for the whole recording. Unless `bands` is given, rows that are zero throughout
+        are dropped. A mode is significant if it is significant in at least half of the blocks
+        that contain it.
+
+    Raises
+    ------
+    ValueError
+        If an argument is invalid, or the samples are unevenly spaced.
 
     Examples
     --------
@@ -48,7 +76,7 @@ def blockwise(
         length = piece.residual.shape[-1]
         held = piece.modes.reshape(len(modes), -1).any(axis=1)
         modes[held, ..., done : done + length] = piece.modes[held]  # empty rows cost no memory
-        # A mode's fade-out votes against it, so a tie must count in its favour.
+        # The piece in which a mode fades out votes "not significant", so a tie counts as "yes".
         votes += held * np.where(piece.significant, 1.01, -1)
         used |= held
         done += length

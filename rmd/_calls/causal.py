@@ -1,4 +1,4 @@
-"""`rmd.causal`: modes that have not seen the future."""
+"""`rmd.causal`: modes that depend only on past and present samples."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -25,20 +25,37 @@ def causal(
     n_modes: int | None = None,
     progress: Callable[[int], None] | None = None,
 ) -> Decomposition:
-    """Split a signal so that each sample's modes, from `start` on, use no later sample.
+    """Decompose a signal so that, from `start` on, the modes use no future samples.
 
-    `auto` finds the modes in the samples before `start`, which are the training span. Each row
-    then follows its own wave, whose frequency and steadiness are learnt as samples come. No row is
-    added later, and events stay in the residual.
+    `auto` finds the modes in the training span, which is the first `start` samples. A Kalman
+    filter then tracks each mode, and its model is refitted as more samples become available.
+    No mode is added after the training span, and events stay in the residual.
 
     Parameters
     ----------
-    x, fs, bands, n_modes
-        As for `auto`.
+    x : (N,) or (channels, N) array, Series, DataFrame, DataArray or Recording
+        Evenly spaced samples, real or complex. NaN marks a gap.
+    fs : float, optional
+        Sampling rate. The default is the rate of the input, or 1 if it has none.
     start : int
-        The length of the training span, which is also `settings["start"]`.
+        Number of samples in the training span. It is stored as ``settings["start"]``.
+    bands : list of (low, high), optional
+        Track the best mode in each of these frequency bands, as in `auto`.
+    n_modes : int, optional
+        Keep at most this many modes, the strongest.
     progress : callable, optional
-        Called with the number of samples done.
+        Called with the number of samples that are finished.
+
+    Returns
+    -------
+    Decomposition
+        Only `modes` and `residual` are causal, and only from `start` on. Derived quantities, such
+        as `instantaneous_amplitude`, use the whole result.
+
+    Raises
+    ------
+    ValueError
+        If an argument is invalid, the samples are unevenly spaced, or `x` is shorter than `start`.
 
     Examples
     --------

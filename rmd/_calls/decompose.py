@@ -41,9 +41,9 @@ def decompose(
     x : (N,) or (channels, N) array, pandas Series or DataFrame, or Recording
         Real or complex. Channels are decomposed together.
     fs : float, optional
-        Sampling rate. By default the input's own, or else 1.
+        Sampling rate. The default is the rate of the input, or 1 if it has none.
     n_modes : int
-        How many modes to return. A signal that holds fewer gives those that it has.
+        Number of modes to return. Fewer are returned if the signal contains fewer.
     window : int, optional
         The embedding dimension K, from 1 to N. By default the paper's rule, 1.2 periods of the
         highest spectral peak, which is too short for noisy signals.
@@ -52,27 +52,40 @@ def decompose(
     order : {1, 2}
         Whether D takes first or second differences.
     threshold : float
-        Eigenvectors more similar than this join one mode.
+        Eigenvectors more similar than this are grouped into one mode.
     similarity : {'spectrum', 'cosine', 'pearson', 'euclidean'}, callable, or a list of these
         The cosine of the magnitude spectra, one of the paper's three measures, or a function of
         two eigenvectors. A list is averaged.
     merge : {'subspace', 'mean', 'first', 'sum'}
-        Project on a group's whole subspace or, as printed, on a single vector.
+        How a group of eigenvectors becomes a mode. 'subspace' projects on the span of the group.
+        The others project on a single vector, as the paper does.
     gain : {'unit', 'shrink'}
-        Z = X v (Mv)ᵀ keeps amplitudes. The printed Z = X v vᵀ shrinks them by 1 / (1 + αμ).
+        For the trajectory matrix X and an eigenvector v, 'unit' reconstructs Z = X v (Mv)ᵀ, which
+        preserves amplitudes. 'shrink' uses the paper's Z = X v vᵀ, which scales them by
+        1 / (1 + αμ), where μ is the roughness of v as measured by D.
     search : {'leading', 'all'}
-        Group the leading 3 × `n_modes` eigenvectors (doubled while groups are lacking), or all.
+        'leading' groups the first 3 × `n_modes` eigenvectors, and doubles that number until there
+        are enough groups. 'all' groups every eigenvector.
     remove_mean : bool
         Keep the mean out of the modes, and return it in the residual.
     solver : {'auto', 'dense', 'lanczos', 'matrix_free'}
-        All give the same modes. 'auto' takes the quickest for the size.
+        The eigensolver. All give the same modes, and 'auto' chooses the fastest for the size.
     progress : callable, optional
         Called after each step with the number of modes found so far.
 
     Returns
     -------
     Decomposition
-        Modes in order of falling eigenvalue γ.
+        The modes, in order of decreasing eigenvalue γ.
+
+    Raises
+    ------
+    ValueError
+        If an argument is invalid, or `x` contains NaN or is unevenly spaced.
+
+    References
+    ----------
+    Wang et al. (2025), https://arxiv.org/abs/2510.22895.
 
     Examples
     --------

@@ -17,22 +17,31 @@ DEFAULT_ROWS = 8
 
 
 class Stream:
-    """Decompose a signal that arrives in chunks, in memory that does not grow.
+    """Decompose a signal that arrives in chunks, using constant memory.
 
-    Results come in pieces that follow one another without a seam. Every piece has the same number
-    of modes, and row k follows one oscillation from piece to piece; it is zero while there is
-    none. With `rmd.auto`, what is slower than a block stays in the residual.
+    The stream decomposes overlapping blocks and cross-fades them, so the pieces that it returns
+    join smoothly. Every piece has the same number of modes. Row k follows one oscillation from
+    piece to piece, and is zero while that oscillation is absent. With `rmd.auto`, variation that
+    is slower than a block stays in the residual.
 
     Parameters
     ----------
     fs : float, optional
+        Sampling rate. By default, frequencies are in cycles per sample.
     block : int
-        Samples decomposed together: ten cycles or more of the slowest mode.
+        Number of samples per block. It should cover at least ten cycles of the slowest mode.
     overlap : int, optional
-        Samples that two blocks share. At most, and by default, half a block.
-    method : callable
-        `rmd.auto` or `rmd.decompose`, which is given `settings`. There is a row for each of
-        `bands`, or else `n_modes` rows; by default 8 for `rmd.auto`.
+        Number of samples that successive blocks share. The default and maximum is half a block.
+    method : callable, default `rmd.auto`
+        The method to apply to each block, such as `rmd.auto` or `rmd.decompose`.
+    **settings
+        Keyword arguments for `method`. Each piece has one row per band if `bands` is given, and
+        otherwise `n_modes` rows. The default for `rmd.auto` is 8 rows.
+
+    Raises
+    ------
+    ValueError
+        If an argument is invalid. The `settings` are checked by the first call of `push`.
 
     Examples
     --------
@@ -67,11 +76,35 @@ class Stream:
 
     @property
     def delay(self) -> int:
-        """A sample's result is returned before this many more samples have been pushed."""
+        """The latency: a sample's result is returned before this many more samples arrive."""
         return self._block
 
     def push(self, chunk: Any) -> list[Decomposition]:
-        """Take the next (n,) or (channels, n) samples, and return the pieces that are now final."""
+        """Add samples to the stream, and return the pieces of the result that are now final.
+
+        Parameters
+        ----------
+        chunk : (n,) or (channels, n) array
+            The next samples. Chunks may have any length. With `rmd.auto`, NaN marks a gap.
+
+        Returns
+        -------
+        list of Decomposition
+            Consecutive pieces of the result. The list is empty until a block is complete.
+
+        Raises
+        ------
+        ValueError
+            If the stream is closed, a sample or a setting is invalid, or the chunk does not match
+            the channels and the type of the first chunk.
+
+        Examples
+        --------
+        >>> import numpy as np, rmd
+        >>> stream = rmd.Stream(block=200)
+        >>> [piece.residual.shape for piece in stream.push(np.sin(np.arange(250)))]
+        [(100,)]
+        """
         if self._closed:
             raise ValueError("the stream is closed")
         if not np.size(chunk):
@@ -94,12 +127,26 @@ class Stream:
         while self._received >= self._sent + self._block:
             start = held.shape[-1] - (self._received - self._sent)
             pieces.append(self._piece(held[..., start : start + self._block], 0, self._overlap))
-        # The last block reaches back for a full length, so one block is kept.
+        # `close` needs a full block that ends at the last sample, so one block is kept.
         self._chunks = [held[..., -self._block :].copy()]
         return pieces
 
     def close(self) -> list[Decomposition]:
-        """End the signal, and return what is left of its result."""
+        """End the stream, and return the rest of the result.
+
+        Returns
+        -------
+        list of Decomposition
+            The last piece. The list is empty if the stream has no samples or is already closed.
+
+        Examples
+        --------
+        >>> import numpy as np, rmd
+        >>> stream = rmd.Stream(block=200)
+        >>> pieces = stream.push(np.sin(np.arange(250)))
+        >>> [piece.residual.shape for piece in stream.close()]
+        [(150,)]
+        """
         ended, self._closed = self._closed, True
         if ended or not self._chunks:
             return []
@@ -107,13 +154,13 @@ class Stream:
         return [self._piece(last, last.shape[-1] - (self._received - self._sent), 0)]
 
     def _begin(self, values: Array) -> None:
-        """Check the settings on silence, which also shows how many rows they ask for."""
+        """Run the method on zeros, to check the settings and find the number of rows."""
         silence = np.zeros((*values.shape[:-1], self._block), values.dtype)
         probe = self._method(silence, self._fs, **self._settings)
         asked = self._settings.get("n_modes") or probe.settings.get("n_modes")
         self._banded = len(probe.modes) > 0  # only bands give a mode for silence
         rows = len(probe.modes) or asked or DEFAULT_ROWS
-        # The rows cap the count, so a trend cannot take a mode's place.
+        # The rows limit the count instead of `n_modes`, so a trend cannot displace a mode.
         if is_automatic(self._method):
             self._settings.pop("n_modes", None)
         self._tracks = Tracks(rows, self._block)
@@ -125,7 +172,7 @@ class Stream:
         self._common |= {"n_modes": rows, "block": self._block, "overlap": self._overlap}
 
     def _piece(self, block: Array, skip: int, hold: int) -> Decomposition:
-        """The result for `block` but its first `skip` samples, and the `hold` that will fade."""
+        """Decompose `block`, omit the first `skip` samples, and keep the last `hold` to fade."""
         modes, significant = self._rows(block, skip)
         shared, length = self._tail.shape[-1], modes.shape[-1] - hold
         fade = np.sin(np.pi / 2 * (np.arange(shared) + 0.5) / max(shared, 1)) ** 2

@@ -5,15 +5,15 @@ import numpy as np
 from rmd._numerics.checks import Array
 from rmd._numerics.scaling import safe_scale
 
-NEAR = 0.15  # of its frequency: how far a mode may have moved and still be known by it
-RELATED = 0.25  # a likeness below this starts a new track
-VACANT = 0.01
-CONTINUED = 0.7  # the agreement of a row with the mode that plainly carries it on
-SPLINTER = 0.002  # a piece may cost its row this much agreement
+NEAR = 0.15  # the relative change in frequency within which a mode is still recognised
+RELATED = 0.25  # a mode whose match score is below this starts a new track
+VACANT = 0.01  # the scale of the match score for starting a new track
+CONTINUED = 0.7  # above this agreement, a mode clearly continues a row
+SPLINTER = 0.002  # adding a fragment of a mode to a row may lower its agreement by this much
 
 
 class Tracks:
-    """Rows that remember the last frequency, in cycles a sample, of the mode that they held."""
+    """Output rows, each with the frequency of its latest mode in cycles per sample."""
 
     def __init__(self, count: int, block: int) -> None:
         self.frequencies = np.full(count, np.nan)
@@ -21,9 +21,10 @@ class Tracks:
         self.resolution = 1 / block
 
     def assign(self, before: Array, after: Array, frequencies: Array) -> Array:
-        """The row for each new mode, strongest first. Pieces of one oscillation share a row.
+        """Return a row for each new mode. Fragments of one oscillation share a row.
 
-        `before` (by row) and `after` (by mode) are the waves where the two blocks overlap.
+        The modes are given strongest first. `before` (one per row) and `after` (one per mode) are
+        the waveforms in the overlap of the two blocks.
         """
         from scipy.optimize import linear_sum_assignment  # slow to import
 
@@ -33,7 +34,7 @@ class Tracks:
         nearness = np.exp(-(((self.frequencies[:, None] - frequencies) / reach) ** 2))
         agreement = _agreement(before, after)
         likeness = agreement + 0.5 * np.nan_to_num(nearness)
-        # A stranger takes the first unused row, or else the one that has been silent for longest.
+        # An unmatched mode takes the first unused row, or else the one that was empty longest.
         rank = np.lexsort((-self.silent_for, ~np.isnan(self.frequencies))).argsort()
         vacancy = VACANT * np.outer(1 / (1 + rank), 1 / (1 + frequencies.argsort().argsort()))
         worth = np.where(likeness > RELATED, likeness, vacancy)

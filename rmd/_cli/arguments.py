@@ -46,8 +46,8 @@ examples:
   rmd decompose rig.xlsx --column x --column y --method paper --window 200 --alpha 10
 
 exit codes:
-  0 done, also with no mode    1 the results could not be written, or memory ran out
-  2 bad flag, file or setting  3 the results would replace a file    130 interrupted"""
+  0 success, even with no modes  1 the results could not be written, or memory ran out
+  2 bad flag, file or setting    3 the results would replace a file    130 interrupted"""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -77,18 +77,16 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
         "file",
         metavar="FILE",
         type=Path,
-        help="text, a workbook, sound, EDF, NumPy, MATLAB and more",
+        help="the input: text, a workbook, sound, EDF, NumPy, MATLAB and more",
     )
     _add_reading(decompose.add_argument_group("reading the file").add_argument)
     _add_modes(decompose.add_argument_group("finding the modes").add_argument)
     paper = "Each implies --method paper. The first choice in a list is the default."
     _add_paper(decompose.add_argument_group("the paper's method", paper).add_argument)
     add = decompose.add_argument_group("results").add_argument
-    add(
-        "--forecast", metavar="STEPS", type=int, help="also continue the signal for so many samples"
-    )
+    add("--forecast", metavar="STEPS", type=int, help="also forecast this many samples")
     add("--report", action="store_true", help="also write report.html, to explore in a browser")
-    add("--out", metavar="DIR", type=Path, help="default: NAME_modes, for a file NAME.csv")
+    add("--out", metavar="DIR", type=Path, help="output folder; default: NAME_modes for NAME.csv")
     add("--force", action="store_true", help="replace earlier results")
     add("--quiet", action="store_true", help="print errors only")
     return parser.parse_args(_join_signed_values(arguments))
@@ -108,24 +106,25 @@ def _add_reading(add: Any) -> None:
     add(
         "--time-unit",
         metavar="UNIT",
-        help="ns, us, ms, s, min, h, day, year, or any label such as ka",
+        help="unit of the times: ns, us, ms, s, min, h, day, year, or a label such as ka",
     )
-    add("--date-format", metavar="FORMAT", help="such as %%d/%%m/%%Y")
+    add("--date-format", metavar="FORMAT", help="format of the dates, such as %%d/%%m/%%Y")
     add("--sheet", metavar="NAME", help="a workbook's sheet, by name or counted from 1")
     add("--decimal", metavar="MARK", help="the decimal mark, . or ,")
-    add("--encoding", metavar="NAME", help="such as cp1252")
+    add("--encoding", metavar="NAME", help="text encoding, such as cp1252")
     add(
         "--missing",
         metavar="TEXT",
         action="append",
         default=[],
-        help="one more spelling of a gap, such as -999; '' makes blank rows gaps",
+        help="a cell value that marks a gap, such as -999; '' makes blank rows gaps",
     )
-    add("--keep-sentinels", action="store_true", help="do not take codes such as -9999 for gaps")
+    add("--keep-sentinels", action="store_true", help="do not treat codes such as -9999 as gaps")
     add(
         "--layout",
         choices=("columns", "wrapped", "across"),
-        help="each column is a signal; one signal runs along the lines; or each row is a signal",
+        help="columns: one signal per column; wrapped: one signal, several samples per line; "
+        "across: one signal per row",
     )
     add("--repeated", choices=("mean", "first"), help="what to keep of rows with the same time")
     add("--member", metavar="NAME", help="the file to read in a zip archive")
@@ -139,29 +138,68 @@ def _add_modes(add: Any) -> None:
         dest="bands",
         type=_band,
         action="append",
-        help="return the best mode in this band, in summary.json's unit; repeat for more",
+        help="return the best mode in this frequency band (in the frequency_unit of "
+        "summary.json); repeat for more bands",
     )
-    add("--modes", metavar="N", dest="n_modes", type=int, help="at most this many (paper: 4)")
-    add("--block", metavar="SAMPLES", type=int, help="follow changing modes block by block")
-    add("--overlap", metavar="SAMPLES", type=int, help="of the blocks; default: half")
+    add(
+        "--modes",
+        metavar="N",
+        dest="n_modes",
+        type=int,
+        help="maximum number of modes (default for the paper's method: 4)",
+    )
+    add(
+        "--block",
+        metavar="SAMPLES",
+        type=int,
+        help="decompose in blocks of this length, to follow modes that change",
+    )
+    add(
+        "--overlap",
+        metavar="SAMPLES",
+        type=int,
+        help="overlap of the blocks; default: half a block",
+    )
 
 
 def _add_paper(add: Any) -> None:
     add("--window", metavar="K", type=int, help="embedding dimension; default: the paper's rule")
     add("--alpha", type=float, help="weight of the bandwidth penalty; default: 0.3")
-    add("--order", type=int, choices=(1, 2), help="of the differences; default: 1")
-    add("--threshold", type=float, help="similarity that joins eigenvectors; default: 0.85")
-    add("--similarity", choices=("spectrum", "cosine", "pearson", "euclidean"), action="append")
-    add("--merge", choices=get_args(Merge))
-    add("--gain", choices=("unit", "shrink"))
-    add("--search", choices=("leading", "all"))
-    add("--solver", choices=("auto", *get_args(Solver)))
+    add(
+        "--order",
+        type=int,
+        choices=(1, 2),
+        help="order of the differences in the penalty; default: 1",
+    )
+    add(
+        "--threshold",
+        type=float,
+        help="similarity above which eigenvectors are grouped; default: 0.85",
+    )
+    add(
+        "--similarity",
+        choices=("spectrum", "cosine", "pearson", "euclidean"),
+        action="append",
+        help="measure of similarity between eigenvectors; repeat to average several",
+    )
+    add("--merge", choices=get_args(Merge), help="how a group of eigenvectors becomes a mode")
+    add(
+        "--gain",
+        choices=("unit", "shrink"),
+        help="preserve amplitudes, or shrink them as the paper does",
+    )
+    add("--search", choices=("leading", "all"), help="which eigenvectors to group")
+    add(
+        "--solver",
+        choices=("auto", *get_args(Solver)),
+        help="the eigensolver; all give the same modes",
+    )
     add(
         "--keep-mean",
         dest="remove_mean",
         action="store_const",
         const=False,
-        help="let the modes take the mean",
+        help="do not remove the mean before decomposing",
     )
 
 
@@ -174,7 +212,7 @@ def _band(text: str) -> tuple[float, float]:
 
 
 def _join_signed_values(arguments: Sequence[str]) -> list[str]:
-    """argparse takes the value in `--band -5:-1` for a flag."""
+    """Join a flag to a negative value, since argparse reads `-5:-1` as another flag."""
     joined: list[str] = []
     for word in arguments:
         signed = word.startswith("-") and not word.startswith("--")

@@ -14,8 +14,8 @@ from rmd._cli.progress import Progress
 from rmd._results import findings, labelling, summary
 from rmd._results.findings import Findings
 
-MOST_MODES = 6  # that are printed under one component
-BYTES_A_VALUE = 700  # the peak for a few modes, their measures and their plot
+MOST_MODES = 6  # the most modes that are printed under one component
+BYTES_A_VALUE = 700  # peak memory per input value, for a few modes with their measures and plot
 
 
 def decompose_file(options: Namespace) -> None:
@@ -55,7 +55,7 @@ def _lines(found: Findings) -> Iterator[str]:
         yield f"Amplitudes and sizes are those of {labelling.channel_name(parts, 0)}."
     yield from findings.remarks(found)
     if summary.shown_unit(parts)[0] != parts.time_unit:
-        yield "The files and --band use Hz. One cycle a day is 1.157e-05 Hz."
+        yield "The files and --band use Hz. One cycle per day is 1.157e-05 Hz."
     if not len(parts.modes):
         yield "Nothing stands out from the noise. --band LO:HI gives the best guess in a band."
 

@@ -47,7 +47,7 @@ def _was_interrupted(error: BaseException | None) -> bool:
 
 
 def _decompose(arguments: Sequence[str]) -> None:
-    """The imports stand here, so that Ctrl-C during them is answered too."""
+    """Run `rmd decompose`. The imports are here so that Ctrl-C during them is handled too."""
     from rmd._cli.arguments import parse
 
     options = parse(arguments)
@@ -59,7 +59,7 @@ def _decompose(arguments: Sequence[str]) -> None:
 
 
 def _collect_seldom() -> None:
-    """Imports and plots make many objects that stay. Searching them all, often, finds nothing."""
+    """Run the garbage collector less often: imports and plots create long-lived objects."""
     gc.set_threshold(YOUNG_OBJECTS)
     atexit.register(gc.freeze)
 

@@ -42,7 +42,7 @@ def write(
     with_report: bool,
     progress: Progress,
 ) -> None:
-    """The files take their names only once all are complete."""
+    """Write all files under temporary names, and rename them once all are complete."""
     parts, new = result._parts, not folder.exists()
     try:
         with ExitStack() as stack:
@@ -80,7 +80,7 @@ def _draw(result: rmd.Decomposition | rmd.Forecast, path: Path) -> None:
 
 
 def _write_table(frame: pd.DataFrame, path: Path, progress: Progress) -> None:
-    """A channel's name follows `mode_1_`, so no cell can open as a formula."""
+    """Write a CSV file. Channel names get a prefix such as `mode_1_`, so none is a formula."""
     if frame.columns.nlevels > 1:
         frame.columns = ["_".join(parts) for parts in frame.columns]
     with path.open("w", encoding="utf-8", newline="") as file:
@@ -95,7 +95,7 @@ def _write_table(frame: pd.DataFrame, path: Path, progress: Progress) -> None:
 
 
 def _parameter_tables(found: Findings) -> list[pd.DataFrame]:
-    """With each mode's number, its entry in the mode shape, and its component's distortion."""
+    """Return the parameter tables, adding mode numbers, mode shapes and component THD."""
     return [
         table.reset_index(drop=True).assign(
             mode=range(1, len(table) + 1),

@@ -1,4 +1,4 @@
-"""Progress on standard error, once the work has proved to be long."""
+"""A progress line on standard error, shown only when the work takes a long time."""
 
 import os
 import sys
@@ -7,7 +7,7 @@ import time
 from typing import Self
 
 PATIENCE = 2.0  # seconds before anything shows
-LOG_INTERVAL = 10.0  # between lines, where standard error is no terminal
+LOG_INTERVAL = 10.0  # seconds between lines when standard error is not a terminal
 
 
 class Progress:
@@ -38,7 +38,7 @@ class Progress:
             print(f"note: {text}", file=sys.stderr)
 
     def tell(self, text: str) -> None:
-        """Print a result at once. A reader that has left, as `head` does, stops no work."""
+        """Print a result immediately. A closed pipe, as from `head`, does not stop the work."""
         if self._quiet:
             return
         self._clear()

@@ -1,1 +1,1 @@
-"""Reading signals from files as people save them. `reader.read` is the way in."""
+"""Read signals from files in many formats. The entry point is `reader.read`."""

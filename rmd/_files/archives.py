@@ -30,7 +30,7 @@ def opener(start: bytes) -> Callable[[Path], Any] | None:
 def unpacked(
     path: Path, start: bytes, options: Options, scratch: ExitStack
 ) -> tuple[Path, list[str]]:
-    """The file inside, and notes on it."""
+    """Unpack the archive, and return the path of the file inside and any notes."""
     if path.parent.name.startswith(PREFIX):
         raise ValueError("it is an archive inside an archive: unpack it first")
     folder = Path(

@@ -28,7 +28,7 @@ def read_npz(path: Path, options: Options) -> Table:
     with zipfile.ZipFile(path) as archive:
         members = {name.removesuffix(".npy"): name for name in archive.namelist()}
         for name, member in members.items():
-            with suppress(ValueError), archive.open(member) as file:  # pickles are passed over
+            with suppress(ValueError), archive.open(member) as file:  # pickled objects are skipped
                 shapes[name] = _declared_shape(file)
         for name in within_limits(shapes, options, notes):
             with archive.open(members[name]) as file:
@@ -37,7 +37,7 @@ def read_npz(path: Path, options: Options) -> Table:
 
 
 def _declared_shape(file: Any) -> tuple[int, ...]:
-    """That which a .npy header promises. A wide record counts as several values."""
+    """Return the shape in a .npy header. A wide record counts as several values."""
     first_version = np.lib.format.read_magic(file) == (1, 0)
     read = (
         np.lib.format.read_array_header_1_0
@@ -53,7 +53,7 @@ def _declared_shape(file: Any) -> tuple[int, ...]:
 def within_limits(
     shapes: Mapping[str, tuple[int, ...]], options: Options, notes: list[str]
 ) -> list[str]:
-    """The variables to load. One that is too large is refused only if it is the signal."""
+    """Return the variables to load. One that is too large is an error only if it is needed."""
     sizes = {name: float(np.prod(shape, dtype=float)) for name, shape in shapes.items()}
     wanted = [
         re.sub(r"\[\d+\]$", "", str(each)).casefold() for each in (*options.columns, options.time)
@@ -72,7 +72,7 @@ def within_limits(
         if not any(sizes[name] > 1 for name in kept):
             check_size(sizes[passed[0]])
             return list(shapes)
-        notes += [f"passed over the large variables {', '.join(passed[:12])}"] * (not asked)
+        notes += [f"skipped the large variables {', '.join(passed[:12])}"] * (not asked)
     return [name for name in shapes if name in kept]
 
 
@@ -114,7 +114,7 @@ def table_of(arrays: Mapping[str, Array]) -> Table:
 
 
 def _nearest_rate(name: str, rates: Mapping[str, float]) -> float | None:
-    """That in the variable's own struct, or in one around it; or else the only one there is."""
+    """Return the rate in the variable's nearest enclosing struct, or the file's only rate."""
     around = [key for key in rates if name.startswith(key[: key.rfind(".") + 1])]
     if around:
         return rates[max(around, key=lambda key: key.count("."))]

@@ -1,4 +1,4 @@
-"""From a table to a Recording: its signal, and the times or the rate of that."""
+"""Build a Recording from a table: choose the signal, and find its times or sampling rate."""
 
 from dataclasses import replace
 
@@ -18,7 +18,7 @@ from rmd._input.timing import SECONDS, UnevenTimesError, check_size, elapsed
 from rmd._numerics import checks
 from rmd._numerics.checks import Array
 
-AGREEMENT = 0.01  # within which times bear out a stated rate
+AGREEMENT = 0.01  # the relative tolerance within which the times confirm a stated rate
 
 
 def assemble(table: Table, options: Options) -> Recording:
@@ -111,7 +111,7 @@ def _at_times(
     fs: float | None,
     stated: float | None,
 ) -> tuple[Recording, float | None]:
-    """The recording, and the rate that overrides its own. Good times win over a stated rate."""
+    """Return the recording and any overriding rate. Valid times take priority over `stated`."""
     try:
         found = placed(values, times, unit, fs, table.row_name)
     except UnevenTimesError as error:
@@ -123,9 +123,11 @@ def _at_times(
         seconds = SECONDS.get(found.time_unit, np.nan)
         if found._labels.even:
             if not np.isclose(found.fs / seconds, stated, rtol=5 * AGREEMENT, atol=0):
-                table.notes.append(f"went by the times, though it states a rate of {stated:g} Hz")
+                table.notes.append(
+                    f"used the times, although the file states a rate of {stated:g} Hz"
+                )
             return found, None
-        # Stamps of arrival are uneven, though the samples were not.
+        # Arrival timestamps can be uneven although the sampling was even.
         mean_rate = (len(times) - 1) / elapsed(found.time, found.time_unit).max() / seconds
         if not np.isclose(mean_rate, stated, rtol=AGREEMENT, atol=0):
             return found, None

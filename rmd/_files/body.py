@@ -1,4 +1,4 @@
-"""The rows of a text table, through pandas' compiled parser by its quickest way."""
+"""Parse the data rows of a text table with the fastest options of pandas' C parser."""
 
 import re
 import warnings
@@ -15,7 +15,7 @@ STAMP = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d(\.\d{1,9})?)?")
 
 
 class Body(NamedTuple):
-    """`data` from line `skip` on. From a `path` that holds the same, pandas uses several cores."""
+    """The text `data` from line `skip` on. Given a `path` to it, pandas uses several cores."""
 
     data: bytes
     path: Path | None = None
@@ -23,7 +23,7 @@ class Body(NamedTuple):
 
 
 def stamped_columns(rows: Sequence[Sequence[str]], dated: Sequence[bool]) -> list[int]:
-    """Those whose dates, in a sample of the rows, can be read in only one way."""
+    """Return the columns whose dates, in a sample of rows, are unambiguous ISO timestamps."""
     return [
         k
         for k, is_dated in enumerate(dated)
@@ -39,9 +39,9 @@ def parse(
     dated: Sequence[bool],
     stamped: list[int],
 ) -> pd.DataFrame:
-    """Dates stay text, but for the `stamped` columns. `numbered` gives the lines, for an error."""
+    """Parse the rows. Only `stamped` columns become dates; `numbered` gives lines for errors."""
     width, separator = len(dated), delimiter or "\x1f"
-    # Numbers and dates bear a leading space, but a quote after one would be taken for text.
+    # A leading space is harmless before a number or date, but makes a quote count as text.
     padded = b'"' in body.data or f"{separator} ".encode() in body.data[: 2**16]
 
     def read(stamped: list[int], **options: Any) -> pd.DataFrame:

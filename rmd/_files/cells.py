@@ -1,4 +1,4 @@
-"""Numbers as people write them."""
+"""Recognise and parse numbers, dates and missing values in the cells of a table."""
 
 import re
 from collections.abc import Iterable
@@ -51,7 +51,7 @@ def _signed(cell: str) -> str:
 
 
 def decimal_mark(cells: Iterable[str], delimiter: str | None) -> str:
-    """The mark that the numbers leave no doubt about."""
+    """Infer the decimal mark from the numbers. Raise ValueError if it is ambiguous."""
     numbers = [_signed(cell.strip()) for cell in cells if is_number(cell)]
     for mark, other in (",.", ".,"):
         grouped = re.compile(rf"[-+−]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{other}\d*)?")
@@ -102,7 +102,7 @@ def numbers_in(column: Column, table: Table, missing: Iterable[str] = ()) -> Arr
 
 
 def values_of(column: Column, table: Table) -> Array:
-    """A column's real numbers, to judge what it is; none if it has text in it."""
+    """Return a column's real values for classifying it, or an empty array if it has text."""
     if column.load:
         return np.zeros(0)
     if column not in table.parsed:

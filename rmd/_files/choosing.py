@@ -9,7 +9,7 @@ from rmd._numerics.checks import MAX_CHANNELS, Array
 
 
 def named(table: Table, name: Name, flag: str) -> list[Column]:
-    """An exact name wins over a variable's, that over another case, and that over a number."""
+    """Find columns by exact name, variable, name in any case, number or alias, in that order."""
     text, columns = str(name).strip(), table.columns
     folded = text.casefold() if isinstance(name, str) else None
     by_number = [c for c in columns if str(c.number) == text]
@@ -33,7 +33,7 @@ def named(table: Table, name: Name, flag: str) -> list[Column]:
 
 
 def signals(table: Table, others: Sequence[Column], *, several: bool) -> list[Column]:
-    """The columns meant, where the user named none."""
+    """Choose the signal columns when the user has named none."""
     numeric = [column for column in table.columns if column.numeric and column not in others]
     numeric = [column for column in numeric if column.load or not _is_empty(column.cells)]
     if not numeric:
@@ -53,7 +53,7 @@ def signals(table: Table, others: Sequence[Column], *, several: bool) -> list[Co
         c for c in table.columns if not (c.numeric or c.dated or c in others or _is_empty(c.cells))
     ]
     if passed:
-        table.notes.append(f"passed over the text in {listed(passed)}")
+        table.notes.append(f"skipped the text in {listed(passed)}")
     return numeric
 
 

@@ -1,4 +1,4 @@
-"""Dates and clock times as people write them."""
+"""Parse dates and clock times in their common written formats."""
 
 import re
 import warnings
@@ -12,7 +12,7 @@ from rmd._files.table import Table
 from rmd._input.timing import DAY, is_even
 from rmd._numerics.checks import Array
 
-SAMPLE = 1000  # dates, on which a format is tried first
+SAMPLE = 1000  # the number of dates on which a format is tried first
 ONE_DAY = np.array(1, "timedelta64[D]")
 CLOCK = re.compile(r"\d+:\d\d(:\d\d)?([.,]\d+)?( ?[AP]M)?", re.I)
 
@@ -35,7 +35,7 @@ def across_midnight(seconds: Array) -> Array:
 
 
 def parse_dates(text: pd.Series, date_format: str | None, table: Table) -> Array:
-    """Dates in the one reading that fits them all. Those with a UTC offset come as UTC."""
+    """Parse dates in the one format that fits them all. Those with an offset become UTC."""
     if "," in "".join(text.iloc[:SAMPLE]):
         text = text.str.replace(r"(:\d\d),(\d)", r"\1.\2", regex=True)
     if (late := text.str.contains("24:00", regex=False)).any():
@@ -48,7 +48,7 @@ def parse_dates(text: pd.Series, date_format: str | None, table: Table) -> Array
 
 
 def _parsed(text: pd.Series, date_format: str | None, table: Table, later: Array) -> Array:
-    """The dates are moved `later` by a day where their hour was 24:00."""
+    """Parse the dates and add `later`, which is one day where the hour was 24:00."""
     formats = [date_format] if date_format else list(dict.fromkeys(_formats(text.iloc[0])))
     sample = text.iloc[:: len(text) // SAMPLE + 1]
     likely = [each for each in formats if not np.isnat(_parse(sample, each)).any()]
@@ -66,7 +66,7 @@ def _parsed(text: pd.Series, date_format: str | None, table: Table, later: Array
             "correct it, or give --date-format"
         )
     even = [dates for dates in whole if is_even(dates, "s")] if len(whole) > 1 else whole
-    if not even:  # uneven times still run one way
+    if not even:  # uneven times should still be monotonic
         even = [
             dates for dates in whole if len(set(np.sign(np.diff(dates).astype(float))) - {0}) < 2
         ]

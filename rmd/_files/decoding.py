@@ -12,16 +12,16 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-STRAY_NULS = 0.02  # of the bytes; more than this is no text
+STRAY_NULS = 0.02  # a file with more runs of NUL per byte than this is not text
 
 
 def clean_text(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
-    """Every line, also the last, ends in a line feed."""
+    """Convert to UTF-8 in which every line, including the last, ends in a line feed."""
     if encoding or not data.isascii() or b"\0" in data[:4096]:
         data = (
             _decoded(data, encoding, notes).encode(errors="replace").replace(codecs.BOM_UTF8, b"")
         )
-    if b"\0" in data:  # a logger pads its cells with them, or leaves a run where the power failed
+    if b"\0" in data:  # loggers write NULs as padding, or after a power failure
         runs = sum(1 for _ in re.finditer(rb"\0+", data[:100_000]))
         if runs > 4 + STRAY_NULS * len(data[:100_000]) or re.search(rb"[\1-\10]", data[:100_000]):
             raise ValueError("it is not text, nor any other format that rmd reads")
@@ -43,7 +43,7 @@ def _decoded(data: bytes, encoding: str | None, notes: list[str]) -> str:
     try:
         return data.decode(encoding or marked or "utf-8").lstrip("\ufeff")
     except LookupError:
-        raise ValueError(f"--encoding {encoding!r} is no known encoding") from None
+        raise ValueError(f"--encoding {encoding!r} is not a known encoding") from None
     except UnicodeDecodeError as error:
         if encoding or marked:
             raise ValueError(

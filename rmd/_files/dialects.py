@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 
 SAMPLE_BYTES = 2**16
-MOST = 0.8  # of the lines
+MOST = 0.8  # the share of the lines that must match a pattern
 _QUOTED = re.compile(rb'(?<![^,;\t\n])"(?:[^"]|""){0,4000}+"(?![^,;\t\n])')
 _LABEL = re.compile(rb"(?<![\w.])([A-Za-z_][\w.]{0,40}) ?[:=] ?(?=[-+.\d]|nan)")
 
@@ -44,7 +44,7 @@ def _without_quoted_breaks(data: bytes) -> bytes:
 
 
 def _under_labels(data: bytes, labels: tuple[bytes, ...]) -> bytes:
-    """Lines such as X:2.5,Y:1, after a serial monitor's clock or not. Chatter is left out."""
+    """Convert lines such as X:2.5,Y:1, with or without timestamps, to CSV. Skip other lines."""
     lines = data.split(b"\n")[:-1]
     clocked = 2 * data.count(b" -> ") > len(lines)
     values = (re.escape(label) + rb" ?[:=] ?([-+.\w]*)[^\d\n]*?" for label in labels)
@@ -57,7 +57,5 @@ def _under_labels(data: bytes, labels: tuple[bytes, ...]) -> bytes:
         if match:
             rows.append(b",".join(match.groups()))
         elif len(rows) > 1 and any(label in line for label in labels):
-            rows.append(
-                b",".join([b"nan"] * pattern.groups)
-            )  # a garbled sample still took its time
+            rows.append(b",".join([b"nan"] * pattern.groups))  # a corrupt line becomes a gap
     return b"\n".join([*rows, b""])

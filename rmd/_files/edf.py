@@ -81,7 +81,7 @@ def _number(fields: Fields, name: str) -> float:
 
 
 def _records(path: Path, header: Fields, offset: int, size: int, notes: list[str]) -> Array:
-    """(records, bytes) Mapped, and not yet read."""
+    """Return the data records as a memory-mapped (records, bytes) array."""
     count, spare = divmod(path.stat().st_size - offset, max(size, 1))
     if count < 1 or size < 1:
         raise ValueError("it has an EDF header, but no whole record of samples")

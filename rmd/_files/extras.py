@@ -102,7 +102,7 @@ def read_netcdf(path: Path, options: Options) -> Table:
             if along not in variable.dims or variable.dtype.kind not in "biuf" or name in bounds:
                 continue
             if (points := int(np.prod(list(others.values())))) > MAX_CHANNELS:
-                notes.append(f"passed over {name!r}, which has {points:,} points: select one first")
+                notes.append(f"skipped {name!r}, which has {points:,} points: select one first")
                 continue
             for k, point in enumerate(np.ndindex(*others.values())):
                 label, cells = f"{name}[{k + 1}]" if points > 1 else name, unread(data.sizes[along])
@@ -176,7 +176,7 @@ def read_tdms(path: Path, options: Options) -> Table:
 
 
 def read_miniseed(path: Path, options: Options) -> Table:
-    """Channels of one rate share a time axis. What a channel lacks of it is a gap."""
+    """Read miniSEED. Channels of equal rate share a time axis, with gaps where data is absent."""
     pymseed = _library("pymseed", "miniSEED")
     traces = {
         t.sourceid: [(s.starttime, s.samprate, s.samplecnt) for s in t]

@@ -1,4 +1,4 @@
-"""Tell a file's format by its content, since names are often wrong."""
+"""Detect a file's format from its content, since file extensions are often wrong."""
 
 import re
 import zipfile

@@ -20,7 +20,7 @@ class Headings(NamedTuple):
 def find_headings(
     above: Sequence[Row], comments: Sequence[bool], used: Sequence[int], width: int
 ) -> Headings:
-    """`above` are the rows above the numbers, of which the columns in `used` hold some."""
+    """Find names and units in the rows `above` the data. `used` lists the data columns."""
     blank, rows = [""] * width, _header(above, comments, used, width)
     full = [k for k, row in enumerate(rows) if _names_all(row, used)]
     if not full:
@@ -43,16 +43,16 @@ def find_headings(
 def _header(
     above: Sequence[Row], comments: Sequence[bool], used: Sequence[int], width: int
 ) -> list[list[str]]:
-    """The last rows above the numbers that have their shape."""
+    """Return the last rows above the data that have the same columns as the data."""
     rows: list[list[str]] = []
     for raw, comment in zip(reversed(above), reversed(comments), strict=True):
         row = [cell.strip().strip("'") for cell in raw]
         if all(is_missing(cell) or not cell.strip("-=_") for cell in row):
             continue
         if len(rows) == TALLEST or (comment and (len(row) < width or any(row[width:]))):
-            break  # a remark: its words stand over no columns
+            break  # this comment does not line up with the columns
         if len(row) == width - 1 and width - 1 in used and not rows:
-            row = ["", *row] if len(row) > 1 or width == 2 else row  # R names no row names
+            row = ["", *row] if len(row) > 1 or width == 2 else row  # R omits this heading
             if not _names_all([*row[1:], ""], used):
                 break
         rows.insert(0, [*row[:width], *[""] * (width - len(row))])
@@ -60,7 +60,7 @@ def _header(
 
 
 def _names_all(row: Row, used: Sequence[int]) -> bool:
-    """A title has fewer words, and only a saved index goes without a name."""
+    """Return whether a row names the data columns. Only a saved index may lack a name."""
     return sum(bool(row[k]) for k in used) >= max(len(used) - 1, min(len(used), 2) if row[0] else 1)
 
 

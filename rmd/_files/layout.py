@@ -15,7 +15,7 @@ from rmd._numerics.checks import Array
 
 SAMPLE_ROWS = 1000
 FOOTER_ROWS = 12
-LONGEST_PREAMBLE = 200  # rows, of one that has numbers where the data has them
+LONGEST_PREAMBLE = 200  # rows searched for a preamble whose numbers look like data
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Layout:
 
     @cached_property
     def openings(self) -> set[str]:
-        """The first words of the rows above, by which those rows are known if they come again."""
+        """The first cells of the rows above the data, used to recognise a repeated header."""
         firsts = {row[0].strip() for row in self.above if row}
         return {cell for cell in firsts if not is_value(cell) and not is_missing(cell)}
 
@@ -56,13 +56,13 @@ class Layout:
         cells: Callable[[int], Row],
         blank_is_gap: bool,
     ) -> list[str]:
-        """Strike from the mask `kept` the header's repeats and any closing text. Returns notes."""
+        """Remove repeated headers and closing text from the mask `kept`, and return notes."""
         notes = []
         if (passed := self.start - len(self.headings.rows)) > 0:
-            notes.append(f"rows passed over above the numbers: {passed}")
+            notes.append(f"rows skipped above the numbers: {passed}")
         if repeats := [k for k in doubtful if kept[k] and self._is_repeat(cells(k))]:
             kept[repeats] = False
-            notes.append(f"the header comes again, and {len(repeats)} such rows are passed over")
+            notes.append(f"skipped {len(repeats)} rows that repeat the header")
         rows = np.flatnonzero(kept)
         if not len(rows):
             raise ValueError("it holds no numbers")
@@ -90,7 +90,7 @@ class Layout:
 
 
 def find_layout(rows: Sequence[Row], comments: Sequence[bool]) -> Layout:
-    """`rows` are the table's first, without the blank ones. Some of them may be `comments`."""
+    """Find the layout from a table's first non-blank `rows`. `comments` marks comments."""
     valued = [
         r for r, skip in zip(rows, comments, strict=True) if not skip and any(map(is_value, r))
     ]
@@ -141,16 +141,16 @@ def _is_data(row: Row) -> bool:
 
 
 def _is_gap(row: Row) -> bool:
-    """Such as NaN. A row of dashes at the top is a rule, or says that there are no units."""
+    """Return whether a row is all missing values. A row of dashes is a separator, not a gap."""
     return all(map(is_missing, row)) and any(cell.strip("-–—* ") for cell in row)
 
 
 def _numeric_preamble(
     rows: Sequence[Row], values: Sequence[Row], comments: Sequence[bool], width: int, *, keyed: bool
 ) -> int:
-    """The place of a heading that only settings stand above, though some look like data.
+    """Return the index of a header row below settings that look like data, or else 0.
 
-    A setting has another length than the data, or a key in a column where the data has nothing.
+    A row of settings differs from the data in length, or has a key in a column without data.
     """
     found, alike = 0, 0
     for k, row in enumerate(values[: min(LONGEST_PREAMBLE, len(values) // 2)]):
@@ -194,7 +194,7 @@ def _as_floats(rows: Sequence[Row]) -> Array:
 
 
 def _is_start_and_rate(rows: Sequence[Row]) -> bool:
-    """A moment above every column, then one rate above every column, and then the samples."""
+    """Return whether the rows are a start time, a sampling rate, and then the samples."""
     if len(rows) < 3 or len(set(rows[0])) > 1 or len(set(rows[1])) > 1:
         return False
     moment, rate, sample = _as_floats(rows)[:, 0]
@@ -219,7 +219,7 @@ def _numbers_the_columns(rows: Sequence[Row], notes: list[str]) -> bool:
     """Whether the first row is 0, 1, … or the like: names, as pandas writes for an array."""
     first, later = rows[0], rows[1:33]
     if _is_apart(rows):
-        notes.append("passed over the first row, whose whole numbers lie far from all the others")
+        notes.append("skipped the first row, whose whole numbers lie far from all the others")
         return True
     if len(first) < 2 or not later:
         return False

@@ -31,11 +31,11 @@ def split(line: str, delimiter: str | None) -> list[str]:
     try:
         return next(csv.reader([line], delimiter=delimiter or "\0", skipinitialspace=True))
     except csv.Error:
-        raise ValueError("it holds a line that is no row of a table") from None
+        raise ValueError("it holds a line that is not a row of a table") from None
 
 
 def delimiter_of(lines: Sequence[str], decimal: str | None) -> str | None:
-    """None for a single column."""
+    """Detect the delimiter. Return None if there is only one column."""
     digits = [line for line in lines if re.search(r"\d", line) and not is_comment(line)]
     body = digits[len(digits) // 2 :]
 

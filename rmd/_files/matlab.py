@@ -1,4 +1,4 @@
-"""MATLAB files of every version. Objects, such as tables and strings, are passed over."""
+"""MATLAB files of every version. Objects, such as tables and strings, are skipped."""
 
 import warnings
 from collections.abc import Iterator, Mapping
@@ -16,7 +16,7 @@ NUMBERS = ("", "double", "single", "logical", "int", "uint")
 
 
 def read_mat(path: Path, options: Options) -> Table:
-    """One variable at a time, since SciPy can neither list objects nor tell them apart."""
+    """Read a MAT file one variable at a time, as SciPy cannot list or distinguish objects."""
     with path.open("rb") as file:
         split = scipy.io.matlab.matfile_version(file)[0] == 1
         parts = [each for _, each in scipy.io.matlab.varmats_from_mat(file)] if split else [path]
@@ -43,14 +43,14 @@ def read_mat(path: Path, options: Options) -> Table:
 
 
 def _named_object(name: str, record: Any) -> dict[str, str]:
-    """Its name and its class. Before version 1.18, SciPy keeps the name inside the record."""
+    """Return {name: class}. Before version 1.18, SciPy keeps the name inside the record."""
     if "_Class" in record.dtype.names:
         return {name: _as_text(record["_Class"])}
     return {_as_text(record["s0"]) if name == "None" else name: _as_text(record["s2"])}
 
 
 def read_hdf5(path: Path, options: Options) -> Table:
-    """Version 7.3."""
+    """Read a MAT file of version 7.3, or another HDF5 file."""
     import h5py
 
     datasets, objects, notes = {}, {}, list[str]()
@@ -91,12 +91,12 @@ def _table(arrays: Mapping[str, Array], objects: Mapping[str, str], notes: list[
             "writetable or writetimetable, or save plain arrays"
         )
     if objects:
-        table.notes.append(f"passed over the MATLAB objects {listed}")
+        table.notes.append(f"skipped the MATLAB objects {listed}")
     return table
 
 
 def _listed(part: Any) -> dict[str, tuple[int, ...]] | None:
-    """The shapes of its variables, but for sparse ones. An object has no shape."""
+    """Return the shapes of the variables that are not sparse, or None if there is an object."""
     try:
         variables = scipy.io.matlab.whosmat(part)
     except TypeError:

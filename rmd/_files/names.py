@@ -1,4 +1,4 @@
-"""What the names and units of columns suggest. Their values have the last word."""
+"""Guess the meaning of columns from their names and units. Their values take priority."""
 
 import re
 

@@ -39,11 +39,12 @@ def read(
 
     Parameters
     ----------
-    path : path
+    path : str or path-like
+        The file to read.
     columns : list of str or int, optional
-        Columns or variables, by name or counted from 1, or ['all']. Several make channels.
+        Columns or variables, by name or counted from 1, or ['all']. Each becomes a channel.
     time : str or int, optional
-        The column of times, or 'none'. By default it is found.
+        The column of times, or 'none'. By default it is detected.
     fs : float, optional
         Sampling rate in Hz, overriding the file's. With neither, the unit is the sample.
     iq : bool
@@ -54,9 +55,9 @@ def read(
         The unit of a numeric time column. 'ns', 'us', 'ms', 's', 'min', 'h', 'day' and 'year' are
         understood. Any other text, such as 'ka' or 'm', is kept as a label.
     date_format, decimal, encoding : str, optional
-        As in '%d/%m/%Y', ',' and 'cp1252'.
+        The date format, decimal mark and text encoding, such as '%d/%m/%Y', ',' and 'cp1252'.
     missing : list of str
-        More spellings of a gap, such as '-999'. With '', blank rows are gaps too.
+        Additional cell values that mark a gap, such as '-999'. With '', blank rows are gaps too.
     keep_sentinels : bool
         Keep codes such as -9999 that lie far from the other values. By default they are gaps.
     layout : {'columns', 'wrapped', 'across'}, optional
@@ -75,8 +76,8 @@ def read(
     Raises
     ------
     ValueError
-        If the file is damaged or too large, or has two readings. The message then names the
-        argument that chooses between them.
+        If the file is damaged or too large, or can be interpreted in two ways. The message then
+        names the argument that chooses between them.
     OSError
         If the file cannot be opened.
 

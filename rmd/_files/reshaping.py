@@ -1,4 +1,4 @@
-"""Tables in which time does not run down the rows alone."""
+"""Reshape tables that do not have one row per time."""
 
 import re
 from collections.abc import Sequence
@@ -11,8 +11,8 @@ from rmd._files.headings import Row
 from rmd._files.table import Column, Options, Table
 from rmd._numerics.checks import Array
 
-FEWEST_TIMES = 6  # in a header, for it to be a time axis
-HEADER_ROWS = 12  # among which that header is looked for
+FEWEST_TIMES = 6  # a header needs this many years or dates to count as a time axis
+HEADER_ROWS = 12  # the number of rows that are searched for such a header
 FEWEST_WRAPPED = 3  # samples on a line
 ACROSS = "time runs across its columns, so each row is a signal; --layout columns corrects that"
 _YEAR = re.compile(r"(?:[A-Za-z]{0,2}|Year )((?:1[5-9]|2[01])\d\d)(?:\.0| \[YR\d+\])?")
@@ -42,7 +42,7 @@ def header_across(rows: Sequence[Row], options: Options) -> int | None:
 
 
 def transposed(rows: Sequence[Row], header: int) -> list[list[str]]:
-    """With a column for each row below the `header`. Its name is the first label that is unique."""
+    """Turn each row below `header` into a column, named by the first unique label column."""
     at, width = _times_in(rows[header]), len(rows[header])
     series = [
         [*row, *[""] * width] for row in rows[header + 1 :] if any(map(is_value, row[at[0] :]))
@@ -58,7 +58,7 @@ def transposed(rows: Sequence[Row], header: int) -> list[list[str]]:
 
 
 def _times_in(row: Row) -> list[int]:
-    """Where its cells are distinct years or dates, side by side."""
+    """Return the positions of a row's years or dates, if they are distinct and adjacent."""
     at = [k for k, cell in enumerate(row) if _YEAR.fullmatch(cell.strip()) or is_date(cell)]
     cells = [row[k].strip() for k in at]
     in_order = at and (is_date(cells[0]) or cells in (sorted(cells), sorted(cells)[::-1]))
@@ -70,7 +70,7 @@ def _is_word(cell: str) -> bool:
 
 
 def unwrapped(table: Table, options: Options) -> Table:
-    """One signal that is written several samples to a line is one column, if the user says so."""
+    """Join a signal with several samples per line into one column, for `--layout wrapped`."""
     columns = [column for column in table.columns if column.numeric and not column.variable]
     if options.layout == "wrapped":
         cells = np.column_stack(
@@ -103,7 +103,7 @@ def _looks_wrapped(values: Array) -> bool:
     along, over = (z[:, 1:] * z[:, :-1]).mean(axis=0), np.mean(z[1:, 0] * z[:-1, -1])
     bends = np.diff(z.ravel(), 2).std(), np.diff(z, 2, axis=0).std()
     alike = max(np.ptp(along), abs(over - along.mean())) < 0.1 + 3 / np.sqrt(len(z))
-    # Channels of one slow signal also lead on to the next line, but change less down the columns.
+    # Channels of one slow signal are also continuous across lines, but smoother down the columns.
     return bool(
         alike
         and abs(along.mean()) > 0.2 + 2 / np.sqrt(z.size)
@@ -113,7 +113,7 @@ def _looks_wrapped(values: Array) -> bool:
 
 
 def in_one_year(dates: Array) -> Array | None:
-    """A typical year takes each month from another year. These are its dates within one year."""
+    """Move the dates of a typical year, whose months come from different years, into one."""
     if dates.dtype.kind != "M" or len(dates) < 3 or np.isnat(dates).any():
         return None
     if (np.abs(np.diff(dates)) < np.timedelta64(330, "D")).all():

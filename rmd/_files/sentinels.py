@@ -10,13 +10,13 @@ from rmd._numerics.checks import Array
 _CODE = re.compile(
     r"-?(9{2,}(\.9+)?|9\.9{2,}|8{4,}|7{4,}|6{4,})|-3276[78]|32767|65535|-?214748\de\+09"
 )
-FILL = 1e19  # from here on, as in netCDF's 9.97e36
+FILL = 1e19  # larger magnitudes are fill values, such as netCDF's 9.97e36
 MOST_CODES = 4
-FEWEST_LEVELS = 8  # of the other values; with fewer, the signal may switch between states
+FEWEST_LEVELS = 8  # with fewer distinct other values, the signal may just switch between states
 
 
 def declared_in(preamble: Sequence[Sequence[str]]) -> set[float]:
-    """The negative numbers in lines that speak of missing values."""
+    """Return the negative numbers in header lines that mention missing values."""
     lines = [
         line for row in preamble if re.search(r"(?i)missing|no.?data|fill", line := " ".join(row))
     ]
@@ -24,7 +24,7 @@ def declared_in(preamble: Sequence[Sequence[str]]) -> set[float]:
 
 
 def without_sentinels(values: Array, declared: set[float]) -> tuple[Array, list[float]]:
-    """With NaN for each extreme that lies far from the samples, and looks or acts like a code."""
+    """Replace extreme values that are missing-value codes with NaN, and list the codes."""
     found: list[float] = []
     while np.isrealobj(values) and len(found) < MOST_CODES:
         extremes = (float(np.fmin.reduce(values)), float(np.fmax.reduce(values)))
@@ -52,16 +52,17 @@ def _is_sentinel(code: float, values: Array, declared: set[float]) -> bool:
     span, distance = levels[-1] - levels[0], max(levels[0] - code, code - levels[-1])
     if abs(code) >= FILL:
         return bool(distance > 1e6 * span)
-    # A converter that clips at 999 comes up to it gradually, and no amount is ever negative.
+    # A signal that clips at 999 approaches it gradually. A negative code among values that are
+    # never negative is a sentinel.
     return bool(
         distance > span or (code < 0 and (levels[0] >= 0 or (distance > span / 2 and code < -90)))
     )
 
 
 def _acts_as_code(code: float, values: Array) -> bool:
-    """Whether one round value comes again and again, by a leap and at no steady rate.
+    """Return whether a round value recurs at irregular intervals, with a jump each time.
 
-    Zero is a measurement, and so is a value that the signal comes up to, as when it clips.
+    Zero counts as a measurement, as does a value that the signal approaches, such as a clip level.
     """
     is_code = values == code
     if not code or round(code, 3) != code or not 2 <= is_code.sum() < 0.7 * len(values):

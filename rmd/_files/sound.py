@@ -33,7 +33,7 @@ def read_sound(path: Path, options: Options) -> Table:
 
 
 def _with_length(path: Path, notes: list[str]) -> Path | BytesIO:
-    """A WAV file whose header gives a size of 0 has its samples up to its end."""
+    """Repair a WAV header whose data size is 0, so that the file is read to its end."""
     with path.open("rb") as file:
         head, size = file.read(2**16), path.stat().st_size
         at = 12

@@ -10,7 +10,7 @@ from rmd._files.names import DATE_WORDS, month_number, words_in
 from rmd._files.table import Column, Options, Table
 from rmd._numerics.checks import Array
 
-# Each part's names, of which the first is unmistakable, and its range.
+# For each part of a date: its column names (the first is unambiguous) and its range of values.
 PARTS = {
     "year": ("year yr yyyy yy jahr année año", 0, 2500),
     "month": ("month mon mo mm monat mois mes", 1, 12),
@@ -30,13 +30,13 @@ FOLLOWERS = {
     "hour": ("minute",),
     **dict.fromkeys(("minute", "hhmm"), ("second",)),
 }
-LEADING = 4  # columns, among which a date without a name is looked for
+LEADING = 4  # the number of leading columns that are searched for an unnamed date
 
 Parts = dict[str, Column]
 
 
 def find_parts(table: Table, free: Sequence[Column]) -> Parts:
-    """A year and what follows it. Columns without a name count if they then make a calendar."""
+    """Find the year column and the finer parts. Unnamed columns must form valid dates."""
     named = [column for column in free if _is_named(column, "year")]
     for column in [*named, *free[:LEADING]]:
         years = values_of(column, table)
@@ -53,7 +53,7 @@ def find_parts(table: Table, free: Sequence[Column]) -> Parts:
 def _likeliest(table: Table, free: Sequence[Column], year: Column, plain: Parts) -> Parts:
     """Of the ways to read columns without names, the one whose times are most regular.
 
-    In January a day of the year passes for a month or a day, and the later columns then shift.
+    In January, a day of the year can be mistaken for a month or a day, which shifts later columns.
     """
     after = {c.number - year.number: c for c in free if 0 < c.number - year.number <= 3}
     starts: list[Parts] = []
@@ -87,7 +87,7 @@ def _likeliest(table: Table, free: Sequence[Column], year: Column, plain: Parts)
 
 
 def _regularity(dates: Array) -> float:
-    """The share of the steps that are the usual one, or zero if the dates do not run one way."""
+    """Return the share of steps near the median step, or 0 if the dates are not monotonic."""
     steps = np.diff(dates) / np.timedelta64(1, "s")
     if max(np.mean(steps > 0), np.mean(steps < 0)) <= 0.95:
         return 0.0
@@ -100,7 +100,7 @@ def repeat(times: Array) -> bool:
 
 
 def followed(table: Table, free: Sequence[Column], parts: Parts, *, repeats: bool) -> Parts:
-    """With the finer parts: those plainly named, and any that are needed to tell rows apart."""
+    """Add the finer parts of a date: those clearly named, and those that tell rows apart."""
     last = list(parts)[-1]
     rest = [column for column in free if column not in parts.values()]
     by_name = [
@@ -127,7 +127,7 @@ def followed(table: Table, free: Sequence[Column], parts: Parts, *, repeats: boo
 
 
 def dates_of(parts: Parts, table: Table) -> Array:
-    """NaT where a part is missing, or the day is not in its month."""
+    """Combine the parts into dates, with NaT for a missing part or an impossible day."""
     values = {part: _part_values(column, part, table) for part, column in parts.items()}
     whole = {part: np.nan_to_num(each, nan=1).astype(int) for part, each in values.items()}
     years = whole["year"]
@@ -176,7 +176,7 @@ def is_packed(column: Column, table: Table) -> bool:
     )
     if not valid or digits in (9, 11, 13) or not 1500 < year.min() <= year.max() < 2200:
         return False
-    # A plain count could pass so far, but it would not leap where a day or a month ends.
+    # A plain counter could pass the checks above, but would not jump at the end of a day or month.
     steps = np.diff(values)
     leaps = (
         len(steps) > 0
@@ -250,7 +250,7 @@ def _fits(values: Array, part: str) -> bool:
 
 
 def _likely_after(last: str, values: Array) -> Sequence[str]:
-    """Within a year, a count is known by where it starts again."""
+    """Return the parts that may follow `last`. After a year, use where the count restarts."""
     if last != "year":
         return FOLLOWERS.get(last, ())
     ends = values[:-1][np.diff(values) < 0]

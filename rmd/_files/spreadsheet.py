@@ -72,7 +72,7 @@ def _sheet(workbook: Any, wanted: str | int | None) -> tuple[str, list[list[Any]
 
 
 def _as_text(cell: Any, decimal: str) -> str:
-    """One path then serves cells of every type, and numbers that were typed as text."""
+    """Convert a cell to text, so that one parser handles numbers and numbers typed as text."""
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() else repr(cell).replace(".", decimal)
     if isinstance(cell, timedelta):

@@ -1,4 +1,4 @@
-"""What the rows above the numbers say of the sampling rate."""
+"""Find a sampling rate that is stated in the rows above the data."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -24,7 +24,7 @@ _PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9, "m": 1e-3}
 
 
 def stated_rate(table: Table, chosen: Sequence[Column]) -> float | None:
-    """In Hz, if the file states one and only one."""
+    """Return the sampling rate in Hz, if the file states exactly one."""
     rates = {rate for text in _settings(table) for rate in _rates_in(text, table.decimal)}
     if not rates:  # in a name, a frequency is the rate only if all names agree on it
         texts = [f"{column.name} ({column.unit}" for column in table.columns]
@@ -41,7 +41,7 @@ def stated_rate(table: Table, chosen: Sequence[Column]) -> float | None:
 
 
 def _settings(table: Table) -> Iterator[str]:
-    """A value may stand after its key, or under it."""
+    """Yield text that may state a setting. A value may follow its key or be below it."""
     yield from (" ".join(row).strip("'\"* ") for row in table.preamble)
     for keys, values in pairwise(table.preamble):
         for key, value in zip(keys, values, strict=False):

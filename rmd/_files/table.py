@@ -1,4 +1,4 @@
-"""What every file format is turned into: named columns."""
+"""The table of named columns into which every file format is read."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace

@@ -24,7 +24,7 @@ from rmd._numerics.checks import Array
 
 MAX_BYTES = 2**31
 MAX_COLUMNS = 4096
-SAMPLE_BYTES = 2**18  # of a wide table, beyond its first few rows
+SAMPLE_BYTES = 2**18  # limits the sample of a wide table, after its first 100 rows
 LONGEST_LEAD = 16  # characters before a line's first digit
 _KINDS = np.array(
     [2 * chr(k).isdigit() * (k < 128) + (chr(k) in ' \t"+-.') for k in range(256)], np.uint8
@@ -47,7 +47,7 @@ class Lines:
         return self.data[self.starts[k] : self.starts[k + 1] - 1].decode(errors="replace")
 
     def head(self) -> list[int]:
-        """The first that are not blank. Comments do not count towards their number."""
+        """Return the indices of the first non-blank lines. Comments do not count to the limit."""
         found, rows, size = [], 0, 0
         for k in range(len(self)):
             if not is_blank(line := self[k]):
@@ -59,7 +59,7 @@ class Lines:
         return found
 
     def doubtful(self, openings: Iterable[str]) -> list[int]:
-        """Those that have no digit, or open like a comment, with an empty cell or these words."""
+        """Find lines with no digit, or that start with a comment, an empty cell or `openings`."""
         codes, rest = np.frombuffer(self.data, np.uint8), np.arange(len(self))
         places, others = self.starts[:-1], list[Array]()
         while len(rest) and len(others) < LONGEST_LEAD:  # a line that opens with a number is plain

@@ -1,4 +1,4 @@
-"""Which columns tell the time. A name suggests it, and the values must bear it out."""
+"""Find the time columns. A name suggests a candidate, and its values must confirm it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -37,7 +37,7 @@ class Clock:
 
 
 def find_time(table: Table, asked: Sequence[Column]) -> tuple[Clock, list[Column]]:
-    """The clock, and all columns that are times or counters."""
+    """Return the clock, and all columns that hold times or counters."""
     if table.raw_samples:
         return Clock(), []
     unasked = [column for column in table.columns if column not in asked and not column.load]
@@ -70,8 +70,8 @@ def find_time(table: Table, asked: Sequence[Column]) -> tuple[Clock, list[Column
             return Clock(numeric[:1]), [numeric[0], *others]
         if _runs_one_way(numeric[0], table):
             table.notes.append(
-                f"column {numeric[0].label} runs one way, as a time would: "
-                f"--time {numeric[0].number} takes it for one"
+                f"column {numeric[0].label} is monotonic and may be the time: "
+                f"--time {numeric[0].number} uses it as the time"
             )
     return Clock(), others
 

@@ -1,4 +1,4 @@
-"""What the columns of a clock say, and in which unit."""
+"""Convert the time columns to times, and find their unit."""
 
 import re
 
@@ -101,7 +101,7 @@ def _numbers(column: Column, table: Table) -> Array:
 
 
 def _may_be_a_counter(column: Column, values: Array) -> bool:
-    """Whether seconds since 1970 would have a steady step that no clock or calendar suggests."""
+    """Return whether the values, read as Unix seconds, have a steady but implausible step."""
     steps = np.abs(np.diff(values))
     if len(steps) < 3 or {"unix", "epoch", "posix", "utc", *DATE_WORDS} & set(
         words_in(column.name)
@@ -151,7 +151,7 @@ def _text(column: Column) -> pd.Series:
 
 
 def _is_serial_date(column: Column, values: Array) -> bool:
-    """Days since 1900, as a spreadsheet shows dates that have lost their format."""
+    """Return whether the values are a spreadsheet's serial dates (days since 1900)."""
     if len(values) < 2 or not 3_000 < np.nanmin(values) <= np.nanmax(values) < 70_000:
         return False
     step = abs(np.nanmedian(np.diff(values))) * DAY

@@ -1,1 +1,1 @@
-"""From any input to a `Recording` with its labels."""
+"""Convert any input to a `Recording` with its labels."""

@@ -1,4 +1,4 @@
-"""What the dates of an even grid say about the cycles that a signal may follow."""
+"""The calendar cycles that a signal on an even grid of dates may follow."""
 
 from typing import Any
 
@@ -14,7 +14,7 @@ FEWEST_MONTHS = 5
 
 
 def frequencies(recording: Recording) -> list[float]:
-    """Once a day, a week and a year, in cycles a sample; none where the times are no dates."""
+    """Return the daily, weekly and yearly frequencies in cycles per sample, for dated input."""
     time, unit = recording._labels.time, recording.time_unit
     if time is not None and time.dtype.kind == "M" and unit != "year" and len(time) > 1:
         step = (time[-1] - time[0]) / np.timedelta64(1, "D") / (len(time) - 1)

@@ -1,4 +1,4 @@
-"""What people's clocks and calendars do to a list of times: summer time, weekends and pauses."""
+"""Handle summer time, weekends and pauses in a list of times."""
 
 import numpy as np
 
@@ -10,11 +10,11 @@ CHANGE_MONTHS = (2, 3, 4, 9, 10, 11)  # in either hemisphere
 CHANGE_HOURS = (23, 0, 1, 2, 3, 4)
 WORKING_RATES = ((5, 5), (20, 22), (240, 262))  # working days in a week, a month and a year
 LONGEST_HOLIDAY = 4  # working days
-PAUSE = 5  # times the longer of the usual steps
+PAUSE = 5  # a step is a pause if it exceeds the upper quartile of the steps by this factor
 
 
 def without_summer_time(dates: Array) -> Array | None:
-    """Local dates on the clock that they began with, if that was ever put back an hour."""
+    """Undo summer-time changes in local dates. Return None if the clock was never put back."""
     direction = direction_of(dates)
     rising = dates[::direction]
     steps = np.diff(rising)
@@ -36,9 +36,9 @@ def without_summer_time(dates: Array) -> Array | None:
 
 
 def working_places(dates: Array, fs: float) -> Array | None:
-    """Each row's count of working days, if the dates and the rate both count those.
+    """Return each row's working-day number, if the dates and the rate count working days.
 
-    Holidays are closed up too, as a rate of 252 means them to be.
+    Holidays leave no gap, as a rate of 252 samples per year implies.
     """
     if dates.dtype.kind != "M" or not any(low <= fs <= high for low, high in WORKING_RATES):
         return None
@@ -53,17 +53,17 @@ def working_places(dates: Array, fs: float) -> Array | None:
 
 
 def places_with_pauses(numbers: Array) -> Array:
-    """One place after another, except where the times show a pause."""
+    """Return consecutive sample positions, with gaps where the times show a pause."""
     direction = direction_of(numbers)
     steps = np.nan_to_num(direction * np.diff(numbers))
     if not (moving := steps[steps > 0]).size:
         return np.arange(len(numbers))
-    # One wrong time makes a leap that the step before it or after it takes back.
+    # One wrong time causes a jump that the previous or the next step cancels.
     backwards = np.pad(steps.clip(max=0), 1)
     paused = steps + backwards[:-2] + backwards[2:] > PAUSE * np.quantile(
         moving, 0.75, method="lower"
     )
-    tick = np.median(moving)  # stamps that are coarser than the samples move on by this anyway
+    tick = np.median(moving)  # the normal increment, also of timestamps coarser than the samples
     usual = np.where(paused, tick, steps)[(steps >= 0) & (backwards[:-2] + backwards[2:] == 0)]
     if not usual.any():
         return np.arange(len(numbers))

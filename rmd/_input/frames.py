@@ -34,7 +34,7 @@ def from_pandas(x: pd.Series | pd.DataFrame, fs: float | None) -> Recording:
 
 
 def as_rows(x: pd.Series | pd.DataFrame) -> Recording:
-    """One sample a row, whatever the index says."""
+    """Convert each row to one sample, ignoring any times in the index."""
     frame = x.to_frame() if x.ndim == 1 else x
     others = [str(name) for name, dtype in frame.dtypes.items() if dtype.kind not in "biufc"]
     if others:
@@ -62,7 +62,7 @@ def from_xarray(x: Any) -> pd.Series | pd.DataFrame:
 
 
 def plain_index(index: pd.Index) -> pd.Index:
-    """With NumPy's types in place of Arrow's, and a climate model's dates as decimal years."""
+    """Convert Arrow types to NumPy types, and a climate model's dates to decimal years."""
     if isinstance(index.dtype, pd.ArrowDtype):
         plain = pd.Index(index.array.__arrow_array__().to_pandas(date_as_object=False))
         return plain.rename(index.name)

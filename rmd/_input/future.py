@@ -8,12 +8,12 @@ import numpy as np
 from rmd._numerics.checks import Array
 
 DAY = np.timedelta64(1, "D")
-FEWEST_WEEKDAYS = 15  # that show a series to leave out the weekends
-RECENT = 2000  # dates, from which a rule is inferred
+FEWEST_WEEKDAYS = 15  # this many dates without a weekend imply a working-day calendar
+RECENT = 2000  # the number of latest dates from which a rule is inferred
 
 
 def by_step(time: Array, steps: int) -> Array:
-    """The next times of an even grid. Months stay months, and their ends stay ends."""
+    """Return the next times of an even grid, preserving calendar months and month ends."""
     counts, step = np.arange(1, steps + 1), (time[-1] - time[0]) / (len(time) - 1)
     if time.dtype.kind != "M":
         return time[-1] + counts * step
@@ -33,9 +33,9 @@ def by_step(time: Array, steps: int) -> Array:
 
 
 def by_rule(sampled: Array, index: Any, steps: int) -> Array | None:
-    """By a rule such as working days or month ends: the index's own, or one that the dates show.
+    """Return the next dates by a calendar rule, such as working days, or None without one.
 
-    `sampled` are the rising times at which there was a row.
+    The rule is the index's frequency, or is inferred from `sampled`, the sorted times of the rows.
     """
     if sampled.dtype.kind != "M" or len(sampled) < 3:
         return None
@@ -45,7 +45,7 @@ def by_rule(sampled: Array, index: Any, steps: int) -> Array | None:
     rule = getattr(index, "freq", None) if isinstance(index, pd.DatetimeIndex) else None
     with warnings.catch_warnings(
         action="ignore"
-    ):  # of a new return type, which to_offset takes too
+    ):  # pandas warns of a new return type, which to_offset also accepts
         rule = rule or pd.tseries.frequencies.to_offset(pd.infer_freq(dates))
     for twice_a_month in (pd.offsets.SemiMonthBegin(), pd.offsets.SemiMonthEnd()):
         if rule is None and ((dates[-24:-1] + twice_a_month) == dates[-24:][1:]).all():

@@ -1,4 +1,4 @@
-"""The one way in for every kind of input."""
+"""Check every kind of input, and convert it to a `Recording`."""
 
 import sys
 from dataclasses import replace
@@ -26,7 +26,7 @@ def as_recording(
         x = Recording(x, 1.0, Labels(unit="sample"))
     if not x._labels.even and (fs is not None or not any_times):
         raise ValueError(
-            "the times are uneven, which only the automatic method takes, whole and without fs; "
+            "the times are uneven, which only the automatic method accepts, without blocks or fs; "
             "to take the rows as evenly spaced, give fs (--fs) where they are read"
         )
     if fs is not None and (fs != x.fs or x.time_unit == "sample"):
@@ -49,7 +49,9 @@ def at_times(x: Any, times: Any, fs: float | None) -> Recording:
         times = plain_index(pd.Index(times))
     given, (times, unit) = times, _times(times)
     if times.shape != x.values.shape[-1:]:
-        raise ValueError(f"times has the shape {times.shape}, and x {x.values.shape[-1]} samples")
+        raise ValueError(
+            f"times has the shape {times.shape}, but x has {x.values.shape[-1]} samples"
+        )
     if not np.isfinite(times).all():
         raise ValueError(f"times is missing or infinite at {int(np.isfinite(times).argmin())}")
     if times.min() == times.max():
@@ -104,5 +106,5 @@ def _times(times: Any) -> tuple[Array, TimeUnit]:
         if found is not None or index.dtype.kind in "iu":
             return index.to_numpy(float) if found is None else found, unit
     raise ValueError(
-        f"times must be numbers or dates, one a sample; got {plain.dtype} of shape {plain.shape}"
+        f"times must be numbers or dates, one per sample; got {plain.dtype} of shape {plain.shape}"
     )

@@ -26,7 +26,7 @@ TIES = 0.2  # the share of uneven times that may repeat; more look like several 
 def placed(
     values: Array, times: Array, unit: TimeUnit, fs: float | None, row_name: Callable[[int], str]
 ) -> Recording:
-    """`fs` says that the rows are evenly spaced, whatever their times do. It is not yet applied.
+    """Build a Recording. A given `fs` only marks the rows as evenly spaced; it is not applied.
 
     The labels' `rows` say which sample each row became.
     """
@@ -58,7 +58,7 @@ def uneven(values: Array, times: Array, unit: TimeUnit) -> Recording:
 
 
 def exact_grid(times: Array, unit: TimeUnit) -> Grid | None:
-    """The grid on which the times lie all but exactly, and which they mostly fill."""
+    """Return a grid that the times fit almost exactly and fill more than half of, or None."""
     with suppress(UnevenTimesError):
         grid = _grid_in_any_order(times, unit, str)
         if grid.jitter < NEGLIGIBLE_JITTER and len(grid.time) < 2 * len(times):
@@ -73,7 +73,7 @@ def _grid_in_any_order(times: Array, unit: TimeUnit, row_name: Callable[[int], s
         order = np.argsort(times, kind="stable")
         with suppress(UnevenTimesError):
             grid = even_grid(times[order], unit, row_name)
-            if len(grid.time) < 2 * len(times):  # else one wrong time might pass for a late one
+            if len(grid.time) < 2 * len(times):  # otherwise a typo could pass as a late time
                 return grid._replace(places=grid.places[np.argsort(order)])
         raise
 
@@ -98,13 +98,13 @@ def _on_grid(values: Array, grid: Grid, notes: list[str]) -> Recording:
 def _scattered(
     values: Array, times: Array, unit: TimeUnit, fault: UnevenTimesError, notes: list[str]
 ) -> Recording:
-    """Raises `fault` where the times look broken, and not merely uneven."""
+    """Return a Recording at uneven times, or raise `fault` if the times look corrupt."""
     distinct = np.unique(times)
     if np.isnan(times).any() or len(distinct) < max((1 - TIES) * len(times), 3):
         raise fault
     steps = np.diff(as_numbers(times, unit)[0])
     one_way = (steps >= 0).all() or (steps <= 0).all()
-    # A stopwatch that runs backwards was restarted, while dates may come in any order.
+    # Elapsed times that go backwards suggest a restart, while dates may come in any order.
     absolute = times.dtype.kind == "M" or distinct[0] > 5 * np.ptp(distinct)
     if not (one_way or absolute) or (len(distinct) < len(times) and is_even(distinct, unit)):
         raise fault

@@ -16,11 +16,11 @@ class Labels:
 
     unit: TimeUnit = "s"
     channels: tuple[str, ...] = ()
-    time: Array | None = None  # numbers or datetime64, one a sample
+    time: Array | None = None  # numbers or datetime64, one per sample
     index: Any = None  # the pandas index that came in
     rows: Array | None = None  # the sample that each entry of `index` stands for
     even: bool = True  # otherwise `time` alone says where each sample lies
-    notes: tuple[str, ...] = ()  # of the reader, which a result keeps for its report
+    notes: tuple[str, ...] = ()  # the reader's notes, which a result keeps for its report
 
     def times(self, n: int, fs: float) -> Array:
         return np.arange(n) / fs if self.time is None else self.time
@@ -28,16 +28,25 @@ class Labels:
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """A signal, as `rmd.read` returns it. Every method takes one as `x`.
+    """A signal with its sampling rate, as `rmd.read` returns it.
+
+    Every method that takes a signal `x` accepts a Recording.
 
     Attributes
     ----------
     values : (N,) or (channels, N) array
         The samples, with NaN in the gaps.
     fs : float
-        Samples in one `time_unit`; for uneven times, one over the usual step.
+        Number of samples per `time_unit`. For uneven times, it is one over the median step.
     notes : tuple of str
-        What the reader found or assumed, for the user to see.
+        What the reader found in the file or had to assume.
+
+    Examples
+    --------
+    >>> import numpy as np, rmd
+    >>> recording = rmd.Recording(np.array([1.5, 1.7, 1.6]), fs=50.0)
+    >>> recording.time, recording.time_unit
+    (array([0.  , 0.02, 0.04]), 's')
     """
 
     values: Array
@@ -47,15 +56,15 @@ class Recording:
 
     @property
     def time_unit(self) -> TimeUnit:
-        """'s', 'day', 'year' or a file's label, such as 'ka'. Without a rate it is 'sample'."""
+        """The unit of time: 's', 'day', 'year', a label such as 'ka', or else 'sample'."""
         return self._labels.unit
 
     @property
     def time(self) -> Array:
-        """(N,) Its times or dates, or else sample numbers over `fs`."""
+        """(N,) The time or date of each sample, or else the sample numbers divided by `fs`."""
         return self._labels.times(self.values.shape[-1], self.fs)
 
     @property
     def evenly_spaced(self) -> bool:
-        """If not, only `rmd.auto` takes it."""
+        """Whether the samples are evenly spaced. Only `rmd.auto` accepts uneven samples."""
         return self._labels.even

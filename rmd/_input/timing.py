@@ -9,9 +9,9 @@ from rmd._input.recording import TimeUnit
 from rmd._numerics.checks import Array
 
 MAX_VALUES = 100_000_000  # samples × channels
-JITTER = 0.35  # of a step: how far a time may lie from its place
+JITTER = 0.35  # how far a time may lie from its grid point, as a fraction of a step
 SLIPS = 0.05  # the share of steps that may be of any length, as when a logger stalls
-SPARSEST = 20  # a grid may have this many places a row
+SPARSEST = 20  # the most grid points per row of input
 DAY = 86_400.0
 DAYS_IN_YEAR = 365.25
 SECONDS = {"s": 1.0, "sample": 1.0, "day": DAY, "year": DAY * DAYS_IN_YEAR}
@@ -22,13 +22,13 @@ class UnevenTimesError(ValueError):
 
 
 class Grid(NamedTuple):
-    """`places[i]` is the sample that row i becomes. `time` has one entry a sample."""
+    """`places[i]` is the sample that row i becomes. `time` has one entry per sample."""
 
     fs: float
     unit: TimeUnit
     places: Array
     time: Array
-    jitter: float  # of a step
+    jitter: float  # as a fraction of a step
 
     def spread(self, values: Array) -> Array:
         """(..., rows) values on the grid, with NaN where no row falls."""
@@ -51,7 +51,7 @@ def check_size(values: float) -> None:
 
 
 def even_grid(times: Array, unit: TimeUnit, row_name: Callable[[int], str]) -> Grid:
-    """The grid of numbers in `unit`, or of datetime64 values, which choose their own unit."""
+    """Fit an even grid to numbers in `unit`, or to dates, whose spacing sets the unit."""
     if len(times) < 2:
         raise UnevenTimesError("one time gives no sampling rate")
     dated = times.dtype.kind == "M"
@@ -68,7 +68,7 @@ def even_grid(times: Array, unit: TimeUnit, row_name: Callable[[int], str]) -> G
     places, step, jitter, error = _places(steps, row_name)
     if direction < 0:
         places = places[-1] - places
-    # Times are rounded, so the rate is given no more digits than they bear out.
+    # Times are rounded, so the rate keeps only as many digits as they support.
     digits = int(np.clip(np.ceil(-np.log10(error / places.max() + 1e-16)) - 1, 4, 12))
     fs = float(f"{1 / step:.{digits}g}")
     time = filled(times[::direction], places[::direction], unit, step)
@@ -76,14 +76,14 @@ def even_grid(times: Array, unit: TimeUnit, row_name: Callable[[int], str]) -> G
 
 
 def unrounded(times: Array) -> Array | None:
-    """Even times, if these are such times written with too few significant digits."""
+    """Recover even times that were written with too few digits, or return None."""
     if times.dtype.kind != "f" or len(times) < 16 or not (np.diff(times) >= 0).all():
         return None
     powers = np.floor(np.log10(np.maximum(np.abs(times), np.abs(times).max() * 1e-6)))
     units = (10 ** (powers + 1 - digits) for digits in range(1, 10))
     unit = next((u for u in units if np.abs(times / u - np.round(times / u)).max() < 1e-4), None)
     runs = np.unique(times, return_counts=True)[1][1:-1]
-    # Equal runs of one time may as well be several series, and so may times of few digits.
+    # Equally long runs of repeated times, or very coarse times, may be several series instead.
     if (
         unit is None
         or unit.max() > 2e-4 * np.abs(times).max()
@@ -117,12 +117,12 @@ def direction_of(numbers: Array) -> int:
 
 
 def as_numbers(times: Array, unit: TimeUnit) -> tuple[Array, TimeUnit]:
-    """From the first time on. Dates choose their own unit."""
+    """Return the times relative to the first, and their unit. For dates, the step sets it."""
     return _dates_as_numbers(times) if times.dtype.kind == "M" else (times - times[0], unit)
 
 
 def elapsed(times: Array, unit: TimeUnit) -> Array:
-    """Since the earliest time, in `unit`."""
+    """Return the time since the earliest time, in `unit`."""
     since = times - times.min()
     return since / np.timedelta64(1, "s") / SECONDS[unit] if times.dtype.kind == "M" else since
 
@@ -139,7 +139,7 @@ def _dates_as_numbers(dates: Array) -> tuple[Array, TimeUnit]:
 
 
 def _places(steps: Array, row_name: Callable[[int], str]) -> tuple[Array, float, float, float]:
-    """Each row's place, the step, how far the times stray, and how far rounding moves them."""
+    """Return each row's grid position, the step, the jitter and the rounding error."""
     if (rounding := float(np.ptp(steps) / steps.min())) * len(steps) < 1e-3:
         return np.arange(len(steps) + 1), float(steps.mean()), 0.0, rounding
     usual = _usual_step(steps)

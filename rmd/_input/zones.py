@@ -8,7 +8,7 @@ from rmd._numerics.checks import Array
 
 
 def on_local_clock(index: Any) -> bool:
-    """When the clocks change, daily samples keep their hour, and hourly ones keep their step."""
+    """Return whether the index is regular in local time (as daily data is) rather than UTC."""
     local, universal = (
         np.unique(np.diff(np.sort(each.to_numpy())), return_counts=True)
         for each in (index.tz_localize(None), index.tz_convert(None))

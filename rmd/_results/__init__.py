@@ -1,1 +1,1 @@
-"""`Decomposition`, above its table, its plots and its saved form."""
+"""`Decomposition` and `Forecast`, with their tables, plots and file format."""

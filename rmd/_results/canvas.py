@@ -1,4 +1,4 @@
-"""The look and the layout of every figure. It needs no display, and leaves pyplot's state alone."""
+"""The style and layout of every figure. No display is needed, and pyplot's state is unchanged."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -37,7 +37,7 @@ R = TypeVar("R")
 
 class _ShownFigure(Figure):
     def _repr_png_(self) -> bytes:
-        """Lets a notebook show the figure though pyplot never saw it."""
+        """Let a notebook show the figure, although pyplot does not manage it."""
         buffer = BytesIO()
         self.savefig(buffer, format="png")
         return buffer.getvalue()
@@ -50,10 +50,10 @@ def new_figure(width: float, height: float, *, stacked: bool = False) -> Figure:
 def stack(
     place: Figure | SubFigure, rows: int, widths: tuple[float, float], above: float, below: float
 ) -> Array:
-    """Rows of a wave beside its spectrum, with margins in inches.
+    """Create rows of axes for a waveform and its spectrum, with margins in inches.
 
-    Margins, labels and titles in fixed places draw in a third of the time. To find a place,
-    Matplotlib measures every tick again.
+    Fixed margins, labels and titles cut the drawing time to a third, because automatic placement
+    makes Matplotlib measure every tick again.
     """
     width, height = place.bbox.width / place.dpi, place.bbox.height / place.dpi
     row = (height - above - below + ROW_GAP) / rows - ROW_GAP
@@ -75,7 +75,7 @@ def stack(
 
 
 def titled(axes: Axes, text: str, side: Literal["left", "right"] = "left", **style: Any) -> None:
-    """Call it last: a title must make way for a factor such as 1e−6 over the axis."""
+    """Set a title that avoids an axis multiplier such as 1e−6. Call this after plotting."""
     formatter = axes.yaxis.get_major_formatter()
     formatter.set_locs(list(axes.yaxis.get_majorticklocs()))
     axes.set_title(
@@ -84,7 +84,7 @@ def titled(axes: Axes, text: str, side: Literal["left", "right"] = "left", **sty
 
 
 def logarithmic(axes: Axes, low: float, high: float) -> None:
-    """Labelled with plain numbers, which spares loading the typesetter of formulas."""
+    """Make the x axis logarithmic. Plain tick labels avoid loading the formula renderer."""
     axes.set(xscale="log", xlim=(low, high))
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 30 * low else (1,)))
     axes.xaxis.set_minor_locator(LogLocator(subs=(2, 5)))
@@ -93,14 +93,14 @@ def logarithmic(axes: Axes, low: float, high: float) -> None:
 
 
 def headed(place: Figure | SubFigure, text: str, **style: Any) -> None:
-    """Users' text as a heading, the same way below the top at any height."""
+    """Add a plain-text heading at a fixed distance below the top of the figure."""
     fixed = place.figure.get_layout_engine() is None
     y = 1 - HEADROOM * place.dpi / place.bbox.height if fixed else None
     place.suptitle(text, y=y, parse_math=False, **style)
 
 
 def legend(figure: Figure, lines: Any, names: list[str]) -> None:
-    """Users' names for the lines, below the figure."""
+    """Add a legend with the user's names for the lines, below the figure."""
     box = figure.legend(lines, [" "] * len(names), loc="lower center", ncols=len(names))
     for text, name in zip(box.get_texts(), names, strict=True):
         text.set(text=name[:35], parse_math=False)
@@ -113,7 +113,7 @@ def shade(axes: Axes, time: Array, low: Array, high: Array, label: str = "") -> 
 
 
 def thinned(x: Array, y: Array) -> tuple[Array, Array]:
-    """The lowest and the highest point of each run, which draws the same as all of them."""
+    """Keep the minimum and maximum of each short segment, which looks the same when drawn."""
     if len(y) <= MOST_POINTS:
         return x, y
     starts = np.linspace(0, len(y), MOST_POINTS // 2, endpoint=False).astype(int)

@@ -122,7 +122,7 @@ def _curve(
 
 
 def _extremes(y: Array, most: int, log: bool) -> Array:
-    """The positions of the lowest and the highest value in each run. A run of NaN keeps one."""
+    """Return the positions of each segment's minimum and maximum, or one if it is all NaN."""
     if len(y) <= most:
         return np.arange(len(y))
     edges = np.geomspace(1, len(y), most // 2) - 1 if log else np.linspace(0, len(y) - 1, most // 2)

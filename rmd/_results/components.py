@@ -1,4 +1,4 @@
-"""A result's modes as components: by the library's grouping, or by the caller's."""
+"""Group a result's modes into components, automatically or as the caller specifies."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,7 +11,7 @@ from rmd._numerics import checks
 from rmd._results.split import Physical, Split
 
 PER_MODE = ("constraints", "windows")
-HARMONIC = 0.15  # of the fundamental; a mode this near a multiple of it counts as its harmonic
+HARMONIC = 0.15  # a frequency ratio this close to a whole number counts as a harmonic
 
 S = TypeVar("S", bound=Split)
 
@@ -46,7 +46,7 @@ def components(result: S, groups: Any) -> S:
 
 
 def _at_own_times(result: S, parts: S) -> S:
-    """`parts` are the components of the result's modes on their even grid."""
+    """Evaluate `parts`, the components on the even grid, at the result's uneven times."""
     assert result._even is not None
     modes = np.zeros((len(parts.modes), *result.residual.shape), result.residual.dtype)
     for row, part, members in zip(modes, parts.modes, parts.settings["members"], strict=True):
@@ -77,7 +77,7 @@ def _checked(groups: Any, count: int) -> list[list[int]]:
 
 
 def _sum(result: Split, group: Sequence[int]) -> Component:
-    """It has its strongest mode's kind. Its frequency is the fundamental, if the modes have one."""
+    """Sum modes into a component with the strongest one's kind, and their fundamental if any."""
     strongest = max(group, key=lambda k: result.energy_shares[k])
     kind, wave = result.kinds[strongest], result._by_channel[list(group)].sum(axis=0)
     rates = [result.frequencies[k] / result.fs for k in group if result.kinds[k] == "wave"]

@@ -1,4 +1,4 @@
-"""From a result to its forecast, by the means that suit its method."""
+"""Forecast a result with the algorithm that suits its method."""
 
 from dataclasses import replace
 
@@ -17,7 +17,7 @@ from rmd._paper.recurrence import stable_recurrence
 from rmd._results.forecast import Forecast, lower_limit
 from rmd._results.split import Split
 
-HIGH_GAIN = 1.2  # the norm of a recurrence that amplifies noise, as one of a short window does
+HIGH_GAIN = 1.2  # a recurrence with a larger norm amplifies noise, as with short windows
 
 
 def forecast_of(result: Split, steps: int) -> Forecast:
@@ -77,7 +77,7 @@ def _shaped(result: Split, mean: Array, modes: Array, deviation: Array, time: Ar
 
 
 def _cycles(result: Split, later: Array) -> tuple[Array | None, list[int]]:
-    """A repeating shape in the past and the future, if it can be continued; and its modes."""
+    """Return the repeating shape over past and future (or None), and the modes it covers."""
     if not (fit := result._fit) or not fit.repetition:
         return None, []
     time = np.append(result.time, later)
@@ -102,7 +102,7 @@ def _of_uneven(result: Split, steps: int, times: Array | None) -> Forecast:
 
 
 def _recurrence(result: Split) -> Array:
-    """A mode's lagged vectors lie in the span of M v, and the removed mean adds a constant."""
+    """Return SSA's linear recurrence for the span of the vectors M v and the removed mean."""
     window, alpha, order = (result.settings[key] for key in ("window", "alpha", "order"))
     vectors = Penalty(window, alpha, order).apply(np.vstack(result.eigenvectors)).conj()
     constant = np.ones((int(result.settings["remove_mean"] and window > len(vectors) + 1), window))
@@ -112,16 +112,17 @@ def _recurrence(result: Split) -> Array:
 
 
 def _by_recurrence(polynomial: Array, modes: Array, residual: Array, steps: int) -> Ahead:
-    """The recurrence knows nothing of its own errors, so it is held against a second forecast.
+    """Forecast by the recurrence, and take the interval from a second, backtested forecast.
 
-    That one was tried on the past. Its variance and the distance between the two make the interval.
+    The recurrence has no error estimate. Its variance is taken as that of the second forecast plus
+    half the squared difference between the two.
     """
     end, level, signal = np.array([len(residual)]), residual.mean(), modes.sum(axis=0) + residual
     tried = forecast(modes[:0], signal, (), steps)
     with np.errstate(over="ignore", invalid="ignore"):
         ahead = np.array([recurred(polynomial, mode, end, steps)[0] for mode in modes])
         if np.linalg.norm(polynomial) > HIGH_GAIN and residual.var() > 1e-3 * signal.var():
-            # Even a stable filter can swing far before it settles.
+            # Even a stable filter can have a large transient.
             plausible = np.abs(tried.mean - level) + 3 * np.sqrt(tried.variance)
             ahead *= np.minimum(plausible / (np.abs(ahead.sum(axis=0)) + 1e-300), 1)
         mean = ahead.sum(axis=0) + level

@@ -28,29 +28,44 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Decomposition(Split):
-    """A signal split into modes and a residual, which sum to it.
+    """A signal split into modes and a residual, whose sum is the signal.
+
+    Every method returns this class. Its properties are computed when they are first read.
 
     Attributes
     ----------
     modes : (n_modes, N) or (n_modes, channels, N) array
+        The waveform of each mode.
     residual : (N,) or (channels, N) array
-        NaN where the input had gaps.
+        The input minus the sum of the modes. It is NaN where the input had gaps.
     fs : float
-        The sampling rate, and so the unit of every frequency here.
+        The sampling rate, which sets the unit of every frequency.
     method : str
+        The name of the method that produced the result.
     settings : mapping
-        Every setting that was used, whether given or chosen.
+        Every setting that was used, whether the caller gave it or the method chose it.
 
-    The other properties are computed when they are first read.
+    Raises
+    ------
+    ValueError
+        If the shapes of `modes` and `residual` do not match.
+
+    Examples
+    --------
+    >>> import numpy as np, rmd
+    >>> d = rmd.auto(np.sin(2 * np.pi * 5 * np.arange(500) / 100), fs=100)
+    >>> d.modes.shape, d.frequencies.round(1), d.kinds
+    ((1, 500), array([5.]), ('wave',))
     """
 
     def components(self, groups: Sequence[Sequence[int]] | None = None) -> "Decomposition":
         """Group the modes into the physical parts of the signal.
 
-        The trend comes first. It takes the mean and the slow drift of the residual. The other
-        components follow by rising frequency. A wave takes its harmonics, and its frequency is
-        their fundamental. Events have the rate at which they recur, or zero. A mode that is not
-        significant returns to the residual. The modes of separate `bands` always stay, each alone.
+        The trend comes first. It includes the mean and the slow drift of the residual. The other
+        components follow in order of increasing frequency. A wave includes its harmonics, and its
+        frequency is their fundamental. The frequency of events is their repetition rate, or zero.
+        Modes that are not significant are added to the residual. If `bands` was given, the mode
+        of each band is always kept as a separate component.
 
         Parameters
         ----------
@@ -100,7 +115,7 @@ class Decomposition(Split):
             ``harmonic`` is its multiple of that component's frequency. ``kind`` is as in `kinds`,
             and ``form`` says how the mode was measured. ``frequency``, ``amplitude``, ``phase``,
             ``damping_ratio`` and ``slope`` each have a standard error, as in ``slope_error``.
-            What does not apply is NaN, and so are the errors of a result that has no fit.
+            Values that do not apply are NaN, as are the errors of a result without a fit.
             For the result of `components`, each row describes a component's fundamental, and
             ``thd`` is its total harmonic distortion as a ratio.
 
@@ -177,10 +192,26 @@ class Decomposition(Split):
         return np.array([each.shape for each in self._estimates], complex).reshape(-1, channels)
 
     def forecast(self, steps: int) -> Forecast:
-        """Continue each mode, and the signal as a whole, for so many samples.
+        """Forecast each mode and the whole signal.
 
-        For `decompose` this is SSA's recurrent forecast. Uneven times go on at their usual step.
-        A result that cannot be continued raises a ValueError that says why.
+        For a result of `decompose`, this is the recurrent forecast of SSA. Uneven times are
+        continued at their median step, and dates follow the calendar rule of the input.
+
+        Parameters
+        ----------
+        steps : int
+            Number of future samples.
+
+        Returns
+        -------
+        Forecast
+            Its `mean` has the shape (steps,) or (channels, steps).
+
+        Raises
+        ------
+        ValueError
+            If `steps` is invalid, the signal is too short, the forecast overflows, or the times
+            are uneven and the result has no fit.
 
         Examples
         --------
@@ -214,8 +245,8 @@ class Decomposition(Split):
 
         Parameters
         ----------
-        path : path
-            By custom its name ends in ``.npz``.
+        path : str or path-like
+            The file to write. By convention, its name ends in ``.npz``.
         overwrite : bool
             Whether an existing file may be replaced.
 
@@ -241,9 +272,10 @@ class Decomposition(Split):
 
         Parameters
         ----------
-        path : path
+        path : str or path-like
+            The file to write.
         forecast : int, optional
-            Also show a forecast of so many samples.
+            Also show a forecast of this many samples.
         overwrite : bool
             Whether an existing file may be replaced.
 
@@ -269,13 +301,18 @@ class Decomposition(Split):
         Parameters
         ----------
         channel : int, optional
-            By default all channels are drawn if there are at most four, and else the first.
+            By default all channels are drawn if there are at most four, and otherwise the first.
         db : bool
             Whether the spectra are drawn in decibels.
 
         Returns
         -------
         matplotlib.figure.Figure
+
+        Raises
+        ------
+        ValueError
+            If there is no such channel.
 
         Examples
         --------
@@ -287,7 +324,7 @@ class Decomposition(Split):
         return plots.modes(self, channel, db)
 
     def plot_folded(self, component: int, channel: int | None = None) -> "Figure":
-        """Draw one component against its phase, over the samples without the other components.
+        """Plot one component against its phase, with the input minus the other components.
 
         Parameters
         ----------
@@ -326,6 +363,11 @@ class Decomposition(Split):
         -------
         matplotlib.figure.Figure
 
+        Raises
+        ------
+        ValueError
+            If there is no such channel.
+
         Examples
         --------
         >>> import numpy as np, rmd
@@ -346,6 +388,11 @@ class Decomposition(Split):
         Returns
         -------
         matplotlib.figure.Figure
+
+        Raises
+        ------
+        ValueError
+            If there is no such channel.
 
         Examples
         --------
@@ -397,5 +444,33 @@ class Decomposition(Split):
 
 
 def load(path: str | PathLike[str]) -> Decomposition:
-    """Read a result that `Decomposition.save` wrote, in this release or an earlier one."""
+    """Load a result that `Decomposition.save` wrote, in this release or an earlier one.
+
+    The file holds plain arrays, and nothing in it is unpickled.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The ``.npz`` file to read.
+
+    Returns
+    -------
+    Decomposition
+        A result equal to the one that was saved.
+
+    Raises
+    ------
+    ValueError
+        If the file is not a saved result, is damaged, or has the format of a newer release.
+    OSError
+        If the file cannot be opened.
+
+    Examples
+    --------
+    >>> import numpy as np, rmd
+    >>> d = rmd.auto(np.sin(np.arange(200)))
+    >>> d.save("result.npz")
+    >>> rmd.load("result.npz") == d
+    True
+    """
     return storage.load(path, Decomposition)

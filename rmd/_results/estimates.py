@@ -1,4 +1,4 @@
-"""Choose a description for each mode of a result, and estimate its numbers."""
+"""Choose a model for each mode of a result, and estimate its parameters."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -17,15 +17,15 @@ from rmd._results.split import Split
 
 Form = Literal["trend", "tone", "ring-down", "resonance", "modulated", "harmonic", "events"]
 
-MISFIT = 0.1  # of a mode's energy; a sinusoid that leaves more does not describe it
-MISFIT_FREEDOM = 10  # what a sinusoid leaves is smooth, and counts as this many values of noise
+MISFIT = 0.1  # a sinusoid is rejected if it leaves more than this share of a mode's energy
+MISFIT_FREEDOM = 10  # the degrees of freedom assumed for the smooth error of a sinusoid fit
 UNSTEADY = 0.3  # the envelope's standard deviation over its mean; it is 0.52 for a random wave
 SHORTEST = 8  # samples
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """In the signal's units. Arrays hold one value for each channel, and NaN is unknown."""
+    """A mode's parameters in the signal's units. Arrays are per channel; NaN means unknown."""
 
     form: Form
     frequency: float
@@ -39,13 +39,13 @@ class Estimate:
 
 
 def span_of(result: Split) -> float:
-    """From the first sample to the last, in the result's unit of time."""
+    """Return the time from the first sample to the last, in the result's unit of time."""
     grid = result._grid
     return max(grid.residual.shape[-1] - 1, 1) / grid.fs
 
 
 def is_scattered(result: Split) -> bool:
-    """Whether the samples lie on no grid, so that the grid has no residual."""
+    """Return whether the sample times fit no grid. The even grid then has no residual."""
     return result._even is not None and result._even._labels.time is None
 
 
@@ -67,7 +67,7 @@ def estimates(result: Split) -> list[Estimate]:
 
 
 class _Measurer:
-    """Works at a scale of about 1, with the record's length as the unit of time."""
+    """Estimates parameters on modes scaled to about 1, with the record's length as time unit."""
 
     def __init__(self, result: Split) -> None:
         self.result, self.grid, self.span = result, result._grid, span_of(result)
@@ -91,7 +91,7 @@ class _Measurer:
         return bool(self.result.kinds[k] == "wave" and lively)
 
     def plain(self, k: int) -> Estimate:
-        """What any mode has: a centre frequency, and the amplitude that goes with its energy."""
+        """Estimate only the centre frequency, and the amplitude that matches the mode's energy."""
         kind, frequency = self.result.kinds[k], self.result.frequencies[k]
         if kind != "wave":
             return Estimate(
@@ -103,7 +103,7 @@ class _Measurer:
 
     def sinusoid(self, k: int) -> Sinusoid | None:
         wave, decay = self.wave(k), self.table.decays[k] * (self.n - 1)
-        # The taper hides what the filter for the fundamental does to the ends.
+        # The taper suppresses the edge effects of the filter that extracts the fundamental.
         weights = self.known.any(axis=0) * (
             np.sin(np.pi * self.t) ** 2 if self.compound[k] else 1.0
         )
@@ -135,7 +135,7 @@ class _Measurer:
         )
         found = {}
         for (k, fit), errors, level in zip(fits.items(), bounds, noise, strict=True):
-            blank = 0 * level.sum()  # NaN if there is no fit to tell the noise
+            blank = 0 * level.sum()  # NaN if there is no fit to give the noise level
             radians, phased = 2 * np.pi * fit.cycles + 1e-300, not fit.onset
             ratio = fit.decay / radians
             found[k] = Estimate(
@@ -181,7 +181,7 @@ class _Measurer:
         )
 
     def _from_peak(self, k: int, plain: Estimate, random: list[int]) -> Resonance | None:
-        """From the signal without its other kinds of mode, combined to favour this one."""
+        """Fit the spectral peak of the residual plus the random modes, weighting the channels."""
         modes, residual = self.grid._by_channel, np.nan_to_num(np.atleast_2d(self.grid.residual))
         y = (residual + modes[random].sum(axis=0)) / self.scale
         others = y - modes[k] / self.scale
@@ -193,7 +193,7 @@ class _Measurer:
         return found and found._replace(cycles=found.cycles / stretch)
 
     def _from_width(self, k: int) -> Resonance | None:
-        """From the fitted process, with the errors that hold for a peak far above the noise."""
+        """Use the fitted bandwidth. The errors are valid for a peak far above the noise."""
         if np.isnan(width := self.table.widths[k] * (self.n - 1)):
             return None
         damping, count = width / abs(self.cycles[k]), np.sqrt(2 * np.pi * width)

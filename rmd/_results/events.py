@@ -18,16 +18,16 @@ from rmd._results.frames import as_index
 from rmd._results.split import Split
 
 COLUMNS = ("component", "kind", "time", "start", "duration", "size", "size_error")
-BRIEF = 0.2  # of the record; a wave that lasts for less is listed as transients
-FAINT = 0.01  # of the energy; a fainter wave is not listed
+BRIEF = 0.2  # a wave that lasts for less than this share of the record is listed as transients
+FAINT = 0.01  # a wave with a smaller share of the energy is not listed as transients
 OUTSTANDING = 6.5  # standard deviations, for a transient in the residual
-EXACT = 0.02  # of the signal's standard deviation; a smaller residual counts as this large
+EXACT = 0.02  # the lowest noise level assumed, relative to the signal's standard deviation
 STEADY = 0.02  # cycles; a phase that stays this near a line is taken as that line
-PULSE_HARMONICS = 3  # a wave with so many modes and a wandering rate has its cycles listed
+PULSE_HARMONICS = 3  # cycles are listed for a wave with this many modes and a varying rate
 
 
 def table(parts: Split, channel: int) -> pd.DataFrame:
-    """`parts` are components."""
+    """Return the table of events for the components `parts`."""
     pieces = [piece for k in range(len(parts.modes)) for piece in _of_component(parts, k, channel)]
     pieces.append(_in_residual(parts, channel))
     frame = pd.concat([piece for piece in pieces if len(piece)] or pieces[-1:])
@@ -76,7 +76,7 @@ def _of_component(parts: Split, k: int, channel: int) -> Iterator[pd.DataFrame]:
 
 
 def _cycles(parts: Split, k: int, wave: Array) -> Segments | None:
-    """Of events that recur, and of a pulse. A wave that keeps a fixed rate has none listed."""
+    """Return the cycles of recurring events or of a pulse, but not of a fixed-rate wave."""
     fit, recurring = parts._fit, parts.kinds[k] == "events"
     marked = recurring or bool(fit and fit.table.rates[k])
     if not parts.frequencies[k] or not (
@@ -90,7 +90,7 @@ def _cycles(parts: Split, k: int, wave: Array) -> Segments | None:
 
 
 def _is_brief(wave: Array) -> bool:
-    """A decay from the first sample on is a ring-down, and no event."""
+    """Return whether a wave is a short burst. A ring-down from the first sample is not."""
     loudness = waves.envelope(wave) ** 2
     if loudness.argmax() < len(loudness) / 100:
         return False
@@ -98,7 +98,7 @@ def _is_brief(wave: Array) -> bool:
 
 
 def _in_residual(parts: Split, channel: int) -> pd.DataFrame:
-    """What stands far out of the residual, such as a lone outlier. It has no component."""
+    """List the large transients in the residual, such as outliers. They have no component."""
     own = parts if is_scattered(parts) else parts._grid
     order, t = np.argsort(own.time, kind="stable"), np.sort(elapsed(own.time, own.time_unit))
     signal, residual = (np.atleast_2d(y)[channel, order] for y in (own.signal, own.residual))
@@ -123,7 +123,7 @@ def _rows(component: float, kind: str, *columns: Any) -> pd.DataFrame:
 
 
 def _labels(parts: Split, places: Array) -> pd.Index:
-    """The input's own label of the sample nearest to each place, which runs from 0 to 1."""
+    """Return the input's label of the sample nearest to each relative position (0 to 1)."""
     if not is_scattered(parts):
         time = parts._grid.time
         return as_index(parts, time[np.round(places * (len(time) - 1)).astype(int)])

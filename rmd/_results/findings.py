@@ -12,8 +12,8 @@ from rmd._results import labelling, summary
 from rmd._results.estimates import span_of
 from rmd._results.split import Split
 
-FAINT = 1e-3  # of the energy; a fainter trend gets no remark
-LISTED = 5  # of a component's transients or steps
+FAINT = 1e-3  # the slope of a trend with a smaller share of the energy is not reported
+LISTED = 5  # the most transients or steps that are listed for one component
 
 Rows = list[tuple[str, ...]]  # the first holds the headings
 
@@ -28,7 +28,7 @@ class Findings(NamedTuple):
 
 
 def component_rows(found: Findings, most: int) -> Rows:
-    """Each component, and under it at `most` so many of its modes, the strongest."""
+    """Return a row for each component, followed by up to `most` of its strongest modes."""
     result, parts, modes = found.result, found.parts, found.parameters[0]
     frequency = f"frequency ({summary.frequency_unit(summary.shown_unit(result)[0])})"
     names = frequency, "period", "amplitude", "damping (%)", "energy", "significant"
@@ -66,7 +66,7 @@ def _mode_rows(result: Split, modes: pd.DataFrame, most: int) -> Rows:
 
 
 def _damping(row: Any) -> str:
-    """That of a tone is left out unless it differs from zero."""
+    """Format the damping ratio. For a tone, it is shown only if it is significantly nonzero."""
     ratio, error = 100 * row.damping_ratio, 100 * row.damping_ratio_error
     return "" if row.form == "tone" and not abs(ratio) > 3 * error else with_error(ratio, error)
 
@@ -104,7 +104,7 @@ def remarks(found: Findings) -> Iterator[str]:
 
 
 def shape_rows(found: Findings, most: int) -> Rows:
-    """Each channel's amplitude over the largest, and its phase against that channel."""
+    """Return each channel's amplitude and phase relative to the largest channel."""
     result, channels = found.result, range(found.shapes.shape[1])
     waving = [k for k in np.argsort(-result.energy_shares) if result.kinds[k] != "trend"]
     rows: Rows = [("mode shape", *(labelling.channel_name(result, c) for c in channels))]
@@ -116,7 +116,7 @@ def shape_rows(found: Findings, most: int) -> Rows:
 
 
 def event_rows(found: Findings, most: int) -> Rows:
-    """Steps and transients are kept before cycles."""
+    """Return rows for up to `most` events, preferring steps and transients to cycles."""
     events, (unit, size) = found.events[0], summary.shown_unit(found.result)
     kept = events.loc[(events["kind"] == "cycle").sort_values(kind="stable").index[:most]]
     rows: Rows = [("time", "kind", "component", f"duration ({unit})", "size")]
@@ -133,7 +133,7 @@ def event_rows(found: Findings, most: int) -> Rows:
 
 
 def with_error(value: float, error: float, digits: int = 3) -> str:
-    """Rounded to the error's second digit. Without an error it gets so many `digits`."""
+    """Format value ± error to two digits of the error, or to `digits` if there is no error."""
     if np.isnan(value):
         return ""
     if not 0 < error < np.inf:

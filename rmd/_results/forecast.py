@@ -1,4 +1,4 @@
-"""What follows a decomposed signal."""
+"""The forecast of a decomposed signal."""
 
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -19,17 +19,18 @@ FEWEST_ZEROS = 3
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    """The continuation of each mode, and of the signal as a whole.
+    """The forecast of each mode and of the whole signal, from `Decomposition.forecast`.
 
     Attributes
     ----------
     mean : (steps,) or (channels, steps) array
-        The modes, and what is predictable in the drift and the noise.
+        The forecast of the signal: the modes plus the predictable part of the drift and the noise.
     modes : (n_modes, steps) or (n_modes, channels, steps) array
+        The forecast of each mode.
     standard_deviation : array in the shape of `mean`
-        Of future samples about it, noise included.
+        The standard deviation of future samples about `mean`, including the noise.
     time : (steps,) array
-        Future times or dates.
+        The future times or dates.
 
     Examples
     --------
@@ -48,10 +49,11 @@ class Forecast:
     _past: Split = field(repr=False)
 
     def interval(self, level: float = 0.95) -> tuple[Array, Array]:
-        """Give the bounds between which a future sample should lie.
+        """Return the prediction interval of each future sample.
 
-        If the input was never negative and rested on zero, as counts do, the bounds are not
-        negative either. For a complex signal they hold for each of its two parts.
+        If the input was never negative and was zero at least three times, as is typical of counts,
+        the bounds are not negative either. For a complex signal, they apply separately to the
+        real and imaginary parts.
 
         Parameters
         ----------
@@ -66,6 +68,13 @@ class Forecast:
         ------
         ValueError
             If `level` is not between 0 and 1.
+
+        Examples
+        --------
+        >>> import numpy as np, rmd
+        >>> low, high = rmd.auto(np.sin(np.arange(200))).forecast(5).interval(0.9)
+        >>> low.shape, high.shape
+        ((5,), (5,))
         """
         if not 0 < checks.number("level", level) < 1:
             raise ValueError(f"level must lie between 0 and 1, as 0.95 does; got {level!r}")
@@ -76,7 +85,7 @@ class Forecast:
         return np.maximum(self.mean - reach, lower_limit(self._past)), self.mean + reach
 
     def to_frame(self, level: float = 0.95) -> "pd.DataFrame":
-        """Give the columns mean, low, high, mode_1 and so on, on the future times.
+        """Return a table with the columns mean, low, high, mode_1 and so on, indexed by time.
 
         Parameters
         ----------
@@ -86,6 +95,17 @@ class Forecast:
         Returns
         -------
         pandas.DataFrame
+
+        Raises
+        ------
+        ValueError
+            If `level` is not between 0 and 1.
+
+        Examples
+        --------
+        >>> import numpy as np, rmd
+        >>> rmd.auto(np.sin(np.arange(200))).forecast(5).to_frame().shape
+        (5, 4)
         """
         from rmd._results.frames import future_frame
 
@@ -98,13 +118,23 @@ class Forecast:
         Parameters
         ----------
         channel : int, optional
-            By default all channels are drawn if there are at most four, and else the first.
+            By default all channels are drawn if there are at most four, and otherwise the first.
         level : float
             As in `interval`.
 
         Returns
         -------
         matplotlib.figure.Figure
+
+        Raises
+        ------
+        ValueError
+            If there is no such channel, or `level` is not between 0 and 1.
+
+        Examples
+        --------
+        >>> import numpy as np, rmd
+        >>> rmd.auto(np.sin(np.arange(200))).forecast(20).plot().savefig("forecast.png")
         """
         from rmd._results import panels
 
@@ -116,7 +146,7 @@ class Forecast:
 
 
 def lower_limit(past: Split) -> Array:
-    """For each channel, zero if its real samples rest on zero, and else minus infinity."""
+    """Return 0 for each channel that is never negative and repeatedly zero, otherwise −inf."""
     x = past.signal
     rounding = 1e-9 * np.nanmax(np.abs(x), axis=-1, keepdims=True)
     zeros = (np.abs(x) <= rounding).sum(axis=-1, keepdims=True)

@@ -20,13 +20,13 @@ def to_frame(result: Split) -> pd.DataFrame:
 
 
 def future_frame(past: Split, rows: Array, time: Array) -> pd.DataFrame:
-    """`rows` are the mean, its bounds and the modes."""
+    """Return a forecast as a DataFrame. `rows` are the mean, its bounds and the modes."""
     columns = _columns(past, ["mean", "low", "high"], [])
     return pd.DataFrame(rows.reshape(-1, len(time)).T, as_index(past, time), columns)
 
 
 def as_index(result: Split, time: Array) -> pd.Index:
-    """Times like the result's own, as an index of the input's kind."""
+    """Convert `time` to an index of the same type and time zone as the input's."""
     index, own = pd.Index(time, name="time"), result._labels.index
     if isinstance(index, pd.DatetimeIndex) and isinstance(own, pd.PeriodIndex):
         return index.to_period(own.freq)

@@ -71,7 +71,7 @@ def _zone_text(zone: Any) -> str:
 
 
 def _zone(text: str, utc: Any) -> Any:
-    """Every release has written what `str` gives for a zone, so all of those forms are read."""
+    """Parse a saved time zone. It accepts every form of `str(zone)` that a release wrote."""
     with suppress(Exception):  # pandas, zoneinfo and dateutil each have their own errors
         if not (call := re.fullmatch(r"([\w.]+)\((.*)\)", text)):
             return pd.Timestamp(0, tz=text).tz
@@ -94,7 +94,7 @@ def _zone(text: str, utc: Any) -> Any:
 
 
 def _abbreviated(name: str, year: int) -> dt.timezone | None:
-    """The offset that most places mean by a name such as CEST, which was saved without one."""
+    """Return the most common UTC offset for an abbreviation such as CEST."""
     moments = [
         dt.datetime(year, month, 15, tzinfo=zoneinfo.ZoneInfo(key))
         for key in sorted(zoneinfo.available_timezones())
@@ -114,7 +114,7 @@ def _unknown(text: str, guess: Any) -> Any:
 
 
 def _offset_entry(offset: Any) -> str | Entry | None:
-    """Its short name, if that says all, and else its class and its arguments."""
+    """Describe an offset by its short name if that is enough, or by its class and arguments."""
     if offset is None:
         return None
     with suppress(ValueError):
@@ -142,7 +142,7 @@ def _plain(value: Any) -> Any:
 
 
 def _with_offset(level: Any, entry: str | Entry) -> Any:
-    """The dates are whole without their rule, so one that no longer fits them is left out."""
+    """Restore the index's frequency if it still fits the dates, which are valid without it."""
     for make in (_offset, _working_days):
         with suppress(ValueError, TypeError, SyntaxError, AttributeError):
             level.freq = make(entry, level)
@@ -164,12 +164,12 @@ def _offset(entry: str | Entry, level: Any) -> Any:
     }
     kind = getattr(pd.offsets, str(arguments.pop("kind")))
     if not issubclass(kind, pd.offsets.BaseOffset):
-        raise TypeError(f"{kind} is no offset")
+        raise TypeError(f"{kind} is not a date offset")
     return kind(**arguments)
 
 
 def _working_days(entry: str | Entry, level: Any) -> Any:
-    """'C' was saved without its weekdays and holidays, but the dates show both."""
+    """Rebuild the frequency 'C' (custom business days), inferring weekdays and holidays."""
     if entry != "C":
         raise ValueError(f"{entry} does not fit the dates")
     days = level.tz_localize(None).normalize()

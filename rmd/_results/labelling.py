@@ -1,4 +1,4 @@
-"""What the figures and the report call their rows and axes, and which channels they show."""
+"""Titles, axis labels and the choice of channels for the figures and the report."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ FEW_CHANNELS = 4
 
 
 def shown_channels(result: Split, channel: int | None) -> list[int]:
-    """The one that was asked for; or else all of a few, or the first of many."""
+    """Return the requested channel. The default is all of up to four, or else the first."""
     count = len(np.atleast_2d(result.residual))
     if channel is None:
         return list(range(count if count <= FEW_CHANNELS else 1))
@@ -44,7 +44,7 @@ def title(result: Split, mode: int) -> str:
 
 
 def shown_time(result: Split, time: Array | None = None) -> Array:
-    """The result's own times, or these, in the unit of the axis."""
+    """Convert `time`, by default the result's own times, to the unit of the axis."""
     time = result.time if time is None else time
     return time if time.dtype.kind == "M" else time / summary.shown_unit(result)[1]
 

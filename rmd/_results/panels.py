@@ -21,7 +21,7 @@ MOST_DOTS = 20_000
 
 @styled
 def forecast(past: Split, channel: int | None, rows: Array, time: Array, level: float) -> Figure:
-    """`rows` are the mean and its bounds."""
+    """Plot the end of the signal and its forecast. `rows` are the mean and its bounds."""
     figure, panels = _panels(past, channel, 10, 3.6, "forecast")
     shown, time = slice(-max(4 * len(time), 60), None), labelling.shown_time(past, time)
     order = np.argsort(past.time, kind="stable")[shown]

@@ -65,7 +65,7 @@ def _oscillation(estimate: Estimate, channel: int) -> dict[str, Any]:
 
 
 def _slope(result: Split, mode: int, channel: int) -> dict[str, Any]:
-    """The fit's slope, which leaves out any steps; or else that of a line through the mode."""
+    """Return the fitted slope, which excludes steps, or else that of a line through the mode."""
     line = result._fit and result._fit.line
     if line and result.kinds.count("trend") == 1:
         slope, error = line.slopes[channel].real, line.slope_errors[channel]

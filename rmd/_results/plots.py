@@ -56,7 +56,7 @@ def modes(result: Split, channel: int | None, db: bool) -> Figure:
 def _draw_channel(
     grid: np.ndarray, result: Split, channel: int, shown: np.ndarray, db: bool, own: str | None
 ) -> None:
-    """A channel among others has its `own` colour, and no error bands."""
+    """Draw one channel. One of several channels has its `own` colour and no error bands."""
     signal, residual = (np.atleast_2d(y)[channel] for y in (result.signal, result.residual))
     rows, time = (
         [signal, *result._by_channel[shown, channel], residual],

@@ -1,4 +1,4 @@
-"""The spectra that plots show. A gap adds nothing to them."""
+"""The spectra that the plots show, computed so that gaps add no spurious peaks."""
 
 from collections.abc import Iterator
 
@@ -29,7 +29,7 @@ def frequency_range(result: Split) -> tuple[float, float]:
 
 
 def spectra(result: Split, channel: int, rows: Array) -> list[tuple[Array, Array]]:
-    """Those of the input, of the modes in `rows`, and of the residual."""
+    """Return the spectra of the input, of the modes in `rows`, and of the residual."""
     even = result._grid
     modes, residual = even._by_channel[:, channel], np.atleast_2d(result.residual)[channel]
     own = [amplitude_spectrum(mode - mode.mean(), even.fs) for mode in modes[rows]]
@@ -45,14 +45,14 @@ def spectra(result: Split, channel: int, rows: Array) -> list[tuple[Array, Array
 
 
 def decibels(amplitudes: Array) -> Array:
-    """Down to 100 dB below the highest."""
+    """Convert amplitudes to decibels, clipped at 100 dB below the maximum."""
     return 20 * np.log10(np.maximum(amplitudes, 1e-5 * amplitudes.max() + 1e-300))
 
 
 def against_noise(result: Split, channel: int) -> Iterator[tuple[str, Array, Array]]:
     """Curves in decibels, each with its label and its frequencies: the input, and the noise."""
     if not result._labels.even:
-        # At uneven times every line has aliases, which vanish with it from the residual.
+        # With uneven times every peak has aliases. Removing its mode removes them too.
         both = spectra(result, channel, np.zeros(0, int))
         yield from (
             (label, f, decibels(y))
@@ -81,7 +81,7 @@ def against_noise(result: Split, channel: int) -> Iterator[tuple[str, Array, Arr
 
 
 def _bridged(y: Array) -> Array:
-    """With what its own spectrum expects in its gaps. Zeros would add the gaps' pattern."""
+    """Fill gaps with the values that the spectrum predicts. Zeros would add spurious peaks."""
     gaps = np.isnan(y)
     if not gaps.any():
         return y
@@ -94,7 +94,7 @@ def _bridged(y: Array) -> Array:
 
 
 def _of_scattered(result: Split, y: Array) -> tuple[Array, Array]:
-    """The aliases of the times show in it, as they must."""
+    """Return the amplitude spectrum of uneven samples, including the sampling's aliases."""
     (slowest, top), known = frequency_range(result), ~np.isnan(y)
     t, y = elapsed(result.time, result.time_unit)[known] * slowest, y[known] - y[known].mean()
     f, (real, imaginary) = scattered_transform(t, np.array([y.real, y.imag]), top / slowest)

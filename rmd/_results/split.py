@@ -1,4 +1,4 @@
-"""What a result holds and measures. Its table, plots and saved form are made from this."""
+"""The data and derived measures of a result, on which its tables, plots and files are built."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -29,7 +29,7 @@ class Eigenpairs(NamedTuple):
 
 
 class Physical(NamedTuple):
-    """What each row of `components()` is, and its fundamental in cycles a sample."""
+    """The kind of each row of `components()`, and its fundamental in cycles per sample."""
 
     kinds: tuple[ComponentKind, ...]
     fundamentals: Array
@@ -80,19 +80,20 @@ class Split:
 
     @property
     def time(self) -> Array:
-        """(N,) The input's times or dates, or else sample numbers over `fs`."""
+        """(N,) The input's times or dates, or else the sample numbers divided by `fs`."""
         return self._labels.times(self.residual.shape[-1], self.fs)
 
     @property
     def time_unit(self) -> TimeUnit:
-        """Frequencies are cycles per unit: 's', 'day', 'year', 'sample' or a file's label."""
+        """The unit of time: 's', 'day', 'year', 'sample' or a label from the file."""
         return self._labels.unit
 
     @property
     def frequencies(self) -> Array:
         """(n_modes,) Each mode's centre frequency, which is signed for complex input.
 
-        It is the mean frequency under the squared periodogram. A component has its fundamental.
+        It is the mean frequency under the squared periodogram. For a component, it is the
+        fundamental frequency.
         """
         centres = self._grid._bands[:, 0] if self._physical is None else self._physical.fundamentals
         return centres * self._grid.fs
@@ -167,7 +168,7 @@ class Split:
 
     @property
     def eigenvalues(self) -> Array:
-        """The leading eigenvalues γ that were searched, falling. From `decompose` only."""
+        """The eigenvalues γ that were searched, in decreasing order. From `decompose` only."""
         return self._pairs.values
 
     @property
@@ -205,7 +206,7 @@ class Split:
 
     @property
     def _table(self) -> ModeTable:
-        """What the fit says of each mode. Without a fit, all of it is unknown."""
+        """The fitted properties of each mode. Without a fit, they are all unknown."""
         return self._fit.table if self._fit else ModeTable.blank(*self._by_channel.shape[:2])
 
     @property

@@ -38,7 +38,7 @@ def load(path: str | PathLike[str], result_type: type[S]) -> S:
 
 
 def _checked(result: S) -> S:
-    """Parts that do not fit together would fail later, far from their cause."""
+    """Reject inconsistent arrays now, because they would cause obscure errors later."""
     n, count, labels = result.residual.shape[-1], len(result.modes), result._labels
     for array, size in ((labels.time, n), (result._significant, count)):
         if array is not None and len(array) != size:

@@ -6,7 +6,7 @@ from html import escape
 from rmd._input.timing import DAY, SECONDS
 from rmd._results.split import Split
 
-# Each with its length, and the shortest period that is given in it, in seconds.
+# Each unit's name, its length in seconds, and the shortest period for which it is used.
 PERIOD_UNITS = (
     ("year", SECONDS["year"], 2 * SECONDS["year"]),
     ("day", DAY, 0.95 * DAY),
@@ -47,9 +47,9 @@ def period(result: Split, mode: int, frequency: float | None = None) -> str:
 
 
 def shown_unit(result: Split) -> tuple[str, float]:
-    """The unit of tables and axes, and how many of the result's own make one of it.
+    """Return the time unit for tables and axes, and its length in the result's own unit.
 
-    Hertz say little about days of samples that are seconds or more apart.
+    Days replace seconds for a record of at least two days that is sampled at 1 Hz or less.
     """
     long = result.residual.shape[-1] / result.fs >= 2 * DAY and result.fs <= 1
     return ("day", DAY) if result.time_unit == "s" and long else (result.time_unit, 1.0)
@@ -68,7 +68,7 @@ def as_html(result: Split) -> str:
 
 
 def text_table(rows: Sequence[Sequence[str]], left: int = 0) -> list[str]:
-    """Its lines. The first `left` columns are aligned to the left."""
+    """Return the lines of a table, with the first `left` columns aligned to the left."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     sides = "<" * left + ">" * len(widths)
     return ["  ".join(map("{:{}{}}".format, row, sides, widths)).rstrip() for row in rows]

@@ -19,10 +19,10 @@ def standard_errors(
     grid_length: int | None,
     window: int | None,
 ) -> Array:
-    """Of (modes, channels, N), which make so many `cycles` while `t` runs from 0 to 1.
+    """Return standard errors for (modes, channels, N), given each mode's number of `cycles`.
 
-    `forms` are those of `settings["constraints"]`. Uneven times have a `grid_length`, and the
-    modes of the paper's method have a `window`.
+    `t` runs from 0 to 1, and `forms` is `settings["constraints"]`. `grid_length` is given for
+    uneven times, and `window` for the paper's method.
     """
     found, steps = np.zeros(modes.shape), max((grid_length or len(t)) - 1, 1)
     for channel, rest in enumerate(residual if len(modes) else ()):

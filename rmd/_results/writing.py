@@ -1,4 +1,4 @@
-"""Writing files safely: whole or not at all, never over another unasked, and text stays text."""
+"""Safe output: atomic writes, no accidental overwriting, and no spreadsheet formulas in text."""
 
 import secrets
 from collections.abc import Iterator
