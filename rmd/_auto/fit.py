@@ -1,4 +1,4 @@
-"""What a result keeps of the fitted model. It is all plain arrays, in the signal's own units."""
+"""The parts of a fitted model that a result stores, as plain arrays in the signal's units."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -9,12 +9,13 @@ from rmd._numerics.checks import Array
 
 
 class ModeTable(NamedTuple):
-    """One row for each mode. Rates are in cycles a sample."""
+    """One row for each mode. Rates are in cycles per sample."""
 
-    rates: Array  # of the cycles or the impacts that the mode is a part of, and else 0
-    impacts: Array  # whether those are impacts
-    decays: Array  # in one sample, if the mode is one tone, and else NaN
-    noise: Array  # (modes, channels) the size of white noise that is as loud as the noise there
+    rates: Array  # rate of the cycles or impacts that the mode belongs to, or 0
+    impacts: Array  # whether the mode belongs to impacts
+    decays: Array  # decay per sample if the mode is one tone, otherwise NaN
+    # (modes, channels) standard deviation of white noise with the noise density at the mode.
+    noise: Array
     widths: Array  # the half-width of its spectral peak, if the mode is a resonance, and else NaN
 
     @classmethod
@@ -34,18 +35,18 @@ class Line(NamedTuple):
 
     slopes: Array  # (channels,)
     slope_errors: Array
-    steps: Array  # the time of the first sample after each
+    steps: Array  # time of the first sample after each step
     heights: Array  # (steps, channels)
     height_errors: Array
 
     @classmethod
     def of(cls, sizes: Array, errors: Array, steps: Array) -> "Line":
-        """From (channels, 1 + steps) values, of which the slope is the first."""
+        """Build from (channels, 1 + steps) arrays whose first column is the slope."""
         return cls(sizes[:, 0], errors[:, 0], steps, sizes[:, 1:].T, errors[:, 1:].T)
 
 
 class Floor(NamedTuple):
-    """The noise spectrum without the modes' peaks. White noise has its variance everywhere."""
+    """The noise spectrum without the modes' peaks. White noise has its variance as density."""
 
     frequencies: Array  # rising
     logs: Array  # (channels, frequencies) natural logarithms of the density
@@ -62,7 +63,7 @@ class Repetition(NamedTuple):
 
 
 class Continuation(NamedTuple):
-    """A model of uneven times past its end: each row is Re((size + slope τ) exp(pole τ)).
+    """The extrapolation of a model for uneven times. A row is Re((size + slope τ) exp(pole τ)).
 
     τ counts lengths of the record since its last time. Complex channels count as two real ones.
     """
@@ -83,7 +84,7 @@ class Fit(NamedTuple):
     floor: Floor | None = None
 
     def regrouped(self, members: Sequence[Sequence[int]]) -> "Fit":
-        """For the sums of these modes. A sum of one mode keeps its row."""
+        """Return the fit for sums of modes. A sum of only one mode keeps that mode's row."""
         table = ModeTable.blank(len(members), self.table.noise.shape[1])
         groups = np.full(len(self.table.rates) + 1, -1)
         for k, rows in enumerate(map(list, members)):

@@ -35,7 +35,7 @@ def solve_even(
     calendar: Calendar,
     progress: Callable[[int], None],
 ) -> Outcome:
-    """`x` is (channels, N) with NaN in its gaps, and `bands` are in cycles a sample."""
+    """Decompose `x`, of shape (channels, N) with NaN in gaps. `bands` are in cycles per sample."""
     scaled, scale = prepare(x)
     if not has_noise_floor(scaled):
         modes = [Mode("tone", np.zeros_like(x), 0.0, 0.0) for _ in bands or ()]
@@ -52,7 +52,7 @@ def solve_even(
 def _fitted(
     x: Array, calendar: Calendar, progress: Callable[[int], None]
 ) -> tuple[Model, list[Mode]]:
-    """If loud bursts dominate, the search is repeated with them as gaps."""
+    """Fit a model. If strong bursts dominate, repeat the search with them as gaps."""
     model, impacts = search(Model.of(x, progress), calendar)
     modes = read_modes(model, impacts)
     if (covered := burst_times(x, modes)) is not None:
@@ -65,7 +65,7 @@ def _fitted(
 
 
 def _kept(model: Model, modes: list[Mode], back: Array, scale: float) -> Fit:
-    """`back` turns the model's channels into the signal's."""
+    """Collect what a result stores. `back` maps the model's channels to the signal's."""
     table, density = ModeTable.blank(len(modes), len(back)), model.density * model.weighting.colours
     for k, mode in enumerate(modes):
         table.rates[k] = mode.fundamental
@@ -101,7 +101,7 @@ def _repetition(model: Model, back: Array) -> Repetition | None:
 
 
 def _line(model: Model, modes: list[Mode], back: Array, scale: float) -> Line:
-    """Slow terms that became a part of the trend add their own slopes."""
+    """Return the trend's slope and steps, including the slopes of slow terms merged into it."""
     sizes, variances, steps = slope_and_steps(model)
     shown = [mode.term for mode in modes if mode.kind != "trend"]
     for term in [*model.find(Tone), *model.find(Chirp)]:

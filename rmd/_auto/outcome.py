@@ -20,13 +20,17 @@ class Outcome(NamedTuple):
 
 
 def strongest(modes: Sequence[Mode], waves: Sequence[Array], count: int | None) -> list[int]:
-    """Which modes to keep: the trend first, then by the rising frequency of their even `waves`."""
+    """Return the indices of the `count` strongest modes.
+
+    The trend comes first. The others follow by the rising frequency of their evenly sampled
+    `waves`.
+    """
     kept = sorted(range(len(modes)), key=lambda k: -modes[k].energy)[:count]
     return sorted(kept, key=lambda k: (modes[k].kind != "trend", centre_and_width(waves[k])[0]))
 
 
 def in_units(modes: Sequence[Mode], x: Array, scale: float) -> Array:
-    """The modes' waves at the scale of `x`. A trend takes the mean."""
+    """Return the modes' waves at the scale of `x`. The mean is added to the trend, if any."""
     waves = np.zeros((len(modes), *x.shape), x.dtype)
     for row, mode in zip(waves, modes, strict=True):
         np.multiply(mode.wave, scale, out=row)

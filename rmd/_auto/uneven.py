@@ -18,8 +18,9 @@ from rmd._numerics.checks import Array
 from rmd._numerics.parts import as_real, restored
 from rmd._numerics.threads import one_blas_thread
 
-REACH = 10  # times half the usual rate, up to which frequencies are searched
-MOST_CYCLES = 2**18  # that the search goes to, unless half the usual rate or a band is higher
+REACH = 10  # the search reaches this multiple of half the median sampling rate
+# Search limit in cycles per record, unless half the median sampling rate or a band is higher.
+MOST_CYCLES = 2**18
 CYCLE_LIMIT = 2**21  # cycles in the whole record
 SAMPLES_A_CYCLE = 6  # on the even grid
 
@@ -33,7 +34,7 @@ def solve_uneven(
     n_modes: int | None,
     progress: Callable[[int], None],
 ) -> Outcome:
-    """The times `t` run from 0 to 1, in any order, and `bands` are in cycles over that span."""
+    """Decompose `x` at times `t` from 0 to 1, in any order. `bands` are in cycles per record."""
     order = np.argsort(t, kind="stable")
     scaled, scale = prepare(x[:, order])
     unsigned = tuple(map(unsigned_edges, bands or ()))
@@ -57,7 +58,7 @@ def solve_uneven(
     modes = [replace(modes[k], width=modes[k].width / len(t)) for k in kept]
     waves, ahead = in_units(modes, x, scale), None
     if model.data.known.sum(axis=1).min() >= SHORTEST:
-        # What `prepare` took away, and the part of it that the trend was given.
+        # Find the offset that `prepare` removed, and the part of it that was added to the trend.
         offset = np.nanmean(as_real(x[:, order] - scaled * scale), axis=1)
         given = as_real(waves.sum(axis=0) - scale * sum(mode.wave for mode in modes))[:, 0]
         ahead = continuation(model, [curves[k] for k in kept], scale, offset, given)
@@ -76,7 +77,7 @@ def solve_uneven(
 
 
 def _line(model: Model, x: Array, scale: float) -> Line:
-    """The slope is estimated even where the model has none."""
+    """Return the slope and the steps. The slope is estimated even if the model has none."""
     solution, own = replace(model, line=True).solution, slice(2 * len(model.frequencies) + 1, None)
     errors = np.sqrt(np.abs(np.linalg.pinv(solution.information).diagonal(0, 1, 2)))
     sizes, errors = (restored(each[:, own], x) * scale for each in (solution.sizes, errors))

@@ -1,7 +1,7 @@
-"""Compiled twins of the loops in which a profile found the time.
+"""Compiled versions of the loops that take the most time.
 
-The NumPy function marked `@compiled` is the definition. Its twin, of the same name in a Cython
-file here, stands in for it where the install found a C compiler, and differs only by rounding.
+The NumPy function marked `@compiled` is the reference. A Cython function of the same name in this
+package replaces it if the installation found a C compiler. The two differ only by rounding.
 """
 
 import os
@@ -24,7 +24,7 @@ def compiled(definition: F) -> F:
 
 
 def compiled_for_real(definition: F) -> F:
-    """For a twin that serves only where the first argument is real."""
+    """Like `compiled`, but use the compiled version only if the first argument is real."""
     twin = compiled(definition)
 
     @wraps(definition)
@@ -36,7 +36,8 @@ def compiled_for_real(definition: F) -> F:
 
 @cache
 def extension() -> ModuleType | None:
-    """The kernels, unless they are switched off, missing, or older than a checkout's sources."""
+    """Return the compiled module, or None if it is disabled, missing or built from other sources.
+    """
     if os.environ.get("RMD_KERNELS") == "0":
         return None
     try:

@@ -16,9 +16,10 @@ from rmd._numerics.fourier import power
 
 REACH = 14.0  # half-widths on each side of the peak
 FEWEST_BINS = 10  # on each side
-TOWARDS_NEIGHBOUR = 0.55  # of the distance to the next resonance
-# The mean square of the periodogram over its fit. It is 2 for a random wave, near 1 for a sweep,
-# and far higher for lines.
+# The fitted band covers at most this fraction of the distance to the next resonance.
+TOWARDS_NEIGHBOUR = 0.55
+# Limits for the normalised mean square of the periodogram divided by its fit. It is 2 for a
+# random wave, near 1 for a sweep, and far higher for spectral lines.
 RANDOM = (1.45, 3.2)
 
 
@@ -33,7 +34,10 @@ class Resonance(NamedTuple):
 def fit_resonance(
     y: Array, cycles: float, width: float, others: Sequence[float]
 ) -> Resonance | None:
-    """Near `cycles` in one channel, from a guess at the half-`width`. None if no peak fits."""
+    """Fit a resonance near `cycles` in one channel, or return None if no peak fits.
+
+    `width` is the initial guess of the half-width.
+    """
     from scipy.optimize import least_squares  # slow to import
 
     side, centre = np.sign(cycles), abs(cycles)
@@ -86,6 +90,8 @@ def _log_density(p: Array, f: Array) -> Array:
 
 
 def _deviances(p: Array, f: Array, observed: Array) -> Array:
-    """Their squares add up to Whittle's cost."""
+    """Return the deviance residuals, whose sum of squares is Whittle's cost up to a constant and a
+    factor.
+    """
     logs = np.log(observed) - _log_density(p, f)
     return np.sign(logs) * np.sqrt(2 * np.maximum(np.expm1(logs) - logs, 0))

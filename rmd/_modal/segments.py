@@ -1,4 +1,4 @@
-"""Where the transients and the cycles of a wave lie, in samples."""
+"""Locate the transients and the cycles of a wave. Positions are in samples."""
 
 from typing import NamedTuple
 
@@ -9,8 +9,8 @@ from rmd._modal.waves import envelope
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
-EDGE = 0.15  # of a transient's own peak, where it starts and ends
-FAINTEST = 0.1  # of the highest transient, or of the usual cycle
+EDGE = 0.15  # a transient starts and ends at this fraction of its peak
+FAINTEST = 0.1  # least height, relative to the highest transient or the median cycle
 MOST_TRANSIENTS = 2000
 PHASE_BINS = 64
 
@@ -22,7 +22,7 @@ class Segments(NamedTuple):
 
 
 def transients(wave: Array, lowest: float, quiet: float = 0.0) -> Segments:
-    """The highest peak of the envelope with the stretch around it, and then the next highest.
+    """Find the transients around the peaks of the envelope, starting from the highest peak.
 
     A peak must be above `lowest`. A transient ends at the latest where it falls below `quiet`.
     """
@@ -46,14 +46,14 @@ def transients(wave: Array, lowest: float, quiet: float = 0.0) -> Segments:
         )
         at = outside.searchsorted(peak)
         start, stop = outside[at - 1] + 1, outside[at]
-        if not taken[start:stop].any():  # or else it is the tail of a higher one
+        if not taken[start:stop].any():  # otherwise it is the tail of a higher transient
             found.append((peak, start, stop))
         taken[start:stop] = True
     return Segments(*np.reshape(sorted(found), (-1, 3)).astype(int).T)
 
 
 def cycles(wave: Array, count: Array, impacts: bool) -> Segments:
-    """Each cycle at its peak, given the `count` of cycles at each sample.
+    """Find each cycle and its peak, given the cumulative `count` of cycles at each sample.
 
     The peak is looked for near the phase at which the mean cycle is farthest from its median.
     """
@@ -68,5 +68,6 @@ def cycles(wave: Array, count: Array, impacts: bool) -> Segments:
     row = row * np.sign(mean[best])
     at = [a + row[a : max(b, a + 1)].argmax() for a, b in zip(low, high, strict=True)]
     peaks, kept = np.unique(np.array(at, int), return_index=True)
-    real = row[peaks] > FAINTEST * np.median(row[peaks] if len(at) else 0)  # not in a pause
+    # Leave out the cycles within a pause.
+    real = row[peaks] > FAINTEST * np.median(row[peaks] if len(at) else 0)
     return Segments(peaks[real], starts[kept][real], stops[kept][real])

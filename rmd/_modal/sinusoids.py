@@ -34,7 +34,7 @@ class Errors(NamedTuple):
 
 
 def fit_sinusoid(wave: Array, t: Array, weights: Array, start: Sinusoid, damped: bool) -> Sinusoid:
-    """The Gauss–Newton method on a (channels, N) `wave`. Unless `damped`, the decay is held."""
+    """Fit a (channels, N) `wave` by the Gauss–Newton method. Unless `damped`, fix the decay."""
     real, fit = np.isrealobj(wave), start
     total = float((power(wave) @ weights).sum()) + 1e-300
     for _ in range(MAX_STEPS):
@@ -92,7 +92,10 @@ def _overlapping(fits: Sequence[Sinusoid]) -> Iterator[list[int]]:
 
 
 def _information(fits: list[Sinusoid], noise: Array, t: Array, known: Array, real: bool) -> Array:
-    """About each one's cycles and decay, and its size along and across each channel's phase."""
+    """Return the Fisher information about the sinusoids' parameters.
+
+    Each sinusoid has its cycles, its decay, and an in-phase and a quadrature amplitude per channel.
+    """
     each, phasors = 2 + 2 * len(known), [fit.phasor(t) for fit in fits]
     information = np.zeros((len(fits) * each,) * 2)
     for c, (present, level) in enumerate(zip(known, noise, strict=True)):

@@ -8,7 +8,10 @@ from rmd._numerics.measures import analytic
 
 
 def mode_shape(wave: Array) -> Array:
-    """(channels,) The amplitudes of a steady wave of this energy. The largest has the phase 0."""
+    """Return the complex amplitude in each channel of a steady wave with the same energy.
+
+    The largest amplitude has phase 0.
+    """
     z = analytic(wave - wave.mean(axis=1, keepdims=True))
     values, vectors = np.linalg.eigh(z @ z.conj().T / z.shape[1])
     shape = vectors[:, -1] * np.sqrt(max(values[-1], 0))
@@ -23,7 +26,7 @@ def fundamental(wave: Array, cycles: float) -> Array:
 
 
 def harmonic_distortion(wave: Array, cycles: float) -> Array:
-    """(channels,) The root of the harmonics' energy over that of the fundamental."""
+    """Return each channel's THD: the RMS of the harmonics divided by that of the fundamental."""
     transform, n = Transform.covering(wave.shape[1], wave), wave.shape[1]
     level = power(transform.forward((wave - wave.mean(axis=1)[:, None]) * np.hanning(n)))
     number = np.round(transform.frequencies * (n - 1) / cycles)
@@ -32,7 +35,7 @@ def harmonic_distortion(wave: Array, cycles: float) -> Array:
 
 
 def envelope(wave: Array) -> Array:
-    """(N,) Of all channels together."""
+    """Return the (N,) envelope of all channels together."""
     return np.asarray(np.sqrt(power(analytic(wave)).sum(axis=0)))
 
 

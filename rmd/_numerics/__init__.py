@@ -1,1 +1,1 @@
-"""Checks, transforms, scaling and measures: what every floor above may use."""
+"""Checks, transforms, scaling and measures that all higher layers may use."""

@@ -10,7 +10,8 @@ from rmd._numerics.checks import Array
 
 # Long signals are transformed this many samples at a time, which keeps the work in cache.
 CHUNK_SAMPLES = 2**16
-# NumPy's FFT is SciPy's with less to do on each call, but it keeps no plans, which long ones need.
+# NumPy's FFT has less overhead per call than SciPy's, but does not cache plans, which long
+# transforms need.
 SHORT_TRANSFORM = 1024
 
 
@@ -36,12 +37,12 @@ class Transform:
 
     @property
     def frequencies(self) -> Array:
-        """The bins of `forward`, in cycles a sample."""
+        """The frequencies of the bins of `forward`, in cycles per sample."""
         return fft.rfftfreq(self.size) if self.real else fft.fftfreq(self.size)
 
 
 def chunk_samples(total: int) -> int:
-    """Fewer at a time for a short signal, for which fresh memory would be most of the cost."""
+    """Return the chunk length. It is smaller for short signals, where allocation dominates."""
     return min(max(total // 3, CHUNK_SAMPLES // 8), CHUNK_SAMPLES)
 
 
@@ -83,6 +84,6 @@ def scattered_transform(t: Array, y: Array, top: float, finer: int = 4) -> tuple
 
 
 def detrended(x: Array) -> Array:
-    """(channels, N) Without the slope of the least-squares line. The mean stays."""
+    """Remove the least-squares slope from (channels, N) samples, and keep the mean."""
     ramp = np.linspace(-1, 1, x.shape[-1])
     return x - np.outer(x @ ramp / (ramp @ ramp), ramp)

@@ -1,4 +1,4 @@
-"""A hidden state that holds for a while and then is drawn anew: a noise level, or a burst."""
+"""Hidden Markov models for a state that persists and then switches, such as a noise level."""
 
 import numpy as np
 from scipy import ndimage
@@ -8,7 +8,7 @@ from rmd._numerics.checks import Array
 
 
 def posterior(log_likelihood: Array, prior: Array, switch: float) -> tuple[Array, float]:
-    """Each of the (steps, states)' probabilities given all steps, and the log evidence."""
+    """Return the (steps, states) posterior probabilities, and the log evidence."""
     top = log_likelihood.max(axis=1, keepdims=True)
     likelihood = np.exp(log_likelihood - top) + 1e-100
     ahead = predictions(likelihood, prior, switch)
@@ -25,7 +25,7 @@ def predictions(likelihood: Array, prior: Array, switch: float) -> Array:
 
 
 def _forward(start: Array, moves: Array) -> Array:
-    """The forward algorithm, on pairs of steps and pairs of pairs, so that NumPy does the loop."""
+    """Run the forward algorithm recursively on pairs of steps, so that it is vectorised."""
     if len(moves) == 1:
         return start[None]
     pairs = moves[:-1:2] @ moves[1::2]
@@ -41,7 +41,10 @@ def _normalised(rows: Array) -> Array:
 
 
 def forward_log_likelihoods(score: Array, step: float) -> Array:
-    """Of all paths into each frame and state, if the state takes a Gaussian `step` a frame."""
+    """Return the log likelihood of all paths into each frame and state.
+
+    Between frames the state takes a Gaussian step with the standard deviation `step`.
+    """
     result, prior = np.empty_like(score), np.full(score.shape[1], -np.log(score.shape[1]))
     for frame, row in enumerate(score):
         result[frame] = prior + row

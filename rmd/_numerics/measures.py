@@ -1,4 +1,4 @@
-"""Measures of modes of shape (modes, channels, N). Frequencies are in cycles a sample."""
+"""Measures of modes of shape (modes, channels, N). Frequencies are in cycles per sample."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from rmd._numerics.fourier import CHUNK_SAMPLES, Transform, power
 from rmd._numerics.scaling import safe_scale
 from rmd._numerics.zoom import Band, zoomed
 
-LONG = 2**18  # samples, past which a spectrum is zoomed, or else taken in single precision
+LONG = 2**18  # above this many samples, a spectrum is zoomed or computed in single precision
 
 
 def spectrum(x: Array) -> Band:
@@ -21,16 +21,17 @@ def spectrum(x: Array) -> Band:
     density = np.asarray(sum(power(transform.forward(row)) for row in rows), float)
     if transform.real:
         return Band(transform.frequencies, density)
-    # The axis is a circle: cut it opposite the peak.
+    # The frequency axis is periodic, so cut it opposite the peak.
     bins = density.argmax() + np.arange(len(density)) - len(density) // 2
     return Band(bins / len(density), density.take(bins, mode="wrap"))
 
 
 def centre_and_width(mode: Array) -> tuple[float, float]:
-    """A mode's centre frequency, and the width of the band that holds its central 80% of energy.
+    """Return a mode's centre frequency, and the width of the central 80% of its energy.
 
-    The centre is the mean frequency under the squared periodogram: the frequency of a tone, the
-    carrier of a modulated wave and the middle of a sweep, all but deaf to a noisy tail.
+    The centre is the mean frequency weighted by the squared periodogram, which is insensitive to a
+    noisy tail. It is the frequency of a tone, the carrier of a modulated wave or the middle of a
+    sweep.
     """
     frequencies, density, below, above = spectrum(mode)
     if not density.any():
@@ -46,7 +47,7 @@ def analytic(modes: Array) -> Array:
     if np.iscomplexobj(modes) or not modes.size:
         return modes.astype(complex)
     n = modes.shape[-1]
-    transform = Transform.covering(2 * n, modes)  # the padding keeps one end from the other
+    transform = Transform.covering(2 * n, modes)  # the padding prevents wrap-around
     scale = safe_scale(modes)
     mean = modes.mean(axis=-1, keepdims=True)
     quadrature = transform.inverse(-1j * transform.forward((modes - mean) / scale))[..., :n]
@@ -61,7 +62,7 @@ def instantaneous_frequency(analytic_modes: Array) -> Array:
 
 
 def energy_shares(modes: Array, signal: Array) -> Array:
-    """Each mode's energy over that of the signal about its mean, where the signal is known."""
+    """Return each mode's energy as a fraction of the signal's, without means and gaps."""
     scale, gaps = safe_scale(signal), np.isnan(signal)
     known = ~gaps if gaps.any() else None
     total = _spread(signal, scale, known) or np.nansum(power(signal / scale)) or 1.0
@@ -86,13 +87,13 @@ def _spread(x: Array, scale: float, known: Array | None) -> float:
 
 
 def appearances(n: int, window: int) -> Array:
-    """How often each of `n` samples stands in the trajectory matrix."""
+    """Count how often each of `n` samples appears in the trajectory matrix."""
     ramp = np.arange(1, n + 1)
     return np.minimum(np.minimum(ramp, ramp[::-1]), min(window, n - window + 1))
 
 
 def weighted_correlations(modes: Array, window: int) -> Array:
-    """SSA's w-correlations: each sample counts as often as it stands in the trajectory matrix."""
+    """Return SSA's w-correlations, which weight samples by their count in the trajectory matrix."""
     n = modes.shape[-1]
     weights = appearances(n, window)
     rows = (modes / safe_scale(modes) * np.sqrt(weights)).reshape(len(modes), modes.shape[1] * n)

@@ -1,4 +1,4 @@
-"""Complex channels as twice as many real ones, for the models that take only those."""
+"""Convert complex channels to twice as many real ones, for models that need real input."""
 
 import numpy as np
 

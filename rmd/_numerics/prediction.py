@@ -1,4 +1,4 @@
-"""Carry a wave on past its ends, so that its analytic signal holds up to them."""
+"""Extend a wave past its ends, so that its analytic signal is accurate up to the ends."""
 
 import numpy as np
 
@@ -8,8 +8,8 @@ from rmd._numerics.scaling import safe_scale
 
 ORDER = 8
 TAPS_A_CYCLE = 6
-CYCLES = 12  # that are added, and that the predictor is fitted to
-FASTEST_GROWTH = 1.02  # from tap to tap
+CYCLES = 12  # number of cycles that are added, and to which the predictor is fitted
+FASTEST_GROWTH = 1.02  # largest growth factor per tap
 
 
 def analytic_to_the_ends(modes: Array) -> Array:
@@ -28,7 +28,7 @@ def analytic_to_the_ends(modes: Array) -> Array:
 
 
 def _continuation(x: Array, frequency: float) -> Array:
-    """What would follow `x`, fading out. Taps are spread over a cycle, however slow that is."""
+    """Extrapolate `x` with a fade-out. The spacing of the taps scales with the period."""
     stride = max(int(1 / (TAPS_A_CYCLE * frequency)), 1)
     steps = int(CYCLES / frequency / stride)
     order = min(ORDER, len(x) // stride // 3)

@@ -1,4 +1,4 @@
-"""Bring a signal of any scale and offset to where its squares neither overflow nor vanish."""
+"""Scale and centre a signal so that its squares neither overflow nor underflow."""
 
 import math
 
@@ -8,7 +8,7 @@ from rmd._numerics.checks import Array
 
 
 def safe_scale(x: Array) -> float:
-    """A power of two near the largest magnitude, so that dividing by it rounds nothing."""
+    """Return a power of two near the largest magnitude. Division by it is exact."""
     parts = (x.real, x.imag) if np.iscomplexobj(x) else (x,)
     peak = max(
         max(np.fmax.reduce(part, None, initial=0.0), -np.fmin.reduce(part, None, initial=0.0))

@@ -16,15 +16,15 @@ from rmd._kernels import compiled
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import detrended
 
-ALPHA_PENALTY = 1.5  # nats, to name α
-KNOTS = 2.5  # for each degree of freedom that the curve is thought to have
+ALPHA_PENALTY = 1.5  # nats, for the choice of α
+KNOTS = 2.5  # knots per expected degree of freedom of the curve
 SPARE_KNOTS = 6
 SINUSOID_FREEDOM = 8  # a smoother curve has too few cycles to be taken for a sinusoid
-STIFFEST = 14  # knots a degree of freedom; a smoother curve gets fewer knots the next time
+STIFFEST = 14  # most knots per degree of freedom; a smoother curve gets fewer knots in the next fit
 
 
 class Curve(NamedTuple):
-    """Fitted values, their Occam factor in nats, and how many numbers' worth of freedom."""
+    """Fitted values, their Occam factor in nats, and their degrees of freedom."""
 
     values: Array
     occam: float
@@ -45,8 +45,8 @@ def smooth(
 ) -> Curve:
     """Minimise Σ precision (y − curve)² + α ‖Dᵒʳᵈᵉʳ curve‖², given `moments` = precision × y.
 
-    `freedom` is a guess at the curve's, and knots are at least `closest` samples apart. Each of
-    `orders` has the Occam factor of the polynomial that it leaves free.
+    `freedom` is a guess of the curve's degrees of freedom. Knots are at least `closest` samples
+    apart. `orders` maps each difference order to the Occam factor of its unpenalised polynomial.
     """
     n = len(moments)
     hop = int(min(max(n / (KNOTS * freedom + SPARE_KNOTS), closest, 2), n / 2))
@@ -54,7 +54,7 @@ def smooth(
     size, scale = len(gradient), 2 * gram[0].sum() / len(gradient) + 1e-300
     gram, gradient = gram / scale, gradient / scale
     gram[0] += 1e-9
-    # The cleaner the data, the less of a penalty it may want.
+    # Data with less noise may need a smaller penalty, so the range of α is extended.
     swings = np.diff(gradient / (gram[0] + 0.05), 2)
     supplest = -2 - min(int(log1p(scale * (swings @ swings) / len(swings))), 14)
     curves, occams, freedoms = [], [], []
@@ -93,7 +93,7 @@ def sinusoidal(curve: Curve, moments: Array, precision: Array, occam: float) -> 
 
 
 def _freedom(size: int, order: int, alphas: Array, log_det: Array, k: int) -> float:
-    """The trace of the hat matrix is what the determinant does not gain with α."""
+    """Return the trace of the hat matrix, from the slope of the log determinant against log α."""
     a, b = max(k - 1, 0), min(k + 1, len(alphas) - 1)
     return max(size - (log_det[a] - log_det[b]) / log(alphas[a] / alphas[b]), order)
 
@@ -117,7 +117,7 @@ def roughness_costs(
 ) -> Array:
     """The penalty on each curve, in nats."""
     differences, stiffness = np.diff(curves, order), np.outer(alphas, spectrum)
-    # A steep penalty lets slow terms be absurdly large. None need be allowed more than the curve.
+    # A high-order penalty gives slow terms a huge prior variance. Limit it to that of the curve.
     freedom = order + (1 / (1 + stiffness)).sum(axis=1)
     allowed = 1 + scale * len(spectrum) * curves.var(axis=1) / freedom
     saving = np.log1p(1 / (allowed[:, None] * stiffness)).sum(axis=1) - freedom
@@ -126,7 +126,7 @@ def roughness_costs(
 
 @compiled
 def misfits(gram: Array, gradient: Array, curves: Array) -> Array:
-    """Measured from the last curve, since the sums themselves would cancel to nothing."""
+    """Return each curve's misfit relative to the last curve, which avoids cancellation."""
     apart = curves - curves[-1]
     return np.vecdot(apart, _times(gram, apart) / 2 + _times(gram, curves[-1]) - gradient)
 
@@ -139,7 +139,7 @@ def blur(moments: Array, precision: Array, hop: int) -> Array:
 
 @lru_cache(maxsize=64)
 def _basis(hop: int) -> Array:
-    """(4, hop) The four B-splines that are alive between two knots."""
+    """Return the (4, hop) values of the four B-splines that are nonzero between two knots."""
     u = (np.arange(hop) + 0.5) / hop
     v = 1 - u
     return np.array([v**3, 3 * u**3 - 6 * u**2 + 4, 3 * v**3 - 6 * v**2 + 4, u**3]) / 6
@@ -183,7 +183,8 @@ def _evaluate(coefficients: Array, hop: int) -> Array:
 
 @lru_cache(maxsize=256)
 def _penalty(size: int, order: int, supplest: int) -> _Penalty:
-    """The α run from that of a polynomial, or of `STIFFEST`, down to e^`supplest`."""
+    """Build the penalty. α runs from that of a polynomial, or of `STIFFEST`, to e^`min_log_alpha`.
+    """
     stencil = np.array([(-1) ** k * comb(order, k) for k in range(order + 1)], float)
     bands = np.zeros((max(order, 3) + 1, size))
     for k, weight in enumerate(stencil):

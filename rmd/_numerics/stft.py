@@ -13,8 +13,8 @@ from scipy import fft
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import frames, power
 
-OVERLAP = 4  # frames that see each sample
-LONG = 50_000  # samples; beyond, transforms at every window take too much time and memory
+OVERLAP = 4  # number of frames that cover each sample
+LONG = 50_000  # samples; for longer signals, trying every window takes too much time and memory
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Stft:
         return fft.rfftfreq(size) if self.real else fft.fftshift(fft.fftfreq(size))
 
     def forward(self, x: Array) -> Array:
-        """(..., frames, frequencies)"""
+        """Return the transform, of shape (..., frames, frequencies)."""
         n, size = x.shape[-1], self.padding * self.window
         padded = np.zeros((*x.shape[:-1], n + 2 * self.window), "f" if self.real else "F")
         padded[..., self.window // 2 : self.window // 2 + n] = x

@@ -1,4 +1,4 @@
-"""Keep BLAS on one thread through many small products, between which its others only spin."""
+"""Limit BLAS to one thread, because its other threads only busy-wait between small products."""
 
 import threading
 from collections.abc import Iterator
@@ -11,7 +11,10 @@ from threadpoolctl import ThreadpoolController
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """Only on the main thread: the limit may be shared, and two callers could leave it on."""
+    """Limit BLAS to one thread, but only if called from the main thread.
+
+    The limit may be process-wide, and two concurrent callers could fail to restore it.
+    """
     on_main = threading.current_thread() is threading.main_thread()
     with _libraries().limit(limits=1) if on_main else nullcontext():
         yield

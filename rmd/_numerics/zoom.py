@@ -8,11 +8,11 @@ from scipy import fft
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import Transform, frames, power
 
-SURVEY = (64, 2048)  # stretches, and their samples, which show where the band lies
-TAIL = 0.004  # of their energy, left out on each side
-MISSED = 0.02  # of the true energy; with more outside the band, the stretches have misled
+SURVEY = (64, 2048)  # number and length of the segments that locate the band
+TAIL = 0.004  # fraction of their energy that is left out on each side
+MISSED = 0.02  # zooming is abandoned if more than this fraction of the energy is outside the band
 DECIMATIONS = range(256, 7, -1)
-BOXES = 4  # running sums in a row make the low-pass filter, whose aliases are 38 dB down or more
+BOXES = 4  # the low-pass filter cascades this many moving sums; aliases are at least 38 dB down
 
 
 class Band(NamedTuple):
@@ -25,7 +25,7 @@ class Band(NamedTuple):
 
 
 def zoomed(x: Array, transform: Transform) -> Band | None:
-    """The bins of `transform` that hold nearly all of (channels, N); None if they are many."""
+    """Return the periodogram on the band with nearly all the energy, or None if it is wide."""
     energy = np.vdot(x, x).real
     if not 1e-100 < energy < 1e100:
         return None
@@ -39,7 +39,8 @@ def zoomed(x: Array, transform: Transform) -> Band | None:
     density = sum(power(each.take(bins, mode="wrap")) for each in spectra)
     density = density * (np.sinc(f - centre) / np.sinc((f - centre) * step)) ** (2 * BOXES)
     total = energy * transform.size
-    if transform.real:  # one side has half of it, but all of the two bins that have no mirror
+    # A one-sided spectrum has half the energy, but all of the bins at 0 and at Nyquist.
+    if transform.real:
         total = (total + density[(f == 0) | (f == 0.5)].sum()) / 2
     outside = max(total - density.sum(), 0)
     if outside > MISSED * total:
@@ -48,7 +49,7 @@ def zoomed(x: Array, transform: Transform) -> Band | None:
 
 
 def _survey(x: Array) -> tuple[float, float, float]:
-    """The band's edges, and how much of what lies outside them is below."""
+    """Return the band's edges, and the fraction of the outside energy that lies below it."""
     count, size = SURVEY
     transform = Transform(size, np.isrealobj(x))
     pieces = frames(x, 0, count, size, (x.shape[-1] - size) // (count - 1))

@@ -1,1 +1,1 @@
-"""Algorithm 1 of the paper, one module a step. `method` puts the steps together."""
+"""Algorithm 1 of the paper, with one module per step. `method` puts the steps together."""

@@ -20,7 +20,7 @@ Solver = Literal["dense", "lanczos", "matrix_free"]
 _Solve = Callable[[int, int], tuple[Array, Array]]
 
 MAX_STORED_WINDOW = 10_000  # G takes 800 MB there
-NEGLIGIBLE = 1e-12  # eigenvalues below this share of the largest are rounding
+NEGLIGIBLE = 1e-12  # eigenvalues below this fraction of the largest are rounding error
 TIED = 1e-9
 MAX_TIE = 256  # an impulse ties nearly all K eigenvalues; past this many, any basis is taken
 
@@ -33,7 +33,7 @@ def choose_solver(window: int, count: int) -> Solver:
 
 
 class Eigenproblem:
-    """G v = γ M v for one signal, ready to give more and more of its leading pairs."""
+    """The problem G v = γ M v for one signal. More leading eigenpairs can be requested later."""
 
     def __init__(self, x: Array, penalty: Penalty, solver: Solver) -> None:
         if solver != "matrix_free" and penalty.window > MAX_STORED_WINDOW:
@@ -45,9 +45,10 @@ class Eigenproblem:
         self._solve = _dense(x, penalty) if solver == "dense" else _iterative(x, penalty, solver)
 
     def leading(self, count: int, exact: int, *, keep_null: bool = False) -> tuple[Array, Array]:
-        """`count` eigenvalues, falling, and their vectors as rows; fewer if the rank is lower.
+        """Return the `count` largest eigenvalues in falling order, and their vectors as rows.
 
-        Past the first `exact`, vectors may be only good enough to group.
+        Fewer are returned if the rank is lower. Vectors after the first `exact` may be only
+        accurate enough for grouping.
         """
         window = self._penalty.window
         wanted = min(count + 1, window)  # the extra pair shows whether a tie runs past the cut
@@ -98,7 +99,7 @@ def _stored_product(x: Array, window: int) -> Callable[[Array], Array]:
 
 
 def _tie_edges(values: Array) -> Array:
-    """Where each run of equal eigenvalues starts, and then the end of the last."""
+    """Return the start of each run of equal eigenvalues, followed by the end of the last run."""
     apart = values[:-1] - values[1:] > TIED * values[:-1] + lanczos.ROUNDING * values[:1]
     return np.concatenate([[0], np.flatnonzero(apart) + 1, [len(values)]])
 

@@ -60,7 +60,7 @@ def measures_of(similarity: Similarity) -> list[Measure]:
 
 
 def group(vectors: Array, n_groups: int, measures: Sequence[Measure], threshold: float) -> Groups:
-    """Each unused vector in turn takes the unused ones more similar to it than `threshold`."""
+    """Group each unused vector with the unused ones whose similarity to it exceeds `threshold`."""
     if not len(vectors):
         return ()
     similarity = sum(_pairwise(vectors, measure) for measure in measures)

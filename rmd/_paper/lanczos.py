@@ -18,7 +18,8 @@ TOLERANCE = 1e-10  # a pair's residual, relative to its eigenvalue
 ROUGH_TOLERANCE = 1e-5  # enough to compare vectors, and for ten digits of the eigenvalue
 ROUNDING = 1e-14  # relative to the largest eigenvalue
 REPEATED = 1e-7
-CHECK = 1200  # a check of convergence costs as much as steps on so many entries in all
+# A convergence check costs as much as Lanczos steps on this many vector entries in total.
+CHECK = 1200
 
 Product = Callable[[Array], Array]
 
@@ -38,7 +39,8 @@ def leading_pairs(product: Product, factor: Array, count: int, exact: int) -> tu
         top = values[0] if len(values) else 0.0
         found, basis, exhausted = _run(product, factor, start, vectors, tolerances, top)
         if not exhausted and exact < count and _repeats(found):
-            return leading_pairs(product, factor, count, count)  # only exact pairs can lock
+            # Only fully converged pairs can be locked.
+            return leading_pairs(product, factor, count, count)
         if len(values) and found[0] <= ROUNDING * top:
             break
         if len(values) == count and found[0] <= values[-1] * (1 + TOLERANCE):
@@ -64,7 +66,7 @@ def _repeats(values: Array) -> bool:
 def _run(
     product: Product, factor: Array, w: Array, locked: Array, tolerances: Array, top: float
 ) -> tuple[Array, Array, bool]:
-    """One run from `w`, orthogonal to `locked`. Also says whether the Krylov space ran out."""
+    """Run Lanczos from `w`, orthogonal to `locked`. Also report an exhausted Krylov space."""
     size, first, count = len(w), len(locked), len(tolerances)
     basis = np.empty((min(size, first + 6 * count + 16) + 1, size), w.dtype)
     for _ in range(2 if first else 0):

@@ -44,7 +44,8 @@ def robust_modes(
         solver = "dense" if search == "all" else choose_solver(window, count)
     problem = Eigenproblem(x, penalty, solver)
     progress(0)
-    exact = count if solver == "dense" else min(2 * n_modes, count)  # a mode is mostly a pair
+    # Most modes have two eigenvectors.
+    exact = count if solver == "dense" else min(2 * n_modes, count)
     while True:
         values, vectors = problem.leading(count, exact)
         groups = group(vectors, n_modes, measures, threshold)
@@ -55,7 +56,7 @@ def robust_modes(
             exact = count
         else:
             break
-    del problem  # so that G's memory serves again
+    del problem  # free the memory of G
 
     modes = np.zeros(0, x.dtype)
     if groups:

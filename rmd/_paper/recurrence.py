@@ -6,14 +6,14 @@ from scipy import fft, linalg
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
-VERTICAL = 0.999  # the share of the last axis in the subspace, from which no recurrence exists
+VERTICAL = 0.999  # no recurrence exists if the verticality coefficient exceeds this
 GROWTH = 0.02  # nepers over the whole signal; a root that grows less counts as stable
 SIGNIFICANT = 15.0  # nats, by which a growing pole must fit better than a steady one
-FITTED = 20_000  # the last samples, on which that is judged
+FITTED = 20_000  # number of final samples on which the fits are compared
 
 
 def recurrence(vectors: Array) -> Array:
-    """The filter that gives zero on any series whose lagged vectors these rows span."""
+    """Return the filter that annihilates any series whose lagged vectors these rows span."""
     basis = linalg.orth(vectors.T)
     verticality = float(np.vdot(basis[-1], basis[-1]).real)
     if verticality > VERTICAL:
@@ -25,7 +25,7 @@ def recurrence(vectors: Array) -> Array:
 
 
 def stable_recurrence(vectors: Array, signal: Array) -> Array:
-    """The same filter, unless it grows in a way that the (channels, N) `signal` does not show.
+    """Like `recurrence`, but without growth that the (channels, N) `signal` does not show.
 
     The poles of the span are then found by ESPRIT, and those without significant growth are moved
     onto the unit circle. The filter is made anew from them.
@@ -36,7 +36,8 @@ def stable_recurrence(vectors: Array, signal: Array) -> Array:
     basis = linalg.orth(vectors.T)
     poles = np.linalg.eigvals(np.linalg.lstsq(basis[:-1], basis[1:])[0]).astype(complex)
     y, real, sizes = signal[:, -FITTED:], np.isrealobj(polynomial), np.abs(poles)
-    for size in np.unique(sizes[sizes > 1])[::-1]:  # a conjugate pair has one size
+    # Both poles of a conjugate pair have the same magnitude.
+    for size in np.unique(sizes[sizes > 1])[::-1]:
         steady = np.where(sizes == size, poles / size, poles)
         poles = poles if _cost(steady, y) - _cost(poles, y) > SIGNIFICANT else steady
     span = _sequences(poles, len(basis))
@@ -52,13 +53,13 @@ def _is_stable(polynomial: Array, n: int) -> bool:
 
 
 def _sequences(poles: Array, length: int) -> Array:
-    """(poles, length) Each pole's powers, at a size of at most 1."""
+    """Return the (poles, length) powers of each pole, scaled to a magnitude of at most 1."""
     logs = np.log(poles + 1e-300)[:, None]
     return np.asarray(np.exp(logs * np.arange(length) - logs.real.clip(0) * length))
 
 
 def _cost(poles: Array, y: Array) -> float:
-    """In nats, of the least-squares fit. The errors may be correlated, as a random walk's are."""
+    """Return the cost in nats of a least-squares fit, allowing for AR(1) errors."""
     rows = _sequences(poles, y.shape[1]).T
     left = y.T - rows @ np.linalg.lstsq(rows, y.T)[0]
     kept = np.vdot(left[:-1], left[1:]) / (power(left[:-1]).sum() + 1e-300)

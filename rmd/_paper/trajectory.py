@@ -11,7 +11,7 @@ from rmd._kernels import compiled_for_real
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import Transform, chunk_samples, frames, power
 
-SLOWEST_PEAK = 1e-3  # cycles a sample; below it Algorithm 1 takes a third of the signal
+SLOWEST_PEAK = 1e-3  # cycles per sample; below it Algorithm 1 takes a third of the signal
 PERIODS_IN_WINDOW = 1.2
 DIRECT_PRODUCTS = 1_500_000
 
@@ -33,7 +33,10 @@ def gram_upper(x: Array, window: int) -> Array:
 
 @compiled_for_real
 def down_the_diagonals(first: Array, head: Array, tail: Array) -> Array:
-    """Each step down from G's `first` row drops a product of the head, and adds one of the tail."""
+    """Build G from its `first` row.
+
+    Each step down a diagonal subtracts a product of `head` samples and adds one of `tail` samples.
+    """
     window = len(first)
     # With rows one entry longer than G's, each diagonal of G is a column.
     skewed = np.zeros((window, window + 1), first.dtype)
@@ -45,10 +48,10 @@ def down_the_diagonals(first: Array, head: Array, tail: Array) -> Array:
 
 
 def gram_product(x: Array, window: int) -> Callable[[Array], Array]:
-    """The map v ↦ Gv by four FFTs, for windows too large to store G.
+    """Return the map v ↦ Gv, computed by four FFTs, for windows too large to store G.
 
-    If the rows of X ran on round the signal's end, G would be Toeplitz. So G is that Toeplitz
-    matrix less the Gram matrix of the K − 1 added rows, and the FFTs need a length of only 2K.
+    If the rows of X wrapped around the signal's end, G would be Toeplitz. So G is that Toeplitz
+    matrix minus the Gram matrix of the K − 1 added rows, and the FFTs need a length of only 2K.
     """
     wraps = 2 <= window <= x.shape[-1] // 2
     head = x[:, : window - 1]

@@ -1,6 +1,6 @@
-"""A forecast: formulas for the regular modes, and a blend of predictors for all that is random.
+"""Forecast regular modes by formulas, and the random remainder by a blend of predictors.
 
-Each predictor is tried from points in the past, and weighs by how well it did at that distance.
+Each predictor is tested from origins in the past, and weighted by its accuracy at each horizon.
 """
 
 from collections.abc import Sequence
@@ -16,11 +16,12 @@ from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 from rmd._numerics.measures import centre_and_width
 
-RECENT = 8192  # samples, from which what is random is learnt
+RECENT = 8192  # number of recent samples from which the random part is learnt
 ORIGINS = 20
-TRIED = 0.45  # of those samples, the last, in which the origins lie
-SHARPNESS = 3  # the power of its mean squared error by which a predictor's weight falls
-CAUTION = 1.3  # on the variance: the weights were chosen on the very errors that measure it
+TRIED = 0.45  # the test origins lie in this last fraction of those samples
+SHARPNESS = 3  # a predictor's weight is proportional to its mean squared error to minus this power
+# Inflates the variance, since the weights were chosen on the same errors that estimate it.
+CAUTION = 1.3
 
 
 class Ahead(NamedTuple):
@@ -37,9 +38,9 @@ def forecast(
     cycles: Array | None = None,
     cyclic: Sequence[int] = (),
 ) -> Ahead:
-    """Of one channel, whose size is about 1.
+    """Forecast one channel, which is scaled to an amplitude of about 1.
 
-    `cycles` is a repeating term in the past and the future. The `cyclic` modes are its parts.
+    `cycles` is a repeating term over the past and the future. The `cyclic` modes are its parts.
     """
     residual = _bridged(without_outliers(residual[None])[0])
     signal, n = modes.sum(axis=0) + residual, len(residual)
@@ -70,7 +71,7 @@ def forecast(
         ahead[k] = (
             regular[k] if k in regular else _share(mode[-RECENT:], kind, rest, mean - formula)
         )
-    # A formula's numbers are estimates, and their errors grow with the distance.
+    # A formula's parameters are estimates, and their errors grow with the horizon.
     reach = 1 + 12 * ((n / 2 + np.arange(steps)) / n) ** 2
     return Ahead(mean, ahead, variance + 2 * len(regular) * plain.variance / n * reach)
 
@@ -84,7 +85,7 @@ def _bridged(residual: Array) -> Array:
 
 
 def _spans(waves: list[Array], n: int) -> list[int]:
-    """A cycle or two of the strongest wave, and many."""
+    """Return the match lengths for `Analogues`: 1.5 and 8 cycles of the strongest wave."""
     if not waves:
         return []
     strongest = max(waves, key=lambda wave: power(wave).sum())
@@ -95,10 +96,13 @@ def _spans(waves: list[Array], n: int) -> list[int]:
 def _blend(
     entries: list[tuple[Predictor, Array, Array]], expected: Array, steps: int
 ) -> tuple[Array, Array]:
-    """The mean and the variance, of which `expected` is the plain autoregression's idea."""
+    """Return the mean and the variance of the blended forecast.
+
+    `expected` is the error variance that the plain autoregression predicts.
+    """
     n = len(entries[0][1])
     tried = max(int(TRIED * n), 2)
-    # An irrational stride keeps the origins out of step with any season.
+    # An irrational stride keeps the origins from aligning with any seasonal period.
     origins = np.append(n - 1 - (np.arange(ORIGINS) * 0.618034 % 1 * tried).astype(int), n)
     reach = min(steps, tried // 2)
     at = origins[:-1, None] + np.arange(reach)
@@ -110,7 +114,7 @@ def _blend(
         guesses.append(predictor.ahead(y, origins[-1:], steps)[0] + formula)
 
     def so_far(values: Array) -> Array:
-        """Sums over the later two thirds of the distances up to each."""
+        """For each horizon, sum over the last two thirds of the horizons up to it."""
         sums = np.cumsum(np.pad(values, [(0, 0)] * (values.ndim - 1) + [(1, 0)]), axis=-1)
         later = (sums[..., 1:] - sums[..., np.arange(reach) // 3]).clip(1e-300)
         return later[..., np.arange(steps).clip(max=reach - 1)]
@@ -126,7 +130,7 @@ def _blend(
 
 
 def _share(mode: Array, kind: str, rest: Array, ahead: Array) -> Array:
-    """A random mode is a filter of the signal, and so is that filter of the signal's forecast."""
+    """Forecast a random mode: estimate the filter that gives it, and filter the forecast."""
     n, size = len(rest), fft.next_fast_len(2 * (len(rest) + len(ahead)))
     level = mode.mean() if kind == "trend" else 0
     own, whole = (fft.fft(each - each.mean(), size) for each in (mode, rest))

@@ -1,4 +1,4 @@
-"""Carry on a mode that follows a formula: a line, a few tones, or a steady sweep."""
+"""Extrapolate a mode that follows a formula: a line, a few tones, or a linear chirp."""
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -8,14 +8,14 @@ from rmd._numerics.fourier import power
 from rmd._numerics.measures import centre_and_width
 from rmd._numerics.prediction import analytic_to_the_ends
 
-EXACT = 1e-12  # the share of a mode's energy that a sum of tones may leave
-NEAR = 0.02  # and that a sweep may
+EXACT = 1e-12  # fraction of a mode's energy that a sum of tones may leave unexplained
+NEAR = 0.02  # the same fraction for a linear chirp
 MOST_POLES = 10
-GROWTH = 3.0  # times, to which a wave's size may be carried on
+GROWTH = 3.0  # largest factor by which an extrapolated amplitude may grow
 
 
 def continued(mode: Array, kind: str, steps: int) -> Array | None:
-    """What follows one channel of a mode, or None if it is not regular."""
+    """Extrapolate one channel of a mode, or return None if no formula fits it."""
     if not mode.any():
         return np.zeros(steps, mode.dtype)
     if kind == "trend":
@@ -27,7 +27,7 @@ def continued(mode: Array, kind: str, steps: int) -> Array | None:
 
 
 def _of_line(mode: Array, steps: int) -> Array | None:
-    """Straight, but for a few steps."""
+    """Extrapolate a mode that is a straight line except for a few steps."""
     slopes = np.diff(mode)
     slope = slopes[-1] if len(slopes) else 0
     straight = np.abs(slopes - slope) < 1e-9 * np.abs(mode).max()
@@ -37,7 +37,7 @@ def _of_line(mode: Array, steps: int) -> Array | None:
 
 
 def _of_tones(mode: Array, steps: int) -> Array | None:
-    """By the matrix pencil, on lags that are spread so widely that close tones come apart."""
+    """Extrapolate by the matrix pencil method. Widely spread lags resolve close tones."""
     n = len(mode)
     lags = np.unique(np.linspace(0, n // 2, 40) ** 2 // max(n // 2, 1)).astype(int)
     starts = np.unique(np.linspace(0, 1, 120) ** 1.5 * (n - 2 - lags[-1])).astype(int)
@@ -48,7 +48,8 @@ def _of_tones(mode: Array, steps: int) -> Array | None:
         return None
     poles = np.linalg.eigvals(left[:, :rank].conj().T @ then @ right[:rank].conj().T / sizes[:rank])
     logs, t = np.log(poles.astype(complex) + 1e-300), np.unique(np.append(starts, n - 1 - starts))
-    peaks = np.where(logs.real > 0, n - 1, 0)  # from where each falls, so that none overflows
+    # Each exponential is 1 at its maximum, to avoid overflow.
+    peaks = np.where(logs.real > 0, n - 1, 0)
     sizes = np.linalg.lstsq(np.exp((t[:, None] - peaks) * logs), mode[t])[0]
     exponents = (np.arange(n, n + steps)[:, None] - peaks) * logs
     ahead = np.exp(exponents.real.clip(max=np.log(GROWTH)) + 1j * exponents.imag) @ sizes
@@ -56,7 +57,7 @@ def _of_tones(mode: Array, steps: int) -> Array | None:
 
 
 def _of_sweep(mode: Array, steps: int) -> Array | None:
-    """If one parabola is the phase of the mode's later half, or one line is."""
+    """Extrapolate a mode whose phase is linear or quadratic over its second half."""
     z = analytic_to_the_ends(mode[None])[0, len(mode) // 2 :]
     if len(z) * abs(centre_and_width(mode[None])[0]) < 2 or not z.any():
         return None
@@ -65,7 +66,7 @@ def _of_sweep(mode: Array, steps: int) -> Array | None:
     angles, size = np.unwrap(np.angle(z)), Polynomial.fit(past, weights, 1)
     if (
         power(weights - abs(size(past))).sum() > NEAR * power(z).sum()
-    ):  # no phase could make up for it
+    ):  # the amplitude alone already fits too badly
         return None
     for degree, allowed in ((1, NEAR / 4), (2, NEAR)):
         phase = Polynomial.fit(past, angles, degree, w=weights)

@@ -1,4 +1,4 @@
-"""Ways to continue one channel from any point of it, so that each can be tried on the past."""
+"""Predictors for one channel. Each can start at any origin, so it can be tested on the past."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -9,7 +9,7 @@ from rmd._kernels import compiled_for_real
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import Transform, power
 
-LONGEST_MEMORY = 400  # samples, of an autoregression
+LONGEST_MEMORY = 400  # highest order of an autoregression
 ANALOGUES = 8
 
 
@@ -19,12 +19,12 @@ class Predictor(Protocol):
         """The factor by which its squared errors are too small on the samples it was fitted to."""
 
     def ahead(self, y: Array, origins: Array, steps: int) -> Array:
-        """(origins, steps) What follows `y[:origin]`."""
+        """Return the (origins, steps) forecasts that follow each `y[:origin]`."""
 
 
 @dataclass(frozen=True)
 class Autoregression:
-    """About a level, or about a straight line if it is fitted to the differences."""
+    """An autoregression about the mean, or about a line if it is fitted to the differences."""
 
     polynomial: Array
     variance: float
@@ -34,7 +34,7 @@ class Autoregression:
 
     @classmethod
     def of(cls, y: Array, *, differenced: bool = False) -> "Autoregression":
-        """Burg's method. The orders are averaged by their AICc, since no one of them is sure."""
+        """Fit by Burg's method. The order is uncertain, so orders are averaged by their AICc."""
         y = np.diff(y) if differenced else y
         n, mean = len(y), y.mean()
         reflections = burg(y - mean, min(n // 3, LONGEST_MEMORY))
@@ -43,7 +43,8 @@ class Autoregression:
         orders = np.arange(len(variances))
         cost = n * (np.log(variances) + 2 * (orders + 1) / np.maximum(n - orders - 2, 1))
         chances = np.exp((cost.min() - cost) / 8)
-        kept = np.cumsum(chances[::-1])[::-1][1:] / chances.sum()  # that the order reaches so far
+        # Probability that the order is at least this high.
+        kept = np.cumsum(chances[::-1])[::-1][1:] / chances.sum()
         shrunk = (reflections * kept)[kept > 0.01]
         polynomial = np.append(1, 0 * shrunk)
         for order, k in enumerate(shrunk, 1):
@@ -64,7 +65,7 @@ class Autoregression:
 
 @dataclass(frozen=True)
 class Analogues:
-    """Repeat what followed the stretches that are most like the last `span` samples."""
+    """Forecast from what followed the past segments most similar to the last `span` samples."""
 
     span: int
     optimism: float = 1.0
@@ -80,7 +81,11 @@ class Analogues:
     def _after(
         self, y: Array, running: Array, transform: Transform, spectrum: Array, steps: int
     ) -> Array:
-        """`running` sums `y` and its squares. `spectrum` may be of more: no used lag sees that."""
+        """Forecast from the end of `y`.
+
+        `running` holds the cumulative sums of `y` and of its squares. `spectrum` may include later
+        samples, because they affect none of the lags that are used.
+        """
         n, span = len(y), max(min(self.span, len(y) // 3), 1)
         recent = transform.forward(y[-span:] - y[-span:].mean())
         products = transform.inverse(spectrum * recent.conj()).real[: n - span + 1]
@@ -101,7 +106,7 @@ class Analogues:
 
 @compiled_for_real
 def burg(y: Array, most: int) -> Array:
-    """Up to `most` reflection coefficients, each of which leaves the least error both ways."""
+    """Return up to `most` reflection coefficients, which minimise forward and backward errors."""
     forward = backward = y
     reflections, floor = [], 1e-20 * (np.vdot(y, y).real + len(y) * 1e-300)
     for _ in range(most):
@@ -116,12 +121,12 @@ def burg(y: Array, most: int) -> Array:
 
 
 def impulse_response(polynomial: Array, steps: int) -> Array:
-    """How one error carries on through the recurrence."""
+    """Return the response of the recurrence to a single unit error."""
     return np.append(1, recurred(polynomial, np.ones(1), np.array([1]), steps - 1))
 
 
 def recurred(polynomial: Array, y: Array, origins: Array, steps: int) -> Array:
-    """(origins, steps) `y[:origin]`, continued so that the filter `polynomial` gives zero on it."""
+    """Continue each `y[:origin]` by the recurrence `polynomial`. The shape is (origins, steps)."""
     from scipy.signal import lfilter  # slow to import
 
     order, dtype = len(polynomial) - 1, np.result_type(polynomial, y)

@@ -1,4 +1,4 @@
-"""Continue the terms that a fit has kept."""
+"""Extrapolate the terms that are stored in a fit."""
 
 from collections.abc import Mapping
 
@@ -9,12 +9,12 @@ from rmd._auto.terms.shape import Shape
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
-RECENT_CYCLES = 8  # whose mean gain the future cycles get
-STEADY = 0.01  # of the period; marks that stray further from a line have no certain future
+RECENT_CYCLES = 8  # future cycles get the mean gain of this many recent cycles
+STEADY = 0.01  # largest standard deviation of the marks about a line, in periods, for a forecast
 
 
 def repeated(term: Repetition, size: int, calendars: Mapping[str, Array]) -> Array | None:
-    """(channels, size) The term in the past and the future, or None if its rhythm is not steady."""
+    """Return the (channels, size) past and future of a term, or None if its rate is irregular."""
     marks, count = term.marks, np.arange(len(term.marks))
     line = np.polyfit(count, marks, 1)
     if rule := str(term.rule):
@@ -30,13 +30,13 @@ def repeated(term: Repetition, size: int, calendars: Mapping[str, Array]) -> Arr
 def continued(
     term: Continuation, tau: Array, modes: int, samples: int
 ) -> tuple[Array, Array, Array]:
-    """The mean, the modes and the standard deviation, `tau` lengths of the record past its end."""
+    """Return the mean, the modes and the standard deviation at `tau` record lengths ahead."""
     turns = np.exp(np.outer(term.poles, tau))[:, None]
     rows = ((term.sizes[..., None] + term.slopes[..., None] * tau) * turns).real
     ahead = np.array([rows[term.modes == k].sum(axis=0) for k in range(modes)])
     shares = term.spreads / term.noise
     random = (shares[..., None] ** 2 * (1 - power(turns))).sum(axis=0)
-    # The fitted numbers are estimates, and their errors grow with the distance.
+    # The fitted parameters are estimates, and their errors grow with the horizon.
     estimated = 2 * len(rows) / samples * (1 + 12 * (0.5 + tau) ** 2)
     deviation = term.noise[:, None] * np.sqrt(1 + random + estimated)
     return rows.sum(axis=0), ahead.reshape(modes, *deviation.shape), deviation

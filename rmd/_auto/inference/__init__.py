@@ -1,1 +1,1 @@
-"""What is read from a fitted model."""
+"""Extraction of modes from a fitted model."""

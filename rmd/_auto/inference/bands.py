@@ -1,4 +1,4 @@
-"""The best mode in each band that the caller names."""
+"""Select the best mode in each frequency band that the caller gives."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -23,20 +23,22 @@ from rmd._numerics.fourier import Transform, power
 from rmd._numerics.measures import centre_and_width
 from rmd._numerics.smoothing import blur
 
-PLAIN_GAIN = 50.0  # nats; a term this strong needs no second look
-AGREEMENT = 0.97  # the share of the time in which two modes have one rate, if they are one wave
-ENVELOPE_KNOTS = 16  # at least, so that a pause shows even in a short recording
-STILLEST_SPELL = 6  # halvings of the noise; a faint rhythm may show only in such a spell
-FEW_CYCLES = 8  # in the whole signal, at the lower edge of a band
-STEADY_COST = 4.0  # nats; what is alive seldom keeps one rate
-LIKELY_TONE = 1.5  # nats over what the highest line of noise has
-# Noise alone passes each of these in about one draw in a hundred.
+PLAIN_GAIN = 50.0  # nats; a term with this gain is accepted without further tests
+# Two modes are the same wave if their frequencies agree for this fraction of the time.
+AGREEMENT = 0.97
+ENVELOPE_KNOTS = 16  # minimum number, so that a pause shows even in a short recording
+# The noise power may halve this often; a weak rhythm may show only in quiet intervals.
+STILLEST_SPELL = 6
+FEW_CYCLES = 8  # cycles in the whole signal, at the lower edge of a band
+STEADY_COST = 4.0  # nats; penalises a tone, since physiological rhythms seldom keep one frequency
+LIKELY_TONE = 1.5  # nats above the highest spectral line that is expected of noise
+# Noise alone exceeds each of these thresholds in about one draw in a hundred.
 SIGNIFICANT_TONE = 4.5
 SIGNIFICANT_RHYTHM = 1.0
 
 
 def choose(model: Model, modes: Sequence[Mode], bands: Sequence[Band]) -> list[Mode]:
-    """The mode of each band, which is in cycles a sample."""
+    """Return one mode for each band. The bands are in cycles per sample."""
     free, chosen = [mode for mode in modes if mode.kind != "events"], []
     for band in bands:
         chosen.append(_in_band(model, modes, free, band, bands))
@@ -47,13 +49,13 @@ def choose(model: Model, modes: Sequence[Mode], bands: Sequence[Band]) -> list[M
 def _in_band(
     model: Model, modes: Sequence[Mode], free: list[Mode], band: Band, bands: Sequence[Band]
 ) -> Mode:
-    """The wave that dominates the band or, if none does, the likeliest faint one."""
+    """Return the wave that dominates the band or, if none does, the most likely weak wave."""
     inside = [mode for mode in free if band[0] <= mode.frequency <= band[1]]
     slower = [mode for mode in modes if abs(mode.frequency) < min(np.abs(band))]
     own = [mode for mode in inside if not _is_harmonic(mode, slower, model.n)] or inside
     blind = max(own, key=lambda mode: mode.gain, default=None)
     tracked = _strongest(model, band, [mode for mode in inside if mode not in own])
-    # A trend has no rate to follow, and a quick sweep escapes the tracker.
+    # The tracker cannot follow a trend, which has no frequency, or a fast sweep.
     if blind and blind.significant and blind.kind != "band":
         lasting = blind.duration > 0.75 * model.n and blind.energy > 2 * tracked.energy
         if blind.kind == "trend" or (lasting and blind.gain > PLAIN_GAIN):
@@ -64,7 +66,8 @@ def _in_band(
     if blind and blind.gain > PLAIN_GAIN and blind.energy > tracked.energy / 2:
         return blind
     if min(np.abs(band)) * model.n < FEW_CYCLES:
-        return tracked  # a few cycles pass for the top of a red floor, which whitening removes
+        # Whitening would remove a wave of so few cycles as part of the red noise floor.
+        return tracked
     return _faint_mode(_with_faint_put_back(model, band), band, blind, bands)
 
 
@@ -80,7 +83,7 @@ def _strongest(model: Model, band: Band, foreign: Sequence[Mode]) -> Mode:
 
 
 def _follows(mode: Mode, tracked: Mode, band: Band) -> bool:
-    """Whether a mode has the tracked wave's rate nearly wherever that wave is loud."""
+    """Test whether a mode has the tracked wave's frequency nearly wherever that is strong."""
     own, other = (Spectrogram.of(each.wave, band, STRONG_WINDOW) for each in (mode, tracked))
     rates = [each.rates[each.power[:, each.columns].argmax(axis=1)] for each in (own, other)]
     loudness = other.power.sum(axis=1)
@@ -91,7 +94,10 @@ def _follows(mode: Mode, tracked: Mode, band: Band) -> bool:
 
 
 def _with_faint_put_back(model: Model, band: Band) -> Model:
-    """Faint terms from the band upwards may be pieces of its rhythm, or harmonics of that."""
+    """Return the weak terms in and above the band to the residual.
+
+    They may be parts of the band's rhythm, or its harmonics.
+    """
     every: list[Term | Peak] = [*model.terms, *model.spectrum.peaks]
     terms = [
         term
@@ -106,13 +112,16 @@ def _with_faint_put_back(model: Model, band: Band) -> Model:
 
 
 def _faint_mode(model: Model, band: Band, blind: Mode | None, bands: Sequence[Band]) -> Mode:
-    """A steady tone or a wandering rhythm, whichever is likelier; the `blind` mode if it agrees."""
+    """Return a steady tone or a rhythm of varying frequency, whichever is more likely.
+
+    `blind` is the mode that the search found without bands. It is returned if its frequency agrees.
+    """
     model = model.changed(weighting=replace(model.weighting, depth=STILLEST_SPELL)).reweighted()
     n, white = model.n, whitened(model, band)
     rhythm, (line, height) = follow_faint(white, band, bands), _peak(white, band)
     surprise = -np.log(gammaincc(len(white), height) + 1e-300)
     excess = surprise - np.log(max(n * (band[1] - band[0]), 1)) - 1
-    # A line that the rhythm does not bear out must be likely by itself.
+    # A spectral line away from the tracked rhythm needs enough evidence of its own.
     borne_out = abs(line - rhythm.rate.mean()) < 0.5 / rhythm.window
     steady = excess - STEADY_COST > rhythm.evidence and (borne_out or excess > LIKELY_TONE)
     rate = np.full(n, line) if steady else rhythm.rate
@@ -129,7 +138,7 @@ def _faint_mode(model: Model, band: Band, blind: Mode | None, bands: Sequence[Ba
 
 
 def _peak(x: Array, band: Band) -> tuple[float, float]:
-    """The frequency in a band at which the periodogram is highest, and its height."""
+    """Return the frequency and the height of the periodogram's maximum within a band."""
     transform = Transform.covering(16 * x.shape[-1] if x.shape[-1] < 50_000 else 2 * x.shape[-1], x)
     f, strength = transform.frequencies, power(transform.forward(x)).sum(axis=0) / x.shape[-1]
     outside = np.abs(f - f.clip(*band))
@@ -138,7 +147,10 @@ def _peak(x: Array, band: Band) -> tuple[float, float]:
 
 
 def _along(y: Array, precision: Array, rate: Array, window: int | None) -> Array:
-    """The wave in `y` at this rate, under an envelope that changes in a `window`, if any."""
+    """Demodulate `y` at `rate`, smooth the envelope over `window` samples, and remodulate.
+
+    If `window` is None, the envelope is constant.
+    """
     carrier = np.exp(2j * np.pi * np.cumsum(rate))
     moments = y * precision * carrier.conj()
     if window is None:

@@ -1,4 +1,4 @@
-"""Bursts so loud that they set the noise spectrum, and hide the waves that go on beneath them."""
+"""Handle bursts so strong that they dominate the noise spectrum and hide the lasting waves."""
 
 import numpy as np
 from scipy import ndimage
@@ -7,15 +7,15 @@ from rmd._auto.terms.modes import Mode
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
-LOUD = 12.0  # times the median power
-DOMINANT = 0.6  # of the signal's energy
-BRIEF = 0.3  # of its length
+LOUD = 12.0  # a burst exceeds this multiple of the median power
+DOMINANT = 0.6  # bursts must hold more than this fraction of the signal's energy
+BRIEF = 0.3  # bursts must cover less than this fraction of the signal's length
 MOST_BURSTS = 20
-HIDDEN = 0.1  # of a wave's energy; a mode that misses more than this has not found it
+HIDDEN = 0.1  # a mode has missed a wave if its error exceeds this fraction of the wave's energy
 
 
 def burst_times(x: Array, modes: list[Mode]) -> Array | None:
-    """The samples that bursts cover, if those are few, brief and dominant, and do not repeat."""
+    """Return a mask of the bursts if they are few, brief, dominant and not periodic, else None."""
     if any(mode.fundamental and mode.intermittent for mode in modes):
         return None
     level = np.nan_to_num(power(x - np.nanmedian(x.real, axis=1, keepdims=True))).sum(axis=0)
@@ -54,7 +54,7 @@ def with_bursts(x: Array, beneath: list[Mode], covered: Array) -> list[Mode]:
     others = [mode for mode in beneath if mode.kind != "events" or mode.fundamental]
     left = np.nan_to_num(x - sum(mode.wave for mode in others))
     left -= left[:, ~covered].mean(axis=1, keepdims=True)
-    # The log likelihood ratio of two variances against one.
+    # The gain is the log likelihood ratio of two variances against one.
     level = power(left).mean(axis=0) + 1e-300
     two = sum(at.sum() * np.log(level[at].mean()) for at in (covered, ~covered))
     gain = (len(level) * np.log(level.mean()) - two) / 2

@@ -1,6 +1,6 @@
-"""Modes that use no later sample: a Kalman filter, whose model is fitted anew as samples come.
+"""Causal modes from a Kalman filter, whose model is refitted as samples arrive.
 
-The model is that for uneven times, since its terms are Markov. Each row keeps its own term.
+The model for uneven times is used, because its terms are Markov. Each row keeps its own term.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,22 +15,29 @@ from rmd._auto.likelihood.uneven import Model, Periodic, Samples
 from rmd._auto.search.uneven import cheapest
 from rmd._numerics.checks import Array
 
-GROWTH = 1.5  # of the past, between two fits
-MEMORY = 3000  # samples that a fit looks back at the least
-SELDOM = 3  # memories between two fits at the most, since fits are most of the cost
-VAGUE = 1e6  # the variance of an unknown state, over that of the noise
+GROWTH = 1.5  # factor by which the number of past samples grows between two fits
+# A fit looks back over this many samples, or over the first `start` if those are more.
+MEMORY = 3000
+SELDOM = 3  # longest interval between two fits, in memory lengths; fits take most of the time
+VAGUE = 1e6  # prior variance of an unknown state, relative to the noise variance
 
 
 @dataclass(frozen=True)
 class Row:
-    """In cycles a sample. A steady row is a tone, or at frequency 0 a line."""
+    """One mode to track, with its frequency in cycles per sample.
+
+    Without `wander` it is a tone or, at frequency 0, a straight line.
+    """
 
     frequency: float
     wander: OrnsteinUhlenbeck | None = None  # with its memory in samples
 
 
 def follow(x: Array, start: int, rows: Sequence[Row], progress: Callable[[int], None]) -> Array:
-    """(rows, channels, N − start) of real (channels, N) samples. The first row is the baseline."""
+    """Filter real (channels, N) samples into (rows, channels, N − start) modes.
+
+    The first row is the baseline.
+    """
     n, memory = x.shape[1], max(start, MEMORY)
     homes = _homes([row.frequency for row in rows])
     modes, now = np.zeros((len(rows), len(x), n - start)), start
@@ -46,7 +53,7 @@ def follow(x: Array, start: int, rows: Sequence[Row], progress: Callable[[int], 
 
 
 def _homes(frequencies: list[float]) -> Array:
-    """(rows, 2) The band that each row keeps to, so that none takes over another's wave."""
+    """Return (rows, 2) frequency limits, which keep each row from taking another row's wave."""
     f = np.array(frequencies)
     below = np.where(f < f[:, None], f, 0).max(axis=1)
     above = np.where(f > f[:, None], f, 1).min(axis=1)
@@ -54,7 +61,7 @@ def _homes(frequencies: list[float]) -> Array:
 
 
 def _learnt(x: Array, rows: Sequence[Row], homes: Array) -> list[Row]:
-    """Each row moves to its nearest maximum, and is steady or wanders, whichever is cheaper."""
+    """Refit each row to the nearest optimum, as steady or random, whichever costs less."""
     n, known = x.shape[1], ~np.isnan(x)
     used = known.sum(axis=1) > n / 10
     if not used.any():
@@ -83,7 +90,7 @@ def _learnt(x: Array, rows: Sequence[Row], homes: Array) -> list[Row]:
     trial = rows_of(moved, rows)
     if all(low <= row.frequency <= high for row, (low, high) in zip(trial, homes, strict=True)):
         model, rows = moved, trial
-    # The baseline comes last, or its drift would take what the waves have not yet claimed.
+    # The baseline is fitted last. Otherwise its drift would absorb the waves not yet fitted.
     for k in [*range(1, len(rows)), 0]:
         row, place = rows[k], sum(bool(each.wander) for each in rows[:k])
         home = tuple(homes[k] * n)
@@ -113,14 +120,17 @@ def _first_wanders(frequency: float, n: int) -> list[OrnsteinUhlenbeck | None]:
 
 
 def _rescaled(term: OrnsteinUhlenbeck, samples: float) -> OrnsteinUhlenbeck:
-    """With so many of its present units of time as the new one."""
+    """Convert a term to a new time unit, which equals `samples` of its present units."""
     return OrnsteinUhlenbeck(
         term.log_variance, term.log_memory - np.log(samples), term.frequency * samples
     )
 
 
 def _filtered(y: Array, rows: Sequence[Row], span: int) -> Array:
-    """(rows, N) The filter's estimates. A steady row has a slope, as its rate is not exact."""
+    """Return the Kalman filter's (rows, N) estimates.
+
+    A steady row also has a slope state, because its frequency is not exact.
+    """
     t, moves, noises, priors, seen, owners = np.arange(len(y)), [], [], [], [], []
     for k, row in enumerate(rows):
         carriers = OrnsteinUhlenbeck(0, 0, row.frequency).carriers(t)

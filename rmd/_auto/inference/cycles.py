@@ -12,12 +12,12 @@ from rmd._numerics.fourier import power
 from rmd._numerics.smoothing import blur
 from rmd._numerics.stft import Stft
 
-HARMONICS = 8  # at most so many become modes of their own
-LEAST_SHARE = 0.02  # of the shape's energy, in each of them
-STEADY = 0.12  # of the period, by which intervals differ from it; beyond, there are no harmonics
+HARMONICS = 8  # at most this many harmonics become separate modes
+LEAST_SHARE = 0.02  # fraction of the shape's energy that a harmonic needs to become a mode
+STEADY = 0.12  # harmonics are separated only if the intervals vary by less than this fraction
 WINDOWS = (0.25, 0.75)  # periods; the estimates from the two STFTs are averaged
 ITERATIONS = 8
-SLOWEST = 0.7  # of the rate; what is slower cannot be told from the baseline
+SLOWEST = 0.7  # fraction of the cycle rate below which variation cannot be told from the baseline
 
 
 def modes_of_cycles(model: Model, term: Cycles) -> list[Mode]:
@@ -37,9 +37,9 @@ def modes_of_cycles(model: Model, term: Cycles) -> list[Mode]:
 
 
 def variation(model: Model, term: Cycles) -> Array:
-    """How single cycles differ from the shape, by a Wiener filter in the STFT domain.
+    """Estimate how single cycles differ from the shape, by a Wiener filter in the STFT domain.
 
-    A cycle's difference is taken to lie where the shape itself does in time and frequency.
+    The difference is assumed to have the same time-frequency distribution as the shape.
     """
     weighting, n = model.weighting, model.n
     root = np.sqrt(model.density * weighting.colours)
@@ -61,10 +61,10 @@ def variation(model: Model, term: Cycles) -> Array:
 
 
 def _wiener_gains(observed: Array, pattern: Array, cycle: Array, frames: float) -> Array:
-    """Fit the power as size[cycle] × pattern + level × colour, of which the second is noise.
+    """Return Wiener gains for the power model size[cycle] × pattern + level × colour.
 
-    The updates minimise the Itakura–Saito divergence (Févotte and others, 2009).
-    A cycle lasts so many `frames`.
+    The second product is the noise. The updates minimise the Itakura–Saito divergence (Févotte and
+    others, 2009). `frames` is the number of frames per cycle.
     """
     observed, pattern, smooth = observed + 1e-9, pattern + 1e-9, ndimage.gaussian_filter1d
     size = np.full(cycle.max() + 1, 0.1)

@@ -1,4 +1,4 @@
-"""Join what is one oscillation stated in several terms. This goes by energy and distance."""
+"""Join terms that describe the same oscillation, judged by energy and frequency distance."""
 
 from dataclasses import replace
 from itertools import combinations
@@ -12,13 +12,16 @@ from rmd._auto.terms.modes import Mode
 from rmd._auto.terms.resonances import Resonance
 from rmd._numerics.measures import analytic
 
-# Shares of a mode's energy, below which a mode is only:
-LEFTOVER = 0.05  # the error of its model
-IRREGULARITY = 0.25  # what a smooth amplitude and phase leave to a peak
+# A mode below these fractions of a stronger mode's energy counts as part of that mode.
+LEFTOVER = 0.05  # for the error of the stronger mode's model
+IRREGULARITY = 0.25  # for a peak that holds the irregular part of a chirp
 
 
 def joined(modes: list[Mode], n: int) -> list[Mode]:
-    """Each mode joins a stronger one that it belongs to. A strong band unites all such."""
+    """Join each mode to a stronger one that it belongs to.
+
+    A strong band that belongs to several groups merges them.
+    """
     groups: list[list[Mode]] = []
     for mode in sorted(_with_sidebands(modes, n), key=lambda mode: -mode.energy):
         hosts = [group for group in groups if any(_belongs(mode, m, n) for m in _leaders(group))]
@@ -55,11 +58,12 @@ def _belongs(weak: Mode, strong: Mode, n: int) -> bool:
         return True
     if "trend" in kinds:
         return len(kinds) == 1
-    if faint and isinstance(shared := strong.term, Resonance):  # its skirts have its mode shape
+    # The tails of its peak have the same mode shape.
+    if faint and isinstance(shared := strong.term, Resonance):
         a, b = (each.wave @ each.wave.conj().T for each in (weak, strong))
         alike = abs(np.vdot(a, b)) > 0.8 * np.linalg.norm(a) * np.linalg.norm(b)
         return bool(alike and shared.low < weak.frequency < shared.high)
-    if weak.kind == "swell":  # the skirts of a wave that is not steady, or else noise
+    if weak.kind == "swell":  # either the spectral tails of an unsteady wave, or noise
         return faint and strong.kind != "tone" and strong.share_near(weak, weak.width) > 0.5
     for burst, band in ((weak, strong), (strong, weak)):
         brief = isinstance(burst.term, Chirp) and len(burst.term.curves.phase) < n / 3
@@ -67,14 +71,14 @@ def _belongs(weak: Mode, strong: Mode, n: int) -> bool:
             return True
     unlike = max(weak.width, strong.width) > 3 * min(weak.width, strong.width) + 10 / n
     if unlike and not faint and not (kinds == {"band"} and strong.intermittent):
-        return False  # a line that only happens to lie in a broad band
+        return False  # a narrow line that lies in a broad band by chance
     widths = 2 if faint else 1.5 if kinds == {"band"} else 0.4 if kinds == {"tone"} else 1
     reach = (weak.width + strong.width) * widths + 1.5 / n
     return weak.share_near(strong, reach) > (0.15 if faint and weak.kind == "band" else 0.6)
 
 
 def _with_sidebands(modes: list[Mode], n: int) -> list[Mode]:
-    """Tones of one size, evenly on both sides of another, are its modulation."""
+    """Join tones of equal amplitude on both sides of a carrier into one modulated mode."""
     tones = sorted((each for each in modes if each.kind == "tone"), key=lambda t: t.frequency)
     families = {carrier: [carrier] for carrier in tones}
     f = np.array([tone.frequency for tone in tones])
@@ -83,7 +87,8 @@ def _with_sidebands(modes: list[Mode], n: int) -> list[Mode]:
         if abs(np.log(low.energy / high.energy)) < 0.05 + 4 * doubt:
             misses = np.abs(f - (low.frequency + high.frequency) / 2) * n
             carrier = tones[misses.argmin()]
-            # Nearer half the carrier, the three are harmonics of the lowest.
+            # If the offset is near half the carrier frequency, the tones are harmonics of the
+            # lowest.
             slow = high.frequency - carrier.frequency < 0.48 * abs(carrier.frequency)
             if misses.min() < 0.02 + doubt and slow and carrier not in (low, high):
                 families[carrier] += [low, high]
@@ -95,7 +100,7 @@ def _with_sidebands(modes: list[Mode], n: int) -> list[Mode]:
         in_amplitude = carrier.energy > 0.6 * sum(tone.energy for tone in family)
         if in_amplitude or envelope.std() < envelope.mean() / 5:
             offsets = [abs(tone.frequency - carrier.frequency) for tone in family[1:]]
-            # Of the next pair, noise may hide one.
+            # Noise may hide one tone of the next pair of sidebands.
             misses = np.abs(np.abs(f - carrier.frequency) - max(offsets) - min(offsets)) * n
             faintest = min(tone.energy for tone in family)
             outer = [tones[k] for k in np.flatnonzero(misses < 0.3) if tones[k] in modes]

@@ -1,4 +1,4 @@
-"""From a fitted model to modes: its terms, joined, and what shows in the rest."""
+"""Turn a fitted model into modes: join its terms, and find events in its residual."""
 
 from dataclasses import replace
 
@@ -20,8 +20,8 @@ from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 from rmd._numerics.measures import centre_and_width
 
-FAINT = 0.005  # of the modes' energy
-ROUNDING = 1e-6  # of all energy; a trend below it is the error of the other fits
+FAINT = 0.005  # fraction of the modes' total energy
+ROUNDING = 1e-6  # a trend below this fraction of the total energy is only the error of other fits
 
 
 def read_modes(model: Model, impacts: Impacts | None) -> list[Mode]:
@@ -44,22 +44,22 @@ def read_modes(model: Model, impacts: Impacts | None) -> list[Mode]:
 
 
 def _with_impacts(model: Model, impacts: Impacts, modes: list[Mode], left: Array) -> list[Mode]:
-    """The waves that lie among the impacts' frequencies are theirs, and so is the rest there."""
+    """Assign the waves and the residual at the impacts' frequencies to the impacts."""
     weighting, rate = model.weighting, impacts.frequency
     rest = weighting.inverse(weighting.transform(left) * impacts.share_at(model.frequencies))
     modes = [
         replace(m, fundamental=rate) if impacts.share_at(m.frequency) > 0.5 else m for m in modes
     ]
-    # Beside impacts the search is short, so its faint peaks only mend the floor.
+    # With impacts the search is shortened, so its weak peaks only correct the noise floor.
     faint = FAINT * sum(mode.energy for mode in modes)
     modes = [m for m in modes if m.fundamental or m.kind != "band" or m.energy > faint]
     return [*modes, Mode("events", rest, 0.25, 0.25, gain=impacts.gain, fundamental=rate)]
 
 
 def _measured(model: Model, rest: Model) -> list[Mode]:
-    """The modes of `rest` with their gains. A band gets the level that it has at each moment.
+    """Return the modes of `rest` with their gains. Each band gets a time-varying level.
 
-    Bands take their turns, so that two which overlap cannot both claim a loud spell.
+    Bands are removed in turn, so that two overlapping bands cannot both take the same energy.
     """
     modes = []
     for mode in modes_of(rest):
@@ -73,7 +73,10 @@ def _measured(model: Model, rest: Model) -> list[Mode]:
 
 
 def _with_whole_trend(modes: list[Mode], n: int) -> list[Mode]:
-    """A clean curve is often stated as slow waves that die before they have turned."""
+    """Merge into the trend the slow waves that have too few cycles to be oscillations.
+
+    The search often describes a smooth curve with little noise as a sum of such waves.
+    """
     trends = [mode for mode in modes if mode.kind == "trend"]
     faint = LEFTOVER * sum(mode.energy for mode in trends)
 
@@ -99,11 +102,11 @@ def _events(model: Model, left: Array) -> list[Mode]:
     if found is None:
         return []
     events = weighting.forward(found[0]) * root
-    # Under a very steep spectrum, the colour that is given back can outgrow the signal.
+    # If the spectrum is very steep, undoing the whitening can make the events exceed the signal.
     if power(coefficients - events).sum() > power(coefficients).sum():
         return []
     wave = weighting.inverse(events)
-    # A weak, slow excursion is a part of the baseline.
+    # A weak, slow excursion belongs to the baseline.
     centre, width = centre_and_width(wave)
     if found[1] < PLAIN and abs(centre) + width / 2 < slow_limit(model.n):
         return []

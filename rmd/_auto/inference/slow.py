@@ -18,21 +18,21 @@ from rmd._numerics.checks import Array
 from rmd._numerics.fourier import Transform, detrended, power
 
 FEWEST_CYCLES, MOST_CYCLES = 3.5, 26
-QUICKEST = 0.08  # cycles a sample; a higher octave holds much of white noise too
-PLAIN = 100.0  # nats; a term with this gain is a wave by itself
-RED = 4.0  # times the median power; slow noise below this is as good as white
+QUICKEST = 0.08  # cycles per sample; a higher octave would also hold much of any white noise
+PLAIN = 100.0  # nats; a term with this gain is accepted as a wave without this test
+RED = 4.0  # low-frequency noise below this multiple of the median power counts as white
 # The octave about a peak seldom holds the first of these shares of a random walk's energy, and
 # hardly ever the second.
 LIKELY, CERTAIN = 0.38, 0.5
 
 
 def slow_limit(n: int) -> float:
-    """The frequency below which a wave has only a few cycles."""
+    """Return the frequency below which a wave has only a few cycles in `n` samples."""
     return min(MOST_CYCLES / n, QUICKEST)
 
 
 def with_slow_wave(model: Model, modes: list[Mode], left: Array) -> list[Mode]:
-    """The modes, with at most one slow wave in place of those that are slow and uncertain."""
+    """Replace the slow modes that are uncertain by at most one slow wave."""
     weighting, f, limit = model.weighting, model.frequencies, slow_limit(model.n)
     trends = [mode for mode in modes if mode.kind == "trend"]
     uncertain = [mode for mode in modes if abs(mode.frequency) < limit and _is_uncertain(mode)]
@@ -67,7 +67,7 @@ def _is_uncertain(mode: Mode) -> bool:
 
 
 def _likeliest_peak(x: Array, coverage: float) -> tuple[float, float]:
-    """The frequency of a slow peak, and the log of the odds that there is one."""
+    """Return the frequency of the most likely slow peak, and the log odds that a peak exists."""
     n, limit = x.shape[1], slow_limit(x.shape[1])
     edge = np.minimum(np.arange(n), np.arange(n)[::-1]) / (0.05 * n)
     tapered = (x - x.mean(axis=1, keepdims=True)) * np.sin(np.pi / 2 * edge.clip(max=1)) ** 2
@@ -77,7 +77,7 @@ def _likeliest_peak(x: Array, coverage: float) -> tuple[float, float]:
     f, level = transform.frequencies[near], whole[near]
 
     def evidence(densities: Array) -> float:
-        """Whittle's likelihood, at the best scale of each density, averaged over them."""
+        """Return the log of Whittle's likelihood, averaged over the optimally scaled densities."""
         costs = len(f) * np.log((level / densities).mean(axis=-1)) + np.log(densities).sum(axis=-1)
         independent = len(x) * coverage * n / transform.size
         return float(logsumexp(-independent * costs) - np.log(costs.size))
@@ -103,7 +103,7 @@ def _likeliest_peak(x: Array, coverage: float) -> tuple[float, float]:
     )
     around = np.abs(centres / centres[odds.argmax()] - 1) < 0.3
     peak = float(np.average(centres, weights=np.exp(odds - odds.max()) * around))
-    # Very few bins cannot give high odds, however plain the wave is. Then its share decides.
+    # Very few bins cannot give high odds, even for a clear wave. Then its energy fraction decides.
     share = level[np.abs(f / peak - 1.06) < 0.353].sum() / whole.sum()
     by_share = SIGNIFICANT_GAIN * share / CERTAIN if share > LIKELY else -1.0
     return peak, max(float(logsumexp(odds) - np.log(len(odds))) - 1, by_share)

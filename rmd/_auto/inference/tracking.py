@@ -1,7 +1,7 @@
-"""Follow a wave through a band, with a hidden Markov model of its rate in the frames of an STFT.
+"""Track a wave in a band, with a hidden Markov model of its frequency over STFT frames.
 
-`follow_strongest` suits a wave that is plain to see among others. `follow_faint` suits one that is
-near the noise, and shows only when its harmonics are counted too.
+`follow_strongest` is for a wave that is clearly visible among others. `follow_faint` is for a wave
+near the noise level, which is detectable only together with its harmonics.
 """
 
 from collections.abc import Sequence
@@ -24,15 +24,17 @@ MAX_WINDOWS = 500
 HARMONICS = 4
 # The rate's standard deviation from one frame to the next, in units of 1 / window.
 FAINT_STEP, STRONG_STEP = 0.12, 0.24
-DROPOUT = 0.1  # of the band's mean power; a weaker cell counts no further against a path
-LINE_STRENGTHS = np.array([0.0, 2.0, 6.0])  # of a harmonic over the floor, in one frame
+# Fraction of the band's mean power; it limits the penalty of a path through a weak cell.
+DROPOUT = 0.1
+# A harmonic's power relative to the noise floor, in one frame.
+LINE_STRENGTHS = np.array([0.0, 2.0, 6.0])
 LINE_CHANCES = np.array([0.6, 0.25, 0.15])
-STEEPEST = 6.0  # the exponent of a power law; what is steeper is the skirt of a wave
-OVERLAP = 2.0  # frames a quarter of a Hann window apart see each sample about twice
+STEEPEST = 6.0  # steepest exponent of a power law; a steeper slope is the tail of a spectral peak
+OVERLAP = 2.0  # with a Hann window at 75% overlap, each sample counts about twice
 
 
 class Track(NamedTuple):
-    """The rate at each sample, and the log of the odds that it is not noise."""
+    """The frequency at each sample, and the log odds that the track is not noise."""
 
     rate: Array
     evidence: float
@@ -67,7 +69,7 @@ class Spectrogram(NamedTuple):
         return float(logsumexp(forward_log_likelihoods(score, step * self.stft.padding)[-1]))
 
     def likeliest(self, score: Array, step: float, n: int) -> Array:
-        """(n,) The most probable rate at each time, by the forward–backward algorithm."""
+        """Return the most probable frequency at each sample, by the forward–backward algorithm."""
         step *= self.stft.padding
         belief = (
             forward_log_likelihoods(score, step)
@@ -78,10 +80,10 @@ class Spectrogram(NamedTuple):
 
 
 def follow_strongest(model: Model, coefficients: Array, band: Band) -> Track:
-    """The wave that is strong most of the time. The score is concave, so a pause weighs heavily."""
+    """Track the wave that is strong most of the time. The concave score penalises pauses."""
     f, passed = np.abs(model.frequencies), _passband(model, band, 1)
     # The band is whitened by a power law alone, since a closer fit would follow the wave too. It
-    # is whitened only halfway, or a wave's second harmonic would often stand higher than the wave.
+    # is whitened only halfway. Otherwise the second harmonic would often exceed the fundamental.
     level = np.log(ndimage.uniform_filter1d(power(coefficients).sum(axis=0), 3).clip(1e-300))
     slope = np.polyfit(np.log(f[passed]), level[passed], 1, w=f[passed] ** -0.5)[0]
     white = model.weighting.inverse(coefficients * passed / f ** (slope.clip(-STEEPEST, 0) / 4))
@@ -94,7 +96,7 @@ def follow_strongest(model: Model, coefficients: Array, band: Band) -> Track:
 
 
 def follow_faint(white: Array, band: Band, bands: Sequence[Band]) -> Track:
-    """The best path in a `whitened` residual. What lies in the other `bands` is no harmonic."""
+    """Track a weak wave in a `whitened` residual, ignoring harmonics in the other `bands`."""
     seen = Spectrogram.of(white, band, FAINT_WINDOW)
     f, rates = seen.stft.frequencies, seen.rates
     score, counted = np.zeros((len(seen.power), len(rates))), np.zeros(len(rates))
@@ -106,16 +108,17 @@ def follow_faint(white: Array, band: Band, bands: Sequence[Band]) -> Track:
         score[:, inside] += _log_ratio(seen.power[:, columns], len(white))
         counted += inside
     evidence = seen.evidence(score, FAINT_STEP)
-    # Silent harmonics count against a rate, which would favour rates with few below Nyquist.
+    # Remove a bias: absent harmonics lower the score, which would favour frequencies that have few
+    # harmonics below Nyquist.
     in_noise = gammaincinv(len(white), (np.arange(200) + 0.5) / 200)
     score -= counted * _log_ratio(in_noise, len(white)).mean()
     return Track(seen.likeliest(score, FAINT_STEP, white.shape[-1]), evidence, seen.stft.window)
 
 
 def whitened(model: Model, band: Band) -> Array:
-    """The whitened residual from `band` up to its harmonics, at a steady level."""
+    """Return the whitened residual from `band` up to its harmonics, at a constant level."""
     passed = _passband(model, band, HARMONICS)
-    # A stopband holds no noise.
+    # Exclude any stopband, because it holds no noise.
     passed &= (model.density > 3 * model.rest.quietest) | _passband(model, band, 1)
     return _levelled(model.whitened(np.where(passed, model.density, np.inf)), passed, band)
 
@@ -126,15 +129,15 @@ def unsigned_edges(band: Band) -> Band:
 
 
 def _passband(model: Model, band: Band, harmonics: int) -> Array:
-    """The bins of a band and its harmonics, with enough around a narrow one to show the noise."""
+    """Select the bins of a band and its harmonics. A narrow band is widened to show the noise."""
     (low, high), f = unsigned_edges(band), np.abs(model.frequencies)
     return (f >= min(0.6 * low, high - 16 / model.n)) & (f <= max(harmonics * high, 32 / model.n))
 
 
 def _levelled(x: Array, passed: Array, band: Band) -> Array:
-    """With noisy spells and clicks turned down, and a mean power of 1 in the `passed` bins."""
+    """Attenuate noisy intervals and clicks, and scale to unit mean power in the `passed` bins."""
     low, high = unsigned_edges(band)
-    # Long enough for a few independent samples, so that steady noise is left nearly alone.
+    # The span holds a few independent samples, so that stationary noise is hardly changed.
     span = int(max(1 / max(low, high / 3), 8 / passed.mean()))
     level = power(x).mean(axis=0)
     for _ in range(2):
@@ -144,7 +147,7 @@ def _levelled(x: Array, passed: Array, band: Band) -> Array:
 
 
 def _log_ratio(strength: Array, channels: int) -> Array:
-    """The log likelihood that a harmonic may be there, over that of noise alone."""
+    """Return the log likelihood ratio of a possible harmonic against noise alone."""
     ratios = strength[..., None] * LINE_STRENGTHS / (1 + LINE_STRENGTHS)
     return (
         logsumexp(ratios - channels * np.log1p(LINE_STRENGTHS), axis=-1, b=LINE_CHANCES) / OVERLAP

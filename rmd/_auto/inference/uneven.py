@@ -1,4 +1,4 @@
-"""The modes of a model of samples at any times."""
+"""Extract the modes from a model of unevenly spaced samples."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -15,13 +15,13 @@ from rmd._auto.terms.modes import SIGNIFICANT_GAIN, Kind
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
-WIDEST_WAVE = 0.35  # half-width over centre; what is wider is the shape of the noise
-OUTSTANDING = 5.0  # standard deviations, for a transient
-SLOW_DRIFT = 0.03  # of half the usual rate; a quicker drift is noise, and no trend
+WIDEST_WAVE = 0.35  # half-width divided by centre frequency; a wider peak counts as noise
+OUTSTANDING = 5.0  # threshold for a transient, in standard deviations
+SLOW_DRIFT = 0.03  # fraction of half the median sampling rate; a faster drift counts as noise
 
 
 class Tail(NamedTuple):
-    """How one term goes on past the last sample, as a row of a `Continuation`."""
+    """The extrapolation of one term past the last sample, as a row of a `Continuation`."""
 
     pole: complex
     size: Array
@@ -38,13 +38,13 @@ class Curve(NamedTuple):
     gain: float
     at: Callable[[Array], Array]
     tails: tuple[Tail, ...] = ()
-    noise: Array | None = None  # for a tone, the variance of white noise that would blur it as much
+    noise: Array | None = None  # for a tone, the variance of white noise that gives the same error
     decay: float = 0.0
-    sweep: float = 0.0  # how far above its mean a chirp's frequency goes
+    sweep: float = 0.0  # a chirp's highest frequency minus its mean frequency
 
 
 def read_curves(model: Model, bands: Sequence[tuple[float, float]]) -> list[Curve]:
-    """Every mode, or else the best one in each band."""
+    """Return all modes or, if there are `bands`, the best mode in each band."""
     free = _joined([*_sinusoids(model), *_line(model), *_narrow(model)])
     if not bands:
         return free
@@ -58,9 +58,10 @@ def read_curves(model: Model, bands: Sequence[tuple[float, float]]) -> list[Curv
 def continuation(
     model: Model, curves: Sequence[Curve], scale: float, offset: Array, given: Array
 ) -> Continuation:
-    """Of the whole model. The signal is `offset` plus `scale` times the model's values.
+    """Return the extrapolation of the whole model.
 
-    The trend was `given` a part of that offset.
+    The signal is `offset` plus `scale` times the model's values. `given` is the part of that offset
+    that was assigned to the trend.
     """
     rows = [(k, tail) for k, curve in enumerate(curves) for tail in curve.tails]
     shown = {(tail.pole, bool(np.any(tail.slope))) for _, tail in rows}
@@ -89,7 +90,10 @@ def silence(channels: int) -> Curve:
 
 
 def _sinusoids(model: Model, first: int = 0, judged: bool = True) -> Iterator[Curve]:
-    """The harmonics of the series from the `first` on; if `judged`, the significant ones."""
+    """Yield the harmonics of each series from index `first` on.
+
+    If `judged`, overtones that are not significant are left out.
+    """
     sizes, ends = model.solution.sizes, np.ones(1)
     for which, tone in list(enumerate(model.tones))[first:]:
         whole = _gain_over_aliases(model, which) if judged else 0.0
@@ -121,7 +125,7 @@ def _sinusoids(model: Model, first: int = 0, judged: bool = True) -> Iterator[Cu
 
 
 def _gain_over_aliases(model: Model, which: int) -> float:
-    """Over the best that can be done without a series, which may be one of its aliases."""
+    """Return the gain of a series over the best model without it, which may use an alias."""
     frequency, rest = model.tones[which].frequency, without_tone(model, which)
     aliases = [*with_a_tone(rest, high=frequency - 1), *with_a_tone(rest, low=frequency + 1)]
     rivals = [each for each in aliases if np.abs(each.frequencies - frequency).min() > 0.5]
@@ -129,7 +133,7 @@ def _gain_over_aliases(model: Model, which: int) -> float:
 
 
 def _line(model: Model) -> Iterator[Curve]:
-    """The line together with the steps."""
+    """Yield the trend that consists of the line and the steps, if the model has one."""
     if model.line or model.steps:
         gain = replace(model, line=False, steps=()).cost - model.cost
         sizes = model.solution.sizes[:, 2 * len(model.frequencies) + 1 :]
@@ -142,7 +146,7 @@ def _line(model: Model) -> Iterator[Curve]:
 
 
 def outstanding(model: Model) -> Array:
-    """(N,) The brief stretches in which a few samples in a row stand far out from the model."""
+    """Return an (N,) mask of brief runs of samples that lie far from the model."""
     squares = _left(model) ** 2 * [each.precision for each in model.processes]
     usual = [
         np.median(row[known]) / 0.455 for row, known in zip(squares, model.data.known, strict=True)
@@ -154,10 +158,10 @@ def outstanding(model: Model) -> Array:
 
 
 def transients(model: Model, covered: Array) -> Curve:
-    """All that the model leaves in the (channels, N) `covered` samples, which it did not see."""
+    """Return the residual in the (channels, N) `covered` samples, which the fit excluded."""
     wave, t = _left(model) * covered, model.data.t
     gain = (wave**2 / model.solution.noise[:, None]).sum() / 2
-    # The frequency only asks for an even grid that is about as fine as the samples.
+    # This frequency only serves to make the even grid about as fine as the samples.
     return Curve(
         "events", len(t) / 4, 0, gain, lambda at: np.array([np.interp(at, t, w) for w in wave])
     )
@@ -169,7 +173,7 @@ def _left(model: Model) -> Array:
 
 
 def _narrow(model: Model, judged: bool = True) -> list[Curve]:
-    """The random terms that are modes. The broader ones are the shape of the noise."""
+    """Return the random terms that are narrow enough to be modes. Broader terms are noise."""
     slowest = max(SLOW_DRIFT * model.data.nyquist, 2)
     narrow = [
         c for c in _processes(model, judged) if c.width < (WIDEST_WAVE * c.frequency or slowest)
@@ -196,7 +200,7 @@ def _processes(model: Model, judged: bool = True) -> Iterator[Curve]:
 
 
 def _joined(curves: list[Curve]) -> list[Curve]:
-    """One trend, and each wave with the tones and narrower waves that lie within it."""
+    """Join the trends into one, and join each wave with the narrower terms within its band."""
     groups: list[list[Curve]] = []
     for curve in sorted(curves, key=lambda each: -each.width):
         home = (g for g in groups if abs(g[0].frequency - curve.frequency) <= 2 * g[0].width)
@@ -216,7 +220,7 @@ def _sum(group: list[Curve]) -> Curve:
 
 
 def _best_in(model: Model, curves: list[Curve], band: tuple[float, float]) -> Curve:
-    """Of equally sure modes, such as the harmonics of one series, the slowest."""
+    """Return the mode with the highest gain in a band. Ties go to the lowest frequency."""
     low, high = band
     if inside := [curve for curve in curves if low <= curve.frequency <= high]:
         return max(inside, key=lambda curve: (curve.gain, -curve.frequency))

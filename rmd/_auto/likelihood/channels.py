@@ -1,4 +1,4 @@
-"""Rotate channels so that their noise is uncorrelated and of one size, and back."""
+"""Transform the channels so that their noise is uncorrelated and of equal variance, and back."""
 
 from typing import NamedTuple
 
@@ -9,11 +9,11 @@ from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
 ROUNDS = 6
-ALIKE = 0.7  # the correlation from which two channels' noise counts as the same
+ALIKE = 0.7  # above this correlation, two channels count as sharing their noise
 
 
 class Rotation(NamedTuple):
-    """`forward` makes independent channels, dropping copies; `back` restores the originals."""
+    """`forward` decorrelates the channels and drops duplicates. `back` restores the originals."""
 
     forward: Array
     back: Array
@@ -27,8 +27,11 @@ class Rotation(NamedTuple):
 
 
 def decorrelate(x: Array) -> Rotation:
-    """Mixing spreads a gap to all channels, so with gaps of their own they are only scaled,
-    unless their noise is much alike and they are mostly there together."""
+    """Return the transform that decorrelates the noise of the channels.
+
+    Mixing spreads a gap to all channels. Channels with different gaps are therefore only scaled,
+    unless their noise is strongly correlated and they are mostly present at the same times.
+    """
     known, filled = ~np.isnan(x), np.nan_to_num(x)
     scale = np.sqrt(power(filled).sum(axis=1) / known.sum(axis=1))
     kept = np.eye(len(x))[scale > 0]
@@ -44,7 +47,7 @@ def decorrelate(x: Array) -> Rotation:
 
 
 def _tyler(spectrum: Array, start: Rotation) -> Rotation:
-    """Tyler's estimate of scatter over the spectrum. Each bin has one vote, and noise has most."""
+    """Whiten by Tyler's estimate of scatter. All bins have equal weight, so noise dominates it."""
     (forward, back), n = start, spectrum.shape[1]
     for turn in range(ROUNDS if n >= 8 * len(spectrum) else 1):
         bins = forward @ spectrum

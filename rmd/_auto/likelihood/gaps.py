@@ -1,4 +1,4 @@
-"""Samples that are unknown: in gaps, past the two ends, and where an outlier stood."""
+"""Handle unknown samples: gaps, outliers, and the samples beyond both ends."""
 
 import numpy as np
 from scipy import linalg, ndimage
@@ -11,20 +11,21 @@ from rmd._numerics.scaling import safe_scale, standardise
 ORDER = 24  # of the autoregression
 OUTLIER = 7.0  # standard deviations
 FEWEST_REPEATS = 5
-NEIGHBOURS = 17  # a peak among steep steps is a beat or an impact, and no outlier
+# Window in samples; a peak among other large steps is a beat or an impact, not an outlier.
+NEIGHBOURS = 17
 
 
 class Bridge:
-    """Fills the unknown samples of each channel with what an autoregression expects of them.
+    """Fills the unknown samples of each channel with their expectation under an autoregression.
 
-    A real signal is mirrored beyond its last sample, as the cosine transform takes it.
+    A real signal is mirrored at its ends, as the cosine transform assumes.
     """
 
     def __init__(self, known: Array, whitening: Array) -> None:
         reach, size = len(whitening) - 1, known.shape[-1]
         kernel = np.convolve(whitening, whitening[::-1].conj())
-        self.at = np.flatnonzero(~known)  # like every index here, into all channels in a row
-        # Row i of the precision matrix, as the samples that it reaches and their weights.
+        self.at = np.flatnonzero(~known)  # all indices here refer to the flattened array
+        # Row i of the precision matrix is stored as its column indices and its values.
         times = self.at[:, None] % size
         reached = times - np.arange(-reach, reach + 1)
         mirrored = np.minimum(np.maximum(reached, -1 - reached), 2 * size - 1 - reached)
@@ -38,7 +39,7 @@ class Bridge:
         self.factor = linalg.cholesky_banded(bands.T, lower=True, check_finite=False)
 
     def fill(self, x: Array) -> None:
-        """Fill `x`, which has zeros where it is unknown."""
+        """Fill the unknown samples of `x` in place. They must be zero on entry."""
         if len(self.at):
             solve = lapack.zpbtrs if np.iscomplexobj(x) else lapack.dpbtrs
             gradient = np.vecdot(self.kernel.conj(), x.take(self.reached))
@@ -46,14 +47,14 @@ class Bridge:
 
 
 def whitening_filter(covariances: Array) -> Array:
-    """The prediction-error filter, by Yule and Walker's equations."""
+    """Return the prediction-error filter from the Yule–Walker equations."""
     first = covariances[:-1].copy()
     first[0] *= 1 + 1e-11
     return np.concatenate([[1], -linalg.solve_toeplitz(first, covariances[1:])])
 
 
 def prepare(x: Array) -> tuple[Array, float]:
-    """(channels, N) samples of mean zero and size 1, with NaN for outliers; and the scale."""
+    """Return (channels, N) samples of zero mean and unit RMS, and the scale. Outliers are NaN."""
     scaled, scale = standardise(without_outliers(np.atleast_2d(x)))
     # That scale is a power of two. Without this step the result would depend on the units.
     size = float(np.sqrt(np.nanmean(power(scaled)))) if np.nan_to_num(scaled).any() else 1.0
@@ -69,7 +70,7 @@ def typical_level(x: Array) -> Array:
 
 
 def without_outliers(x: Array) -> Array:
-    """NaN for single samples, or pairs, far from their neighbours on both sides."""
+    """Set to NaN the single samples or pairs that are far from their neighbours on both sides."""
     found = np.zeros(x.shape, bool)
     for row, flags in zip(x / safe_scale(x), found, strict=True):
         present = ~np.isnan(row)
@@ -82,7 +83,7 @@ def without_outliers(x: Array) -> Array:
             if not usual and np.count_nonzero(steps) >= 2 * FEWEST_REPEATS:  # sparse counts
                 usual = steps[steps > 0].min() / 2
             if steps.max() > OUTLIER * usual:
-                # The ends are mirrored without their last sample, which would vote for itself.
+                # The "mirror" mode does not repeat an end sample, which would bias its own median.
                 away = np.abs(values - ndimage.median_filter(values, 5, mode="mirror"))
                 nearby = ndimage.rank_filter(steps, -4, NEIGHBOURS, mode="mirror")
                 flags[present] |= away > np.maximum(OUTLIER * usual, 4 * nearby)
@@ -91,7 +92,7 @@ def without_outliers(x: Array) -> Array:
 
 
 def _recur(places: Array) -> bool:
-    """Whether outliers come at a steady rate, as clicks do. Some of them may have been missed."""
+    """Test whether outliers recur at a steady rate, as clicks do. Some may be missing."""
     steps = np.diff(places)
     steps = steps[steps > 2]
     if len(steps) < FEWEST_REPEATS:

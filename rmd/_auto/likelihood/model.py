@@ -1,4 +1,4 @@
-"""A signal as terms plus something random, and the one cost by which every change is judged."""
+"""The model of a signal as terms plus noise, and the cost by which every change is judged."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -16,10 +16,10 @@ from rmd._auto.likelihood.whittle import Periodogram
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
-SHORTEST = 16  # samples; fewer cannot show a noise floor
-# Only tones are fitted exactly. What lies this far below the other waves is their error.
+SHORTEST = 16  # samples; a noise floor cannot be estimated from fewer
+# Only tones are fitted exactly. Power below this fraction of the other waves is their fit error.
 FIDELITY = 1e-4
-HOPELESS = 30.0  # nats; a trial this far behind will not catch up by a refit of the spectrum
+HOPELESS = 30.0  # nats; refitting the spectrum will not rescue a trial that costs this much more
 
 P = TypeVar("P", bound=Term)
 
@@ -34,22 +34,22 @@ class Density:
 
     @cached_property
     def sampled(self) -> tuple[Array, Array]:
-        """The density, and the running sum of its logarithm."""
+        """The density, and the cumulative sum of its logarithm."""
         density, logs = self.spectrum.sampled(self.frequencies, self.n)
         return density, np.concatenate([[0.0], logs.cumsum()])
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """What the terms leave is taken as Gaussian noise of this density."""
+    """Fitted terms, and a residual that is modelled as Gaussian noise of the density `noise`."""
 
     rest: Residual
     noise: Density
-    progress: Callable[[int], None] | None = None  # is told the number of terms at each refit
+    progress: Callable[[int], None] | None = None  # called with the number of terms at each refit
 
     @classmethod
     def of(cls, x: Array, progress: Callable[[int], None] | None = None) -> "Model":
-        """All of `x` as noise. It has NaN in its gaps, and a size of about 1."""
+        """Model all of `x` as noise. `x` has NaN in its gaps, and an RMS of about 1."""
         known = ~np.isnan(x)
         x = np.where(known, x, 0)
         weighting = Weighting.of(x, known)
@@ -57,7 +57,7 @@ class Model:
         return cls(Residual(x, weighting), flat, progress).restarted().reweighted()
 
     def changed(self, **fields: Any) -> "Model":
-        """With these fields of the residual replaced."""
+        """Return a copy with these fields of the residual replaced."""
         return Model(replace(self.rest, **fields), self.noise, self.progress)
 
     @property
@@ -110,7 +110,7 @@ class Model:
         density, sums = self.noise.sampled
         cost = self.spectrum.penalty(self.n) + float((self.periodogram.sums / density).sum())
         cost += len(self.residual) * self.weighting.coverage / (1 + self.real) * sums[-1]
-        # In louder noise than it was fitted under, a term need not be stated so finely.
+        # If the noise has risen since a term was fitted, its parameters need less precision.
         for term, (start, stop) in zip(self.terms, self.rest.terms_bins, strict=True):
             louder = (sums.item(stop) - sums.item(start)) / (stop - start) - term.log_noise
             cost += max(term.penalty - term.freedom / 2 * louder, term.penalty / 2)
@@ -127,31 +127,31 @@ class Model:
         return float((sums[stop] - sums[start]) / (stop - start))
 
     def whitened(self, density: Array | None = None) -> Array:
-        """(channels, N) The residual, with noise of this density made white and of size 1."""
+        """Return the (channels, N) residual, filtered so that noise of `density` is unit white."""
         density = self.density if density is None else density
         white = self.coefficients / np.sqrt(density * self.weighting.colours)
         return self.weighting.inverse(white) * np.sqrt(self.weighting.trust)
 
     def whiten(self, x: Array) -> Array:
-        """Any (channels, N) signal, whitened as the residual is, and tapered at its ends."""
+        """Whiten any (channels, N) signal with the residual's filter, and taper its ends."""
         white = self.weighting.transform(x) / np.sqrt(self.density * self.weighting.colours)
         return self.weighting.inverse(white) * self.weighting.taper
 
     def adjoint(self, white: Array) -> Array:
-        """The transpose of `whiten`. After it, a residual is the log likelihood's gradient."""
+        """Apply the adjoint of `whiten`. A whitened residual gives the log likelihood gradient."""
         weighting = self.weighting
         coefficients = weighting.forward(white * weighting.taper)
         return weighting.inverse(coefficients / np.sqrt(self.density * weighting.colours))
 
     def unweighted(self) -> "Model":
-        """With the noise taken as stationary, and as alike in all channels."""
+        """Return a copy whose noise is stationary and the same in all channels."""
         flat = np.ones((len(self.residual), 1))
         return self.changed(weighting=replace(self.weighting, weights=None, colours=flat))
 
     def around(self, frequency: Array | float) -> tuple[Array, Array]:
-        """The residual as a wave at this frequency sees it, and each sample's precision.
+        """Return the residual for fitting a wave at `frequency`, and each sample's precision.
 
-        Louder noise at other frequencies is turned down, so that what is left is as good as white.
+        Stronger noise at other frequencies is attenuated, so the result can be treated as white.
         """
         at = self.frequencies[:-1].searchsorted(np.atleast_1d(frequency))
         density = self.density * self.weighting.colours
@@ -161,7 +161,7 @@ class Model:
         return white * np.sqrt(noise), self.weighting.trust * ((2 - self.real) / noise)
 
     def swap(self, old: Sequence[Term], new: Sequence[Term]) -> "Model":
-        """With the `old` terms put back and the `new` ones taken out. The spectrum stays."""
+        """Return a copy with the `old` terms replaced by the `new`, and the same spectrum."""
         if not old and not new:
             return self
         residual = self.residual.copy()
@@ -178,13 +178,13 @@ class Model:
         return Model(self.rest, Density(spectrum, self.frequencies, self.n), self.progress)
 
     def refitted(self, low: float = -1, high: float = 1) -> "Model":
-        """With the floor fitted anew, and the peaks that touch this band."""
+        """Refit the noise floor and the peaks that overlap this band."""
         if self.progress:
             self.progress(len(self.terms) + len(self.spectrum.peaks))
         return self.under(whittle.fit(self.spectrum, self.periodogram, low, high))
 
     def restarted(self) -> "Model":
-        """With a plain floor in place of this one, if that is cheaper."""
+        """Refit the noise floor from simple initial guesses, and keep that if the cost falls."""
         data, peaks = self.periodogram, self.spectrum.peaks
         floors = filter(
             None, (whittle.first_guess(data, self.real), whittle.cliff_guess(data, self.real))
@@ -195,20 +195,20 @@ class Model:
         return self.under(self.spectrum.with_term(term)).refitted(*term.band)
 
     def with_a_knee(self) -> "Model":
-        """With one more knee, if that is cheaper."""
+        """Add one knee if that lowers the cost."""
         return cheapest(
             self, map(self.with_term, whittle.next_knees(self.spectrum, self.periodogram))
         )
 
     def without(self, term: Term | Knee | Peak) -> "Model":
-        """The best that can be done without this term, as far as a comparison needs it."""
+        """Return the model without this term, refitted only if that could change a comparison."""
         if not isinstance(term, Term):
             return self.under(self.spectrum.without([term])).refitted(*term.band)
         trial = self.swap([term], [])
         return trial.refitted(term.low, term.high) if trial.cost < self.cost + HOPELESS else trial
 
     def gain(self, term: Term | Peak) -> float:
-        """The nats that would be lost without a term; roughly, where they are plainly many."""
+        """Return the rise in cost without a term, in nats. A large gain is only approximate."""
         if isinstance(term, Term) and term.low == term.high != 0:
             density = self.density[self.band(term.low, term.high)].max()
             rough = term.energy / density * self.weighting.trust.mean() / 2 - term.penalty
@@ -217,13 +217,13 @@ class Model:
         rest = self.without(term)
         costs = [rest.cost]
         if isinstance(term, Peak) and term.width > abs(term.frequency) / 8 > 0:
-            # A broad peak may be the plateau of AR(1) noise, so a knee is offered cheaply.
+            # A broad peak may be the plateau of AR(1) noise, so try a knee at half its penalty.
             knees = whittle.next_knees(rest.spectrum, rest.periodogram, least=1)
             costs += [rest.with_term(knee).cost - KNEE_PENALTY / 2 for knee in knees]
         return min(costs) - self.cost
 
     def pruned(self, low: float, high: float) -> "Model":
-        """Without those peaks in this band that no longer pay."""
+        """Remove the peaks in this band that no longer lower the cost."""
         model = self
         for k, peak in reversed(list(enumerate(self.spectrum.peaks))):
             if peak.touches(low, high):
@@ -231,7 +231,7 @@ class Model:
         return model
 
     def reweighted(self) -> "Model":
-        """With the noise's level over time, and the filling of the gaps, estimated anew."""
+        """Estimate the noise level over time again, and the values that fill the gaps."""
         inexact = self.residual + sum(term.wave for term in self.terms if term.low < term.high)
         steps = np.diff(self.weighting.inverse(self.weighting.transform(inexact)))
         quietest = FIDELITY * power(steps).mean() + ROUNDING
@@ -243,7 +243,7 @@ class Model:
 
 
 def cheapest(model: Model, trials: Iterable[Model | None]) -> Model:
-    """The one rule of acceptance: a change is kept if it lowers the cost."""
+    """Return the model of lowest cost. A trial is accepted only if it lowers the cost."""
     return min([model, *filter(None, trials)], key=lambda each: each.cost)
 
 
@@ -253,5 +253,5 @@ def has_noise_floor(x: Array) -> bool:
 
 
 def parameter_penalty(gain: float, count: float) -> float:
-    """The nats that `count` real numbers take, stated as finely as a fit of this gain needs."""
+    """Return the penalty in nats for `count` real parameters of a fit with this gain."""
     return float(count / 2 * (1 + math.log(max(2 * gain / count, 1.0))))

@@ -1,4 +1,4 @@
-"""What the fitted terms leave of a signal, and its periodogram."""
+"""The residual of a signal after its fitted terms, and the residual's periodogram."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,15 +13,15 @@ from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
 ROUNDING = 1e-13
-REACH = 3  # cycles in the whole signal, on each side of a term, from which its fit takes noise
+REACH = 3  # a fit absorbs noise within this many cycles per record on each side of its term
 
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """A fitted wave, which lies from `low` to `high` cycles a sample.
+    """A fitted wave with frequencies from `low` to `high`, in cycles per sample.
 
-    Its fit absorbed `freedom` real numbers' worth of noise. `penalty` is its Occam factor, in nats,
-    under noise whose density has the logarithm `log_noise`.
+    Its fit absorbed `freedom` degrees of freedom of the noise. `penalty` is its Occam factor in
+    nats, under noise whose log density is `log_noise`.
     """
 
     wave: Array  # (channels, N)
@@ -40,7 +40,7 @@ class Term:
         return slice(None)
 
     def discount(self, counts: Array, band: slice) -> None:
-        """Take the noise that its fit has absorbed from the periodogram's `counts`."""
+        """Subtract the degrees of freedom of this fit from the periodogram's `counts`."""
         counts[band] -= self.freedom / 2 / (band.stop - band.start)
 
     @cached_property
@@ -50,11 +50,11 @@ class Term:
 
 @dataclass(frozen=True, eq=False)
 class Residual:
-    """The signal less the `terms`. Models that differ only in their spectrum share one."""
+    """The signal minus the `terms`. Models that differ only in their spectrum share one."""
 
-    values: Array  # (channels, N); whatever stands in the gaps is ignored
+    values: Array  # (channels, N); values in the gaps are ignored
     weighting: Weighting
-    quietest: float = ROUNDING  # no noise is taken to be below this
+    quietest: float = ROUNDING  # lower limit of the noise density
     terms: tuple[Term, ...] = ()
 
     @cached_property
@@ -83,7 +83,7 @@ class Residual:
         return list(zip(starts.tolist(), stops.tolist(), strict=True))
 
     def bins(self, low: ArrayLike, high: ArrayLike) -> tuple[Any, Any]:
-        """The first bin of a band, and the one after its last."""
+        """Return the first bin of a band, and the bin after its last."""
         f, reach = self.weighting.frequencies, REACH / self.weighting.n
         return (
             f[:-1].searchsorted(np.subtract(low, reach)),

@@ -1,7 +1,8 @@
-"""What is random in a signal, as a spectrum: a noise floor, with peaks on it.
+"""The spectrum of the random part of a signal: a noise floor plus peaks.
 
-The floor is a Bode plot, a power law that bends at knees. A peak is a random narrow-band wave,
-and has the response of the paper's penalty, taken about a centre.
+The floor is a power law whose slope changes at knees, as in a Bode plot. A peak is a random
+narrow-band wave. Its shape is the frequency response of the paper's penalty, shifted to the peak's
+centre.
 """
 
 import math
@@ -16,17 +17,17 @@ from rmd._kernels import compiled
 from rmd._numerics.checks import Array
 
 SLOWEST_WAVE = 2.5  # cycles in the whole signal
-WIDEST_PEAK = 0.5  # half-width over centre: wider, and an oscillation has no period to speak of
-KNEE_PENALTY = 7.0  # nats, for a place and a slope
-PEAK_PENALTY = 3.0  # for a height, a width and an order; the place is extra
+WIDEST_PEAK = 0.5  # half-width divided by centre frequency; a wider peak has no clear period
+KNEE_PENALTY = 7.0  # nats, for a position and a slope
+PEAK_PENALTY = 3.0  # for a height, a width and an order; the position has its own penalty
 ORDER_PENALTY = 0.5  # for each order above a plain resonance's
 TREND_PENALTY = 5.0  # for the peak at zero
-CELLS = 96  # into which a periodogram is summed for a fit
-AROUND = np.sinh(np.linspace(-3.6, 3.6, 25))  # the edges of the cells at a peak, in its widths
+CELLS = 96  # number of cells into which a periodogram is binned for a fit
+AROUND = np.sinh(np.linspace(-3.6, 3.6, 25))  # cell edges around a peak, in units of its width
 
 
 class Knee(NamedTuple):
-    """From `place` on the log axis, towards `side` (±1), the floor gains this `slope`."""
+    """The floor's slope changes by `slope` beyond `place` on the log axis, towards `side` (±1)."""
 
     place: float
     slope: float
@@ -38,11 +39,11 @@ class Knee(NamedTuple):
 
 
 class Peak(NamedTuple):
-    """height / (1 + (distance / width)^(2 order)). The trend is the peak whose `side` is 0."""
+    """A peak of shape height / (1 + (distance / width)^(2 order)). The trend has `side` 0."""
 
     log_height: float
     log_centre: float
-    log_spread: float  # the half-width over the centre
+    log_spread: float  # log of the half-width divided by the centre frequency
     order: float
     side: float
 
@@ -64,7 +65,7 @@ class Peak(NamedTuple):
         return self.frequency - self.width, self.frequency + self.width
 
     def touches(self, low: float, high: float) -> bool:
-        reach = 2.000001 * self.width  # the widest peak reaches zero, however it is rounded
+        reach = 2.000001 * self.width  # the widest peak must reach zero despite rounding
         return low - reach <= self.frequency <= high + reach
 
     def density(self, f: Array, real: bool) -> Array:
@@ -81,7 +82,7 @@ class Peak(NamedTuple):
 
 @dataclass(frozen=True)
 class Spectrum:
-    """In the unit in which white noise has its variance at every frequency."""
+    """A noise spectrum, scaled so that the density of white noise equals its variance."""
 
     real: bool
     level: float = 0.0
@@ -105,19 +106,19 @@ class Spectrum:
         return self.floor(f) + peak_density(self.peak_rows, f, self.real)
 
     def sampled(self, f: Array, n: int) -> Array:
-        """The density at every bin of a periodogram, from its values at a few; and its log."""
+        """Return the density and its log at every bin, interpolated from the cell edges."""
         knots = np.concatenate([self.cells(f, n), [len(f) - 1]])
         return log_linear(knots, self.density(f[knots]))
 
     def cells(self, f: Array, n: int) -> Array:
-        """The first bin of each cell. They are narrow near zero, and near each peak."""
+        """Return the first bin of each cell. Cells are narrow near zero and near each peak."""
         return cell_starts(f, _even_edges(n), self.peak_rows, AROUND)
 
     def penalty(self, n: int) -> float:
         return KNEE_PENALTY * len(self.knees) + sum(peak.penalty(n) for peak in self.peaks)
 
     def oscillates(self, peak: Peak, n: int) -> bool:
-        """Whether a peak is a wave, and not just the shape of the noise."""
+        """Test whether a peak is narrow and high enough to be a wave and not part of the noise."""
         broad = peak.width > 0.98 * WIDEST_PEAK * abs(peak.frequency) and peak.width * n > 10
         total = self.density(np.array([peak.frequency]))[0]
         return bool(peak.side and not broad and 2 * math.exp(peak.log_height) > total)
@@ -136,18 +137,18 @@ class Spectrum:
 
 
 def low_pass(f: Array, cutoff: float) -> Array:
-    """The gain of a fourth-order Butterworth filter, run both ways."""
+    """Return the gain of a fourth-order Butterworth filter, applied forwards and backwards."""
     return 1 / (1 + (f / cutoff) ** 8)
 
 
 def log_axis(f: Array) -> Array:
-    """Against this axis white, pink, red and differenced noise are straight lines."""
+    """Return the log frequency axis on which white, pink, red and differenced noise are lines."""
     return np.log(2 * np.abs(np.sin(np.pi * f)) + 1e-12)
 
 
 @compiled
 def cell_starts(f: Array, edges: Array, peaks: Array, around: Array) -> Array:
-    """The bins that follow these `edges`, and those that follow `around` in each peak's widths."""
+    """Return the first bin after each of `edges`, and after `around` widths from each peak."""
     _, log_centre, log_spread, _, side = peaks.T[:, :, None]
     near = side * np.exp(log_centre) + np.exp(log_centre + log_spread) * around
     starts = np.zeros(len(f) + 1, bool)
@@ -157,7 +158,7 @@ def cell_starts(f: Array, edges: Array, peaks: Array, around: Array) -> Array:
 
 @compiled
 def log_linear(knots: Array, values: Array) -> Array:
-    """A curve over the bins, and its logarithm, which is straight between the knots."""
+    """Interpolate log-linearly between the knots. Return the curve and its logarithm."""
     logs = np.interp(np.arange(knots[-1] + 1), knots, np.log(values))
     return np.array([np.exp(logs), logs])
 
@@ -173,7 +174,7 @@ def peak_density(peaks: Array, f: Array, real: bool) -> Array:
 
 
 def floor_shape(level: float, slope: float, knees: Array, axis: Array) -> tuple[Array, Array]:
-    """The floor, and the derivatives of its logarithm. Each knee is a Butterworth filter's."""
+    """Return the floor and the derivatives of its logarithm. Knees have a Butterworth shape."""
     jacobian = np.ones((2 + 2 * len(knees), len(axis)))
     jacobian[1], log_floor = axis, level + slope * axis
     if len(knees):
@@ -213,7 +214,7 @@ def peak_shapes(peaks: Array, f: Array, real: bool) -> tuple[Array, Array]:
 
 @lru_cache(maxsize=16)
 def _even_edges(n: int) -> Array:
-    """A tenth of their frequency wide, up to the width that makes `CELLS` of them."""
+    """Return cell edges. A cell's width is a tenth of its frequency, up to 0.5 / `CELLS`."""
     turn = 0.5 / CELLS * 10
     slow = turn / 1.1 ** np.arange(1, np.log(4 * n * turn + 1) / np.log(1.1))
     edges = np.concatenate([slow, np.arange(turn, 0.5, 0.5 / CELLS)])

@@ -12,7 +12,8 @@ from scipy import linalg
 
 from rmd._numerics.checks import Array
 
-LEAST_CHANGE = 1e-9  # of a term's variance, between two samples at the same time
+# Least innovation, as a fraction of a term's variance, for samples at the same time.
+LEAST_CHANGE = 1e-9
 
 
 class OrnsteinUhlenbeck(NamedTuple):
@@ -32,7 +33,7 @@ class OrnsteinUhlenbeck(NamedTuple):
         return 2 if self.frequency else 1
 
     def carriers(self, t: Array) -> Array:
-        """(states, N) What each state is multiplied by."""
+        """Return the (states, N) carriers by which the states are multiplied."""
         phase = 2 * np.pi * self.frequency * t
         return np.array([np.cos(phase), np.sin(phase)]) if self.frequency else np.ones((1, len(t)))
 
@@ -73,5 +74,5 @@ class Process:
         return solved.T.reshape(gradient.shape)
 
     def solve(self, y: Array) -> Array:
-        """C⁻¹ times each row of `y`."""
+        """Multiply each row of `y` by C⁻¹."""
         return y * self.precision - np.einsum("rns,ns->rn", self.states(y), self.weighted)

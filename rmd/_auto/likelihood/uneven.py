@@ -1,4 +1,4 @@
-"""Samples at any times as Fourier series and a line on a Gaussian process, and their cost."""
+"""The model for uneven times, and its cost: Fourier series, a line and a Gaussian process."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -16,13 +16,14 @@ from rmd._numerics.checks import Array
 
 ROUNDING = 1e-13
 LINE_PENALTY = 2.0  # nats
-DRIFT_PENALTY = 5.0  # for a size and a memory
-WAVE_PENALTY = 5.0  # for the same; the place is extra
-BEYOND_PENALTY = 3.0  # for a frequency above half the usual rate, so that a tie goes to the slower
+DRIFT_PENALTY = 5.0  # for a variance and a correlation time
+WAVE_PENALTY = 5.0  # for the same two parameters; the frequency has its own penalty
+# For a frequency above half the median sampling rate, so that the lower alias wins a tie.
+BEYOND_PENALTY = 3.0
 SERIES_PENALTY, HARMONIC_PENALTY = 4.0, 1.0  # for having more than one harmonic, and for each
 DECAY_PENALTY = 6.0
-STEP_PENALTY = 6.0  # and its place
-LOUDEST = 14.0  # the log of a term's variance over the white noise's
+STEP_PENALTY = 6.0  # the position has its own penalty
+LOUDEST = 14.0  # upper limit of the log of a term's variance relative to the white noise
 MAX_STEPS = 6
 
 
@@ -32,14 +33,14 @@ class Periodic(NamedTuple):
     frequency: float
     harmonics: int = 1
     decay: float = 0.0  # in nepers over the record; it is fitted unless it is zero
-    bends: tuple[float, ...] = ()  # cycles, for Legendre's polynomials from the second on
+    bends: tuple[float, ...] = ()  # Legendre coefficients of the phase from degree 2 on, in cycles
 
     @property
     def parameters(self) -> list[float]:
         return [self.frequency, *self.bends, *[self.decay] * bool(self.decay)]
 
     def moved(self, changes: Iterator[float]) -> "Periodic":
-        """With one of the `changes` added to each parameter, as far as a linear step can reach."""
+        """Add one of the `changes` to each parameter, clipped to where the linearisation holds."""
         frequency, *bends = (
             value + float(np.clip(next(changes), -0.25, 0.25))
             for value in (self.frequency, *self.bends)
@@ -53,7 +54,7 @@ class Periodic(NamedTuple):
         return np.asarray(self.frequency + legendre.legval(2 * t - 1, slopes))
 
     def phasors(self, t: Array) -> Array:
-        """(harmonics, N) Each harmonic as a complex wave that starts with a size of 1."""
+        """Return the (harmonics, N) complex exponentials, each with an initial amplitude of 1."""
         cycles = self.frequency * t
         if self.bends:
             cycles = cycles + legendre.legval(2 * t - 1, [0, 0, *self.bends])
@@ -62,7 +63,7 @@ class Periodic(NamedTuple):
         return turns * np.exp(-self.decay * t) if self.decay else turns
 
     def derivatives(self, t: Array, harmonics: Array) -> list[Array]:
-        """Of the sum of these complex `harmonics`, by each parameter."""
+        """Return the derivatives of the sum of these complex `harmonics` by each parameter."""
         by_phase = -2 * np.pi * (np.arange(1, self.harmonics + 1) @ harmonics).imag
         bends = legendre.legvander(2 * t - 1, len(self.bends) + 1).T[2:]
         rows = [by_phase * curve for curve in (t - 0.5, *bends)]
@@ -79,18 +80,18 @@ class Samples:
     t: Array
     values: Array
     known: Array
-    nyquist: float  # half the usual rate
+    nyquist: float  # half the median sampling rate
     top: float  # the highest frequency that is searched
     bands: tuple[tuple[float, float], ...] = ()  # in which the caller expects a wave
-    variances: Array | None = None  # that the caller states, over their median
+    variances: Array | None = None  # the caller's error variances, divided by their median
 
     @cached_property
     def processes(self) -> Callable[[tuple[OrnsteinUhlenbeck, ...], float], list[Process]]:
-        """Most trials change only the tones, so the latest covariances are remembered."""
+        """The covariances, cached because most trials change only the tones."""
         return lru_cache(maxsize=4)(self._processes)
 
     def _processes(self, terms: tuple[OrnsteinUhlenbeck, ...], scatter: float) -> list[Process]:
-        """One for each channel. Those with the same precisions share it."""
+        """Return one process per channel. Channels with equal precisions share one."""
         precisions = 1.0 * self.known
         if self.variances is not None:
             precisions *= (1 + scatter) / (self.variances + scatter)
@@ -99,7 +100,7 @@ class Samples:
         return [made[row.tobytes()] for row in precisions]
 
     def place_penalty(self, frequency: Array | float) -> Array:
-        """The nats that name a frequency to one cycle.
+        """Return the penalty in nats for specifying a frequency to within one cycle.
 
         The prior is half uniform and half log-uniform. A band makes its own frequencies likelier.
         """
@@ -118,19 +119,19 @@ class Solution(NamedTuple):
     residual: Array
     gradient: Array  # C⁻¹ times the residual
     noise: Array  # (channels,) the variance of the white noise
-    information: Array  # (channels, rows, rows) Fisher's, about the sizes
+    information: Array  # (channels, rows, rows) Fisher information about the amplitudes
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """The sizes of the tones, the line and the noise are each channel's own."""
+    """A model for uneven times. Each channel has its own amplitudes, line and noise level."""
 
     data: Samples
     tones: tuple[Periodic, ...] = ()
     line: bool = False
     terms: tuple[OrnsteinUhlenbeck, ...] = ()
-    scatter: float = 0.0  # the variance that is added to the stated ones
-    steps: tuple[float, ...] = ()  # the first time after each
+    scatter: float = 0.0  # variance that is added to the caller's error variances
+    steps: tuple[float, ...] = ()  # time of the first sample after each step
 
     @cached_property
     def processes(self) -> list[Process]:
@@ -165,12 +166,12 @@ class Model:
 
     @property
     def gains(self) -> Array:
-        """The nats that each sinusoid gains."""
+        """The gain of each sinusoid, in nats."""
         return self.solution.gains[: 2 * len(self.frequencies)].reshape(-1, 2).sum(axis=1)
 
     @cached_property
     def solution(self) -> Solution:
-        """Generalised least squares."""
+        """The generalised least-squares solution."""
         basis, rows = self.basis, []
         weighted = {process: process.solve(basis) for process in set(self.processes)}
         for y, process in zip(self.data.values, self.processes, strict=True):
@@ -198,7 +199,8 @@ class Model:
         penalty = sum(parameter_penalty(gain, 2 * channels) for gain in gains)
         penalty += HARMONIC_PENALTY * (len(gains) - count)
         for gain, tone in zip(gains @ (self.multiples == 1), self.tones, strict=True):
-            # A series whose fundamental is absent is only a cheap name for its harmonics.
+            # Penalise a weak fundamental. Otherwise a series would be a cheap way to add unrelated
+            # tones.
             penalty += (SERIES_PENALTY + 2 * max(2 * SERIES_PENALTY - gain, 0)) * (
                 tone.harmonics > 1
             )
@@ -211,11 +213,11 @@ class Model:
         penalty += sum(parameter_penalty(gain, channels) for gain in trend)
         penalty += self.line * LINE_PENALTY + len(self.steps) * (STEP_PENALTY + np.log(len(data.t)))
         penalty += sum(map(self._penalty, self.terms))
-        # Among few samples a fit takes more noise than its count of numbers says.
+        # With few samples, a fit absorbs more noise than its number of parameters suggests.
         return float(_misfit(self.processes, solution.noise) + penalty / spare)
 
     def with_tones(self, tones: tuple[Periodic, ...], steps: int = MAX_STEPS) -> "Model":
-        """With these series, moved to the nearest maximum by the Gauss–Newton method."""
+        """Return a copy with these series, optimised locally by the Gauss–Newton method."""
         model = replace(self, tones=tones)
         if not tones or not steps:
             return model
@@ -226,9 +228,9 @@ class Model:
         return self.with_tones(tuple(tone.moved(each) for tone in tones), steps - 1)
 
     def refitted(self, which: int, home: tuple[float, float] = (0, np.inf)) -> "Model":
-        """With one term fitted anew to the residual, and the white noise against all of them.
+        """Refit one random term to the residual, and the ratio of all terms to the white noise.
 
-        A wave stays within `home`.
+        The frequency of a wave stays within `home`.
         """
         old, residual, data = self.terms[which], self.solution.residual, self.data
         low, high = max(home[0], SLOWEST_WAVE), min(home[1], data.top)
@@ -269,7 +271,7 @@ class Model:
         return WAVE_PENALTY + max(float(place), 0)
 
     def _step(self) -> tuple[Array, float]:
-        """The change of the series' parameters, and the nats that it promises."""
+        """Return the Gauss–Newton step of the series' parameters, and its predicted gain."""
         count = sum(len(tone.parameters) for tone in self.tones)
         basis, solution, waves = self.basis, self.solution, slice(2 * len(self.frequencies))
         phasors = basis[waves][::2] + 1j * basis[waves][1::2]
@@ -293,7 +295,7 @@ class Model:
 
 
 def _misfit(processes: list[Process], noise: Array) -> float:
-    """Minus the log likelihood, at the best size of each channel's noise."""
+    """Return the negative log likelihood at the optimal noise variance of each channel."""
     return sum(
         (process.count * np.log(variance) + process.log_determinant) / 2
         for process, variance in zip(processes, noise, strict=True)

@@ -1,4 +1,4 @@
-"""The noise level over time, from what is loud at all frequencies at once."""
+"""Estimate the noise level over time from changes of power that affect all frequencies."""
 
 import numpy as np
 from scipy import ndimage
@@ -8,17 +8,17 @@ from rmd._numerics.fourier import power
 from rmd._numerics.markov import posterior
 from rmd._numerics.stft import Stft
 
-FRAMES = 128  # the level may change about this often
+FRAMES = 128  # approximate number of times that the level may change
 SHORTEST_WINDOW = 16
-LOUDEST = 6  # doublings above the usual level
-LEVEL_PENALTY = 4.0  # nats, for not being steady
+LOUDEST = 6  # the highest level is 2 to this power times the mean level
+LEVEL_PENALTY = 4.0  # nats, for a level that varies
 
 
 def noise_weights(white: Array, known: Array, left: Array, depth: int) -> Array | None:
-    """(N,) Reciprocal levels of a whitened residual, or None if it is steady.
+    """Return the (N,) reciprocal noise levels of a whitened residual, or None if it is steady.
 
-    `left` is the share of the noise that the fitted terms have left in it. The level may lie
-    `depth` halvings below the usual one.
+    `left` is the fraction of the noise that the fitted terms have not absorbed. The lowest level is
+    2^−`depth` times the mean level.
     """
     n = white.shape[-1]
     stft = Stft(max(2 ** int(np.log2(3 * n / FRAMES)), SHORTEST_WINDOW), np.isrealobj(white))
@@ -29,7 +29,7 @@ def noise_weights(white: Array, known: Array, left: Array, depth: int) -> Array 
     seen = ndimage.uniform_filter1d(1.0 * known, stft.window // 2)[:, centres]
     if n < 4 * stft.window or not strength.size:
         return None
-    # The mean of the logarithm is all but deaf to a wave, which fills only a few cells.
+    # The mean of the logarithm is insensitive to a wave, which fills only a few cells.
     logs = np.log(strength + 1e-20).mean(axis=2) + np.euler_gamma - np.log(seen + 1e-9)
     trusted = (seen > 0.4) + 1e-9
     loudness, cells = (

@@ -1,4 +1,4 @@
-"""How far each sample is trusted: not at all in a gap, and less in a noisy spell."""
+"""The weight of each sample: zero in a gap, and low in a noisy interval."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,24 +12,25 @@ from rmd._auto.likelihood.variance import noise_weights
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
-# In halvings of the noise. With more, a stretch that was interpolated would decide every fit.
+# The noise power may halve this many times. With more, an interpolated segment would dominate every
+# fit.
 QUIETEST_SPELL = 3
 FEW_VALUES = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Weighting:
-    """The linear map from (channels, N) samples to a spectrum whose noise is even.
+    """The linear map from (channels, N) samples to a spectrum with uniform noise.
 
-    The signal is first carried on a little past its ends, where it would otherwise break off and
-    leak. Real signals take the cosine transform. The mean is left out.
+    The signal is first extended a little past its ends, to reduce spectral leakage. Real signals
+    use the cosine transform. The mean is left out.
     """
 
     known: Array  # (channels, N)
     real: bool
-    bridge: Bridge  # fills what is unknown, by an autoregression
-    colours: Array  # each channel's noise spectrum over that of all
-    outline: Array  # each channel's amplitude spectrum, in broad strokes
+    bridge: Bridge  # fills the unknown samples by an autoregression
+    colours: Array  # each channel's noise spectrum relative to the mean of all channels
+    outline: Array  # each channel's smoothed amplitude spectrum
     weights: Array | None = None  # (N,) reciprocal noise levels; None if the noise is steady
     depth: int = QUIETEST_SPELL
     stationary: bool = False  # if so, no weights are estimated
@@ -37,7 +38,7 @@ class Weighting:
     @classmethod
     def of(cls, x: Array, known: Array) -> "Weighting":
         walk, flat = np.array([1, -1], x.dtype), np.ones((len(x), 1))
-        # Sparse counts are silent most of the time, though their variance does not change.
+        # Sparse counts are zero most of the time, although their variance does not change.
         counts = len(np.unique(x[:, :: 1 + x.shape[1] // 4096])) < FEW_VALUES
         bridge = Bridge(_padded(known, np.isrealobj(x)), walk)
         return cls(known, np.isrealobj(x), bridge, flat, flat, stationary=counts)
@@ -71,7 +72,7 @@ class Weighting:
 
     @cached_property
     def taper(self) -> Array:
-        """The root of `trust`, faded at the ends, where the whitened samples depend on a guess."""
+        """The square root of `trust`, tapered at the ends, where whitening uses extrapolation."""
         edge = np.minimum(np.arange(self.n), np.arange(self.n)[::-1]) + 1
         return np.sqrt(self.trust) * np.minimum(edge / min(ORDER, 1 + self.n // 32), 1) ** 2
 
@@ -128,7 +129,7 @@ class Weighting:
 
     @cached_property
     def _root_weights(self) -> Array:
-        """Held at their last values beyond the ends."""
+        """The square roots of the weights, held constant beyond the ends."""
         assert self.weights is not None
         return np.sqrt(self.weights).take(np.arange(self.size) - self.inside.start, mode="clip")
 
@@ -149,7 +150,7 @@ def _padded(x: Array, real: bool) -> Array:
 
 
 def _outline(level: Array, frequencies: Array) -> Array:
-    """Each channel's periodogram in broad strokes: its medians over octaves."""
+    """Smooth each channel's periodogram by interpolating its medians over octaves."""
     order = np.argsort(frequencies, kind="stable")
     count = int(np.log2(1 + len(order) / 8)) + 1
     edges = [int(8 * (1 + len(order) / 8) ** (k / count)) - 8 for k in range(count)]

@@ -1,4 +1,4 @@
-"""Fit a spectrum to a periodogram by Whittle's likelihood, and see which term it lacks."""
+"""Fit a spectrum to a periodogram by Whittle's likelihood, and propose knees and peaks."""
 
 import math
 from collections.abc import Sequence
@@ -25,12 +25,12 @@ from rmd._kernels import compiled
 from rmd._numerics.checks import Array
 
 QUICKEST_TREND = 4.0  # cycles in the whole signal, at the half-power point
-NARROWEST_PEAK = 0.7  # cycles on each side; what is narrower is a tone
-STEEPEST_DRIFT = 2.2  # a random walk falls with the power 2; what falls much faster is a trend
-CLIFF = 7.0  # in the log of the power, within half an octave: 30 dB
-FULL_BAND = 30  # cycles in the whole signal, below a cliff
+NARROWEST_PEAK = 0.7  # half-width in cycles per record; a narrower peak is a tone
+STEEPEST_DRIFT = 2.2  # a random walk has the exponent 2; a much steeper spectrum is a trend
+CLIFF = 7.0  # drop in log power within half an octave (30 dB) that marks a filter's cutoff
+FULL_BAND = 30  # lowest frequency of such a cutoff, in cycles per record
 MAX_STEPS = 25
-SETTLED = 0.1  # nats
+SETTLED = 0.1  # nats; the fit stops when a step predicts a smaller gain
 
 
 class Periodogram(NamedTuple):
@@ -59,7 +59,7 @@ def in_cells(f: Array, sums: Array, counts: Array, starts: Array) -> Array:
 
 
 def fit(start: Spectrum, data: Periodogram, slowest: float, fastest: float) -> Spectrum:
-    """The nearest maximum of the likelihood. Peaks outside the band stay as they are."""
+    """Maximise the likelihood locally. Peaks outside the band stay fixed."""
     cells, real, rows = data.in_cells(start), start.real, start.peak_rows
     moving = [k for k, peak in enumerate(start.peaks) if peak.touches(slowest, fastest)]
     staying = [k for k in range(len(rows)) if k not in moving]
@@ -87,9 +87,10 @@ def descend(
     steps: int,
     settled: float,
 ) -> Array:
-    """Damped Fisher scoring of the floor, its `knees` and the `peaks`, on top of what is `held`.
+    """Fit the floor, its `knees` and the `peaks` by damped Fisher scoring.
 
-    The rows of `limits` are the parameters' starts, their two bounds, and their penalties.
+    `held` is the fixed part of the density. The rows of `limits` are the initial values, the lower
+    bounds, the upper bounds and the penalties of the parameters.
     """
     (f, power, counts), (p, low, high, penalties) = cells, limits
     axis, split, knees, peaks = log_axis(f), 2 + 2 * len(knees), knees.copy(), peaks.copy()
@@ -111,7 +112,7 @@ def descend(
     for _ in range(steps):
         gradient = jacobian @ (counts * (ratio - 1)) - penalties
         free = ((p > low) | (gradient > 0)) & ((p < high) | (gradient < 0)) & (low < high)
-        # The secant in place of Fisher's constant: it crosses many decades in one step.
+        # A secant replaces Fisher's constant curvature, so one step can span many decades.
         secant = (ratio - 1) / np.log(ratio + 1e-9 * (ratio == 1))
         rows = jacobian * free[:, None]
         curvature = (rows * (counts * secant)) @ rows.T
@@ -128,23 +129,24 @@ def descend(
 
 
 def first_guess(data: Periodogram, real: bool) -> Spectrum:
-    """A power law through the log periodogram, on white noise below its quietest stretch."""
+    """Fit a power law to the log periodogram, and add white noise at the lowest allowed level."""
     f, power, counts = data.in_cells(Spectrum(real))
     slope, level = np.polyfit(log_axis(f), np.log(power), 1, w=np.sqrt(counts))
     return Spectrum(real, level, slope, data.quietest)
 
 
 def cliff_guess(data: Periodogram, real: bool) -> Spectrum | None:
-    """A power law that a filter has cut off, as in resampled data; None if there is no such edge.
+    """Fit a power law with a sharp cutoff, as in resampled data. Return None if there is none.
 
-    A fit cannot find this from a plain floor, which sinks to the stopband and leaves all to peaks.
+    A fit that starts from a plain floor cannot find this shape: the floor sinks to the stopband
+    level, and peaks take the passband.
     """
     f, power, counts = data.in_cells(Spectrum(real))
     order = np.argsort(np.abs(f))
     f, level, counts = np.abs(f)[order], np.log(power)[order], counts[order]
     beyond = np.append(np.maximum.accumulate(level[::-1])[::-1], np.inf)[f.searchsorted(1.5 * f)]
     edges = np.flatnonzero((level - beyond > CLIFF) & (f * data.n > FULL_BAND))
-    # The edge is where a whole octave still stands high, and not just a line.
+    # Require a high level over the whole octave below the cutoff, and not only at one line.
     drops = [np.median(level[f.searchsorted(f[k] / 2) : k + 1]) - beyond[k] for k in edges]
     if max(drops, default=0) < CLIFF:
         return None
@@ -162,7 +164,7 @@ def cliff_guess(data: Periodogram, real: bool) -> Spectrum | None:
 def next_knees(
     spectrum: Spectrum, data: Periodogram, least: float = KNEE_PENALTY / 2
 ) -> list[Knee]:
-    """The knees that a regression on the log periodogram likes best."""
+    """Propose the knees that gain most in a regression on the log periodogram."""
     f, power, counts = data.in_cells(spectrum)
     axis, total, root = log_axis(f), spectrum.density(f), np.sqrt(counts)
     floor, known = floor_shape(spectrum.level, spectrum.slope, spectrum.knee_rows, axis)
@@ -182,7 +184,7 @@ def next_knees(
 
 
 def next_peaks(density: Array, data: Periodogram) -> list[Peak]:
-    """The two peaks, of different widths, over which the periodogram stands highest."""
+    """Propose two peaks of different widths, where the periodogram most exceeds `density`."""
     f, found, size = data.frequencies, [], 4
     sums = np.append(0, np.cumsum(np.minimum(data.sums / density, 1e6)))
     counts = np.append(0, np.cumsum(data.counts))
@@ -208,7 +210,7 @@ def trend_peak(data: Periodogram) -> Peak:
 
 
 def _limits(start: Spectrum, peaks: Sequence[Peak], data: Periodogram) -> Array:
-    """(4, parameters) Where each starts, its two bounds, and its penalty."""
+    """Return the (4, parameters) initial values, lower bounds, upper bounds and penalties."""
     log, n = math.log, data.n
     slowest, widest = log(SLOWEST_WAVE / n), log(WIDEST_PEAK)
     rows = [start.level, log(data.quietest) - 10, 80, 0]

@@ -16,13 +16,17 @@ from rmd._numerics.fourier import power
 from rmd._numerics.smoothing import blur
 
 MAX_WAVES = 40
-VAIN_RIDGES = 3  # in a row, before the search for waves gives up
-FAINT = 2e-3  # of the energy found so far; a wave below it is not worth the time
+VAIN_RIDGES = 3  # the search for chirps stops after this many failed ridges in a row
+FAINT = 2e-3  # a wave below this fraction of the energy found so far is skipped
 LEAST_RIDGE = 6.0  # the score that a ridge in noise often reaches
 
 
 def add_chirps(model: Model, vain: list[Ridge]) -> Model:
-    """Follow ridges: first the loudest, which have raised the floor, then those above it."""
+    """Add chirps along spectrogram ridges.
+
+    The first pass finds the strongest ridges, which have raised the estimated noise floor. The
+    second pass finds the ridges above that floor.
+    """
     first = model
     for loudest in (True, False):
         if (
@@ -30,7 +34,7 @@ def add_chirps(model: Model, vain: list[Ridge]) -> Model:
             and model is first
             and np.allclose(_without_peaks(model.density) / model.density, 1)
         ):
-            break  # the same STFT again
+            break  # the second pass would see the same STFT
         patience, start = VAIN_RIDGES, None
         while patience and model is not start and len(model.find(Chirp)) < MAX_WAVES:
             start, found = model, model.find(Chirp)
@@ -49,14 +53,15 @@ def add_chirps(model: Model, vain: list[Ridge]) -> Model:
                 for parent in model.find(Chirp)[len(found) :]:
                     model = add_harmonics(model, parent)
                 model = refine(model, model.find(Chirp)[len(found) :], 2).reweighted()
-                if len(model.find(Chirp)) > len(found):  # or two models could take turns forever
+                # Without this test, two models could alternate forever.
+                if len(model.find(Chirp)) > len(found):
                     patience = min(patience + 2, VAIN_RIDGES)
                 break
     return model
 
 
 def _along(model: Model, ridge: Ridge, finer: Iterator[Ridge]) -> Model | None:
-    """With a wave along this ridge or, for as long as that is cheaper, along a finer one."""
+    """Add a chirp along this ridge, trying shorter windows for as long as the cost falls."""
     best = None
     for each in chain([ridge], finer):
         rate, reach = each.rate[each.span], 1 / each.window
@@ -78,7 +83,7 @@ def _energy(model: Model, ridge: Ridge) -> float:
 
 
 def split(model: Model, wave: Chirp) -> Model:
-    """What falls silent and comes back, or leaps in frequency, may be cheaper as several waves."""
+    """Split a chirp at its silences or at a frequency jump, if that lowers the cost."""
     starts = chirps.stretches(wave.curves)
     starts = starts if len(starts) > 1 else chirps.around_a_leap(wave.curves)
     if not 1 < len(starts) <= 8:
@@ -101,7 +106,7 @@ def add_harmonics(model: Model, parent: Chirp) -> Model:
 
 
 def refine(model: Model, waiting: Sequence[Chirp], turns: int) -> Model:
-    """Fit the trend and these waves again, each with all else taken out."""
+    """Refit the trend and these chirps, each with all other terms subtracted."""
     for trend in model.find(Trend):
         model = with_trend(model, trend.degree, trend.steps)
     for _ in range(turns):
@@ -117,5 +122,5 @@ def refine(model: Model, waiting: Sequence[Chirp], turns: int) -> Model:
 
 
 def _without_peaks(density: Array) -> Array:
-    """The highest spectrum below this one that only falls and then rises."""
+    """Return the highest spectrum below this one that only falls and then rises."""
     return np.maximum(np.minimum.accumulate(density), np.minimum.accumulate(density[::-1])[::-1])

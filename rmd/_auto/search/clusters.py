@@ -1,4 +1,4 @@
-"""Terms that lie together, and may be cheaper as one."""
+"""Replace terms that are close in frequency by one term, if that lowers the cost."""
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations
@@ -20,7 +20,7 @@ CLUSTERED = 8  # cycles in the whole signal; tones this close may be parts of on
 
 
 def merge_clusters(model: Model, vain: set[tuple[int, ...]]) -> Model:
-    """Terms that lie together may be cheaper as one peak, or as one wave."""
+    """Replace each cluster of terms by one peak or one chirp, if that lowers the cost."""
     modes = [m for m in modes_of(model) if m.kind != "trend" and not isinstance(m.term, Resonance)]
     for cluster in [*_clusters(modes, model.n), *_sidebands(modes, model.n)]:
         if sum(mode.energy for mode in cluster) < FAINT * modes[0].energy:
@@ -48,7 +48,7 @@ def merge_clusters(model: Model, vain: set[tuple[int, ...]]) -> Model:
                 first = reoffered(bare.under(bare.spectrum.with_term(resonance)), others)
                 trials.append(first.refitted(*resonance.band))
         starts = chirps.traced(np.sum([mode.wave for mode in cluster], axis=0), width)
-        # Two tones are exactly a carrier under a sinusoid, and yet they are two.
+        # A pair of tones equals a sinusoidally modulated carrier, but is kept as two tones.
         if not terms or len(cluster) > 1 + all(mode.kind == "tone" for mode in cluster):
             trials += [with_chirp(model, bare, old, curves) for curves in starts]
         model = cheapest(model, trials)
@@ -56,7 +56,7 @@ def merge_clusters(model: Model, vain: set[tuple[int, ...]]) -> Model:
 
 
 def merge_bends(model: Model) -> Model:
-    """Tones that follow one another closely from zero up may be cheaper as a smooth trend."""
+    """Replace closely spaced tones near zero frequency by a smooth trend, if that costs less."""
     tones = sorted(model.find(Tone), key=lambda tone: abs(tone.frequency))
     cycles = np.abs([0, *(tone.frequency for tone in tones), 1]) * model.n
     if not (slow := tones[: (np.diff(cycles) > SLOWEST_WAVE).argmax()]):
@@ -71,7 +71,7 @@ def merge_bends(model: Model) -> Model:
 
 
 def _sidebands(modes: Sequence[Mode], n: int) -> Iterator[list[Mode]]:
-    """A strong tone with two weaker ones, of about one size, evenly on both sides of it."""
+    """Yield each strong tone with two weaker, similar tones placed symmetrically around it."""
     tones = [mode for mode in modes if mode.kind == "tone"][:12]
     for carrier, first, second in combinations(tones, 3):
         offsets = first.frequency - carrier.frequency, second.frequency - carrier.frequency
@@ -81,7 +81,7 @@ def _sidebands(modes: Sequence[Mode], n: int) -> Iterator[list[Mode]]:
 
 
 def _clusters(modes: Sequence[Mode], n: int) -> Iterator[list[Mode]]:
-    """The strongest mode with those that lie on it, and the tones next to those; then the next."""
+    """Yield clusters: the strongest remaining mode, the modes on it, and their adjacent tones."""
     while modes:
         cluster = [modes[0]]
         for member in cluster:

@@ -1,4 +1,4 @@
-"""Two chirps that cross. Ridges break or change sides there, so the pair is proposed as a whole."""
+"""Propose two crossing chirps together, because single ridges break or swap at a crossing."""
 
 from collections.abc import Iterator
 
@@ -14,13 +14,14 @@ from rmd._auto.terms.ridges import Ridge
 from rmd._numerics.checks import Array
 from rmd._numerics.smoothing import blur
 
-APART = 0.25  # of their largest distance, from which two rates are taken as measured well
-LOUD = 0.01  # of the strongest chirp's energy
+# Two frequencies are reliable where their distance exceeds this fraction of its maximum.
+APART = 0.25
+LOUD = 0.01  # fraction of the strongest chirp's energy
 TURNS = 6
 
 
 def with_crossing(model: Model) -> Model:
-    """With two chirps in place of all, if they part on both sides of one meeting and that pays."""
+    """Replace all chirps by two that meet and separate again, if that lowers the cost."""
     found = model.find(Chirp)
     loud = [c for c in found if c.energy > LOUD * max(e.energy for e in found)]
     loud = [chirp for chirp in loud if not chirp.curves.guide]
@@ -34,9 +35,10 @@ def with_crossing(model: Model) -> Model:
 
 
 def _paths(model: Model, found: list[Chirp]) -> Iterator[tuple[Array, slice, int]]:
-    """(2, N) rates through the place where the two loudest chirps meet, and their span.
+    """Yield candidate paths through the point where the two strongest chirps meet.
 
-    The number says into how many windows the span may be cut, to correct those rates.
+    Each has (2, N) frequencies, their span, and the number of windows into which the span may be
+    cut to correct those frequencies.
     """
     n, t = model.n, np.arange(model.n)
     sizes = np.zeros((len(found), n))
@@ -52,18 +54,18 @@ def _paths(model: Model, found: list[Chirp]) -> Iterator[tuple[Array, slice, int
     meeting, alive = apart[np.diff(apart).argmax()], np.flatnonzero(sizes[0])
     span, middle = slice(alive[0], alive[-1] + 1), (first + second) / 2
     smooth = Polynomial.fit(apart, middle[apart], 2)(t)
-    for side in (-1, 1):  # they cross once, or else twice or not at all
+    for side in (-1, 1):  # the chirps either cross once, or cross twice or not at all
         signed = distance[apart] * np.where(apart > meeting, side, 1)
         halves = np.outer([0.5, -0.5], Polynomial.fit(apart, signed, 4)(t))
         yield smooth + halves, span, 4
-        # Where only the louder rate is known, its side follows from the smooth mean.
+        # Where only the stronger chirp is known, the smoothed mean tells which side it is on.
         alone = first - np.sign(first - smooth) * np.abs(halves[0])
         mean = ndimage.median_filter(np.where(sizes[1] > 0, middle, alone), n // 40 | 1)
         yield blur(mean, 1.0 * (sizes[0] > 0), max(n // 100, 1)) + halves, span, 24
 
 
 def _fitted(model: Model, rates: Array, span: slice, pieces: int, rival: float) -> Model | None:
-    """With a chirp along each of the rates. Each is fitted in turn, with the other taken out."""
+    """Add a chirp along each frequency path. Each is fitted in turn with the other subtracted."""
     window, cost = max((span.stop - span.start) // pieces, 8), model.refitted().cost
     for turn in range(TURNS):
         for rate in rates:

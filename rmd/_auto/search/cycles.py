@@ -18,9 +18,9 @@ from rmd._numerics.smoothing import blur
 
 SHORTEST_PERIOD = 8  # samples
 PROPOSALS = 3
-# A peak of the autocorrelation is an echo if one this high lies at a divisor of its lag.
+# An autocorrelation peak is ignored if a peak of this relative height lies at a divisor of its lag.
 ECHO = 0.85
-FIRST_JITTER = 0.2  # of the period, which the first marks may stray
+FIRST_JITTER = 0.2  # timing jitter that is allowed for the first marks, in periods
 
 
 class Proposal(NamedTuple):
@@ -30,9 +30,9 @@ class Proposal(NamedTuple):
 
 
 def add_cycles(model: Model, calendars: Mapping[str, Array]) -> Model | None:
-    """With the repeating shape that lowers the cost most, or None if none does.
+    """Add the repeating shape that lowers the cost most, or return None if none does.
 
-    The noise is first taken as stationary, because weights would turn down the very cycles.
+    The noise is first taken as stationary, because weights would suppress the cycles themselves.
     """
     if not model.real:
         return None
@@ -61,14 +61,14 @@ def add_cycles(model: Model, calendars: Mapping[str, Array]) -> Model | None:
 
 
 def refined_cycles(model: Model, track: bool = False) -> Model:
-    """After one more round of fitting. To `track` is to look for all the marks anew."""
+    """Refit the repeating shape once. If `track` is true, search for all its marks again."""
     for term in model.find(Cycles):
         model = with_cycles(model, term.marks, term.rule, track and not term.rule) or model
     return model
 
 
 def _first_fit(model: Model, proposal: Proposal, brief: bool = False) -> Model | None:
-    """With marks at the envelope's peaks, and then where the shape that they give matches."""
+    """Fit a shape with marks at the envelope's peaks, then move them by a matched filter."""
     n, (period, _, coarse) = model.n, proposal
     envelope = np.interp(np.arange(n) / n, np.arange(len(coarse)) / len(coarse), coarse)
     envelope = ndimage.uniform_filter1d(envelope, int(period / 24) | 1)
@@ -77,7 +77,7 @@ def _first_fit(model: Model, proposal: Proposal, brief: bool = False) -> Model |
     marks = best_marks(envelope / np.sqrt(spread + 1e-300) - 1, period, FIRST_JITTER, tails=30)
     if len(marks) < FEWEST_CYCLES:
         return None
-    if brief:  # the envelope is too coarse to place a click
+    if brief:  # the envelope is too coarse to locate a click
         near = (
             marks.astype(int)[:, None] + np.arange(-int(period / 16), period / 16, dtype=int)
         ).clip(0, n - 1)
@@ -96,7 +96,7 @@ def _has_clicks(model: Model) -> bool:
 
 
 def _holds_a_wave(model: Model) -> bool:
-    """Whether the cycle is only the slow variation of a faster wave, as a week is of its days."""
+    """Test whether the cycle only modulates a faster wave, as a week modulates a daily cycle."""
     (term,) = model.find(Cycles)
     x = model.signal
     turn, ones = np.exp(2j * np.pi * term.phase(model.n)), np.ones(model.n)
@@ -106,7 +106,7 @@ def _holds_a_wave(model: Model) -> bool:
 
 
 def _proposals(model: Model) -> list[Proposal]:
-    """The highest peaks that lie apart. One that many cycles bear out has a small advantage."""
+    """Return the highest peaks with distinct periods. Shorter periods are slightly favoured."""
     found = [each for envelope in _envelopes(model) for each in _periods(envelope, model.n)]
     chosen: list[Proposal] = []
     for each in sorted(found, key=lambda each: -each.correlation / each.period**0.1):
@@ -116,14 +116,14 @@ def _proposals(model: Model) -> list[Proposal]:
 
 
 def _envelopes(model: Model) -> Iterator[Array]:
-    """The whitened signal's envelope in each band of two octaves in which it is impulsive."""
+    """Yield the whitened signal's envelope in each two-octave band in which it is impulsive."""
     spectrum = fft.rfft(model.whitened())
     top = spectrum.shape[1]
     while top > 48:
         band = spectrum[:, top // 4 : top]
         band = band * np.sin(np.pi * (np.arange(band.shape[1]) + 0.5) / band.shape[1]) ** 0.5
         squares = (np.abs(fft.ifft(band, fft.next_fast_len(2 * band.shape[1]))) ** 2).sum(axis=0)
-        # The spectral kurtosis (Antoni, 2006), against five times its spread in Gaussian noise.
+        # Compare the spectral kurtosis (Antoni, 2006) with five times its spread in Gaussian noise.
         excess = np.mean(squares**2) / (np.mean(squares) ** 2 + 1e-300) - 1 - 1 / len(band)
         if excess > 0.1 + 5 / np.sqrt(band.shape[1]):
             yield np.sqrt(squares)
@@ -141,7 +141,7 @@ def _periods(envelope: Array, n: int) -> list[Proposal]:
     low = max(SHORTEST_PERIOD * m / n, 8)
     while low < m / FEWEST_CYCLES:
         high = min(2 * low, m / FEWEST_CYCLES)
-        squares = f**2 * low * high  # of the harmonic's number
+        squares = f**2 * low * high  # the squared harmonic number
         lags = fft.irfft(spectrum * squares**2 / (0.1 + squares**2) / (1 + (squares / 36) ** 2))
         at, low = np.arange(int(low), int(high) + 1), 2 * low
         at = at[(lags[at] > lags[at - 1]) & (lags[at] >= lags[at + 1])]

@@ -1,4 +1,4 @@
-"""Trials that take terms out of a band, put another in, and offer the old ones again."""
+"""Trials that remove the terms of a band, add a new term, and then try the old ones again."""
 
 from collections.abc import Sequence
 
@@ -15,7 +15,7 @@ from rmd._auto.terms.tones import Tone, with_tone
 def cleared(
     model: Model, low: float, high: float, parts: Sequence[Term] | None = None
 ) -> tuple[Model, list[Term | Peak]]:
-    """The model without a band's peaks and `parts`, by default its tones; and those terms."""
+    """Remove a band's peaks and `parts` (by default its tones). Return the model and them."""
     if parts is None:
         parts = [tone for tone in model.find(Tone) if low < tone.frequency < high]
     peaks = [peak for peak in model.spectrum.peaks if peak.side and peak.touches(low, high)]
@@ -25,7 +25,7 @@ def cleared(
 def with_chirp(
     model: Model, bare: Model, old: Sequence[Term | Peak], curves: Curves, turns: int = 5
 ) -> Model | None:
-    """`bare` with a wave, fitted in turn with the spectrum while it may yet overtake `model`."""
+    """Add a chirp to `bare`. Refit it and the spectrum in turn while it may still beat `model`."""
     trial, cost = bare, np.inf
     held: list[Chirp] = []
     for _ in range(turns):
@@ -51,7 +51,7 @@ def with_chirp(
 
 
 def reoffered(trial: Model, old: Sequence[Term | Peak]) -> Model:
-    """With those of the strongest `old` tones that still pay."""
+    """Add back those of the strongest `old` tones that still lower the cost."""
     tones = sorted((term for term in old if isinstance(term, Tone)), key=lambda tone: -tone.energy)
     for tone in tones[:3]:
         again = with_tone(trial, tone.frequency)

@@ -1,4 +1,4 @@
-"""Find the cheapest model. Each move proposes a change, which is kept only if the cost falls."""
+"""Find the model of lowest cost. Each step proposes a change, and keeps it if the cost falls."""
 
 from collections.abc import Sequence
 
@@ -21,19 +21,20 @@ from rmd._numerics.fourier import power
 
 MAX_ROUNDS = 4
 TONES_BESIDE_IMPACTS = 3
-# In a near tie, harmonics describe a wave better than a shape of fixed length.
+# A repeating shape must win by this margin, because in a near tie harmonics describe a wave better.
 DECISIVE = 50.0  # nats
 
 
 def search(model: Model, calendar: Calendar) -> tuple[Model, Impacts | None]:
-    """A repeating shape stands in for many other terms, so the search runs with it and without."""
+    """Search with and without a repeating shape, because one shape can replace many terms."""
     seasons = calendar.frequencies
     ringing = with_ringdown(model)
-    model = add_trend(model, highest=1)  # a curve would follow the waves that are not yet found
+    # A higher degree would fit the waves that are not yet found.
+    model = add_trend(model, highest=1)
     impacts, model = find_impacts(model), with_mode_shapes(add_seasons(model, seasons))
     cyclic = add_cycles(add_tones(model, seasons, lone=True, most=2), calendar.marks)
     if impacts and not (cyclic and _explains(cyclic, model, impacts)):
-        # Their spectrum is a comb of many lines, which the peaks describe well enough.
+        # The spectrum of impacts is a comb of many lines, which peaks describe well enough.
         model = add_tones(shape_spectrum(model), seasons, lone=False, most=TONES_BESIDE_IMPACTS)
         return prune(model), impacts
     plain, cyclic = _descend(model, seasons), cyclic and _descend(cyclic, seasons)
@@ -44,7 +45,7 @@ def search(model: Model, calendar: Calendar) -> tuple[Model, Impacts | None]:
 
 
 def _explains(cyclic: Model, plain: Model, impacts: Impacts) -> bool:
-    """Whether the impacts are alike, so that a repeating shape takes most of their energy."""
+    """Test whether the impacts are so similar that a repeating shape has most of their energy."""
     multiple = impacts.frequency * cyclic.find(Cycles)[0].period
     share = impacts.share_at(plain.frequencies)
     left, whole = (power(each.coefficients).sum(axis=0) @ share for each in (cyclic, plain))
@@ -71,7 +72,7 @@ def _descend(model: Model, seasons: Sequence[float]) -> Model:
 
 
 def prune(model: Model) -> Model:
-    """Drop every term that no longer pays."""
+    """Remove every term that no longer lowers the cost."""
     for term in sorted(model.terms, key=lambda term: term.energy):
         model = model.without(term) if model.gain(term) < 0 else model
     model = model.pruned(-1, 1)

@@ -1,7 +1,7 @@
-"""A resonance that all channels share, with a mode shape, as in a structure under wind or traffic.
+"""Find resonances with a mode shape across channels, as in a structure under wind or traffic.
 
-A peak of the noise spectrum is independent in every channel. Here it is offered as a term that has
-only the few combinations of channels in which it really lies.
+A peak of the noise spectrum is independent in every channel. This module proposes it as a term that
+is confined to the few combinations of channels in which it occurs.
 """
 
 import numpy as np
@@ -15,13 +15,17 @@ from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 from rmd._numerics.measures import analytic
 
-HEIGHTS = np.append(0, np.geomspace(1e-3, 30, 24))  # that are tried, over the peak's own
-FAINT = 0.05  # of the largest gain; a combination that gains less only corrects the floor
+# Trial heights, relative to the peak's fitted height.
+HEIGHTS = np.append(0, np.geomspace(1e-3, 30, 24))
+FAINT = 0.05  # a combination below this fraction of the largest gain only corrects the noise floor
 RANDOM = (1.4, 3.5)  # mean |z|⁴ over the squared mean of |z|²; it is 2 for a random wave
 
 
 def with_mode_shapes(start: Model) -> Model:
-    """This precedes the search for tones, which would take a peak's highest bins for lines."""
+    """Replace peaks by resonances with mode shapes, where that lowers the cost.
+
+    This runs before the search for tones, which would mistake a peak's highest bins for lines.
+    """
     if len(start.residual) == 1:
         return start
     model = shape_spectrum(start)
@@ -34,7 +38,7 @@ def with_mode_shapes(start: Model) -> Model:
         bare = whole.under(whole.spectrum.without([peak]))
         if whole.spectrum.oscillates(peak, model.n) and (term := _resonance(bare, peak)):
             trial, tone = bare.swap([], [term]).refitted(), with_tone(bare, peak.frequency)
-            # A ring-down has the same spectrum. If it is one, it is left to the search for tones.
+            # A ring-down has the same spectrum, and is left to the search for tones.
             if not tone or trial.cost < tone.refitted().with_term(peak).cost - HOPELESS:
                 model = cheapest(model, [trial])
     if not model.find(Resonance):
@@ -69,7 +73,7 @@ def _resonance(model: Model, peak: Peak) -> Resonance | None:
 
 
 def _is_random(wave: Array, white: Array, weights: Array) -> bool:
-    """Whether its envelope varies as that of noise does, and it has no lines in its spectrum."""
+    """Test whether the envelope varies like that of noise and the spectrum has no lines."""
     loudness = power(analytic(wave)).sum(axis=0)
     in_time = np.mean(loudness**2) / np.mean(loudness) ** 2
     in_frequency = (power(white) ** 2 @ weights) * weights.sum() / (power(white) @ weights) ** 2

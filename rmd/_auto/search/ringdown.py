@@ -1,7 +1,7 @@
 """A free decay from the first sample on, such as a hammer test or a free induction decay.
 
-Its modes overlap in the spectrum, and its loud start passes for loud noise. They are therefore
-proposed all together, by the matrix pencil method (Hua and Sarkar, 1990).
+Its modes overlap in the spectrum, and its strong start can be mistaken for strong noise. The modes
+are therefore proposed together, by the matrix pencil method (Hua and Sarkar, 1990).
 """
 
 import numpy as np
@@ -14,8 +14,8 @@ from rmd._auto.terms.tones import fit_tones, refine_tones
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import detrended, power
 
-LOUDER = 1.5  # times the power of the rest, at the start of the signal
-LONGEST = 768  # samples in the pencil
+LOUDER = 1.5  # the start of the signal must have this multiple of the power of the rest
+LONGEST = 768  # most samples that the matrix pencil uses
 MOST_POLES = 24
 ABOVE_NOISE = 2.5  # times the median singular value (Gavish and Donoho, 2014)
 
@@ -24,7 +24,8 @@ def with_ringdown(model: Model) -> Model | None:
     """A model of damped tones in stationary noise, or None if the signal does not decay."""
     x = model.weighting.inverse(model.coefficients)
     level = detrended(x)
-    level -= ndimage.uniform_filter1d(level, model.n // 16 + 2)  # a trend is no ring-down
+    # Remove the trend, which is not a ring-down.
+    level -= ndimage.uniform_filter1d(level, model.n // 16 + 2)
     energy = np.cumsum(power(level).sum(axis=0))
     lengths = np.geomspace(12, max(model.n / 3, 12), 12).astype(int)
     ratios = (

@@ -8,7 +8,11 @@ MAX_PEAKS = 16
 
 
 def shape_spectrum(model: Model) -> Model:
-    """Add knees and peaks. A peak that is no wave only mends the floor, so knees go first."""
+    """Add knees and peaks to the noise spectrum while the cost falls.
+
+    A peak that is too broad or too low to be a wave only corrects the noise floor. It is accepted
+    only if no knee and no other peak lowers the cost.
+    """
     for _ in range(MAX_PEAKS):
         now, data = model.spectrum, model.periodogram
         terms: list[Knee | Peak] = [*whittle.next_knees(now, data)]

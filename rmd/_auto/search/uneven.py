@@ -1,4 +1,4 @@
-"""Find the cheapest model of samples at any times. A change is kept only if the cost falls."""
+"""Find the model of lowest cost for uneven times. A change is kept only if the cost falls."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -19,11 +19,11 @@ MAX_TONES = 30
 MAX_WAVES = 4
 MAX_HARMONICS = 24
 MAX_OFFSETS = 8
-RIVALS = 6  # peaks that are tried for a tone, since an alias may stand highest
-NEAR = 0.15  # of their frequency; tones this close may be one wave
-GREED = 4.0  # nats that a third or later tone in a cluster gains by being picked from a wave
-SCATTERS = (0.0, 0.3, 1.0, 4.0, 20.0, 1e3)  # variances, over the median of the stated ones
-LIKELY_WAVE = 2.0  # nats that a bulge of the spectrum must promise
+RIVALS = 6  # number of peaks that are tried for a tone, since the highest may be an alias
+NEAR = 0.15  # tones within this fraction of their frequency may be one wave
+GREED = 4.0  # nats that a cluster's third or later tone gains merely by fitting a random wave
+SCATTERS = (0.0, 0.3, 1.0, 4.0, 20.0, 1e3)  # added variances, relative to the median error variance
+LIKELY_WAVE = 2.0  # predicted gain in nats that a broad spectral peak needs to be tried
 
 
 def cheapest(models: Iterable[Model]) -> Model:
@@ -31,7 +31,10 @@ def cheapest(models: Iterable[Model]) -> Model:
 
 
 def search(model: Model, progress: Callable[[int], None]) -> Model:
-    """Tones come first: a wave would swallow close ones, which then never pay one by one."""
+    """Search for tones first, and then for random waves.
+
+    A random wave would absorb close tones, and no single one of them would then lower the cost.
+    """
     for _ in range(MAX_ROUNDS):
         start = model.cost
         model = _with_tones(_with_scatter(model))
@@ -52,13 +55,13 @@ def without_term(model: Model, which: int) -> Model:
 
 
 def with_a_tone(model: Model, low: float = 0, high: float = np.inf) -> list[Model]:
-    """With one more series, at each of the highest peaks in a band."""
+    """Return trials that each add one series, at one of the highest peaks in a band."""
     starts = [model.with_tones((*model.tones, Periodic(f))) for f in _peaks(model, low, high)]
     return [_with_harmonics(start, len(model.tones)) for start in starts]
 
 
 def _with_harmonics(model: Model, which: int) -> Model:
-    """With more harmonics in one series for as long as they pay. Every second one may be absent."""
+    """Add harmonics to one series while the cost falls. Every second harmonic may be absent."""
     tone = model.tones[which]
     before, after = model.tones[:which], model.tones[which + 1 :]
     for more in range(tone.harmonics + 1, min(tone.harmonics + 2, MAX_HARMONICS) + 1):
@@ -69,7 +72,7 @@ def _with_harmonics(model: Model, which: int) -> Model:
 
 
 def _with_a_decay(model: Model) -> list[Model]:
-    """With a decay in the last series, if the residual's gradient asks for one."""
+    """Try a decay in the last series, if the residual's gradient suggests one."""
     *others, last = model.tones
     t, gradient = model.data.t, model.solution.gradient
     sums = np.cumsum(gradient * last.phasors(t)[0], axis=1)
@@ -79,7 +82,7 @@ def _with_a_decay(model: Model) -> list[Model]:
 
 
 def _with_a_step(model: Model) -> list[Model]:
-    """With a step where the residual's mean changes most plainly, or where it jumps most."""
+    """Try a step where the residual's mean changes most clearly, and at its largest jump."""
     t, solution = model.data.t, model.solution
     share, sums = np.arange(1, len(t)) / len(t), np.cumsum(solution.gradient, axis=1)[:, :-1]
     edge, jumps = max(len(t) // 100, 3), np.diff(solution.residual) * model.data.known[:, 1:]
@@ -91,14 +94,14 @@ def _with_a_step(model: Model) -> list[Model]:
 
 
 def _with_scatter(model: Model) -> Model:
-    """Stated errors leave out what the model does not describe, so a variance is added to them."""
+    """Add the best common variance to the stated errors, which do not include model error."""
     if model.data.variances is None:
         return model
     return cheapest(replace(model, scatter=each) for each in SCATTERS)
 
 
 def _with_tones(model: Model) -> Model:
-    """With every tone that pays, and the line and the drift."""
+    """Add tones, chirps, steps, the line and the drift while the cost falls."""
     while len(model.tones) < MAX_TONES:
         tones = with_a_tone(model)
         trials = [model, replace(model, line=True), *tones, *_with_a_step(model)]
@@ -117,7 +120,7 @@ def _with_tones(model: Model) -> Model:
 
 
 def _with_waves(model: Model) -> Model:
-    """With a wave for each cluster of tones, and for each bulge of the spectrum, if that pays."""
+    """Try a random wave for each cluster of tones and for each broad spectral peak."""
     for cluster in _clusters(model):
         if len(model.terms) <= MAX_WAVES:
             others = [t for t in model.tones if not cluster[0] - 1 < t.frequency < cluster[-1] + 1]
@@ -167,7 +170,7 @@ def _settled(model: Model) -> Model:
 
 
 def _exchanged(model: Model) -> Model:
-    """Drop what no longer pays, and move each tone to its best alias."""
+    """Remove terms that no longer lower the cost, and move each tone to its best alias."""
     model = cheapest([model, replace(model, line=False)])
     for step in model.steps:
         rest = replace(model, steps=tuple(each for each in model.steps if each != step))
@@ -186,7 +189,7 @@ def _exchanged(model: Model) -> Model:
 
 
 def _gains(model: Model) -> tuple[Array, Array]:
-    """Lomb's periodogram under the model's noise: roughly, the nats that a tone would gain."""
+    """Return Lomb's periodogram under the model's noise: roughly a tone's gain, in nats."""
     data, solution = model.data, model.solution
     f, sums = scattered_transform(data.t, solution.gradient, data.top)
     coarse = [np.geomspace(1, data.top, 24)]
@@ -212,13 +215,16 @@ def _peaks(model: Model, low: float, high: float) -> list[float]:
     net = gains[at] - model.data.place_penalty(f[at])
     order = np.argsort(-net)[:RIVALS]
     best = at[order[gains[at[order]] > 0.6 * gains[at[order[:1]]]]] if len(at) else at
-    # The slowest of the peaks that the grid cannot tell from the highest.
+    # Also try the lowest-frequency peak whose height is close to the highest.
     alike = at[gains[at] > 0.85 * gains[at].max(initial=0)][:1]
     return list(dict.fromkeys(f[[*best, *alike]].tolist()))
 
 
 def _bulge(model: Model, f: Array, gains: Array) -> tuple[float, float] | None:
-    """The centre and half-width of the band that stands highest, but for its one highest line."""
+    """Return the centre and half-width of the band with the most excess power, or None.
+
+    The periodogram is clipped, so that a single line cannot decide.
+    """
     channels, found = len(model.data.values), []
     inside = slice(f.searchsorted(model.data.nyquist) + 1)
     f, level = f[inside], np.minimum(gains[inside] / channels, 8)

@@ -11,13 +11,13 @@ from rmd._numerics.smoothing import blur
 
 FRAMES = 32  # each is twice as long as the hop between them
 FEWEST_SAMPLES = 200
-STEP = 8.0  # in bins, the standard deviation of the ridge's move from one frame to the next
-CLEAR = 3.0  # times the noise, the median height of a ridge
-DEGREES = (2, 3, 5, 8)  # of the polynomial that is tried for the phase
+STEP = 8.0  # standard deviation of the ridge's change between frames, in bins
+CLEAR = 3.0  # a ridge's median height must be at least this multiple of the noise
+DEGREES = (2, 3, 5, 8)  # polynomial degrees that are tried for the phase
 
 
 def chirp_proposals(model: Model) -> list[Periodic]:
-    """Along the strongest ridge of the residual, unless one frequency describes it as well."""
+    """Propose chirps along the residual's strongest ridge, unless a tone fits it as well."""
     t, y = model.data.t, model.solution.gradient
     if len(t) < FEWEST_SAMPLES:
         return []
@@ -39,7 +39,7 @@ def chirp_proposals(model: Model) -> list[Periodic]:
 
 
 def _spectrogram(t: Array, y: Array, centres: Array, top: float) -> tuple[Array, Array]:
-    """The frequencies, and (frames, frequencies) power over each frame's median."""
+    """Return the frequencies, and the (frames, frequencies) power relative to frame medians."""
     rows, half = [], 1 / (len(centres) - 1)
     for centre in centres:
         own = slice(*t.searchsorted([centre - half, centre + half]))

@@ -1,1 +1,1 @@
-"""The terms that a signal is a sum of, and how each is fitted."""
+"""The terms of the signal model, and the functions that fit them."""

@@ -15,22 +15,23 @@ from rmd._numerics.fourier import power
 from rmd._numerics.measures import analytic
 from rmd._numerics.smoothing import blur, sinusoidal, smooth
 
-CLOSEST_KNOTS = 0.75  # cycles; a quicker envelope would reach the baseline and the next harmonic
-FEWEST_CYCLES = 2.5  # fewer are a click
+CLOSEST_KNOTS = 0.75  # cycles; a faster envelope would overlap the baseline and the next harmonic
+FEWEST_CYCLES = 2.5  # a wave with fewer cycles is a click
 MAX_HARMONIC = 24
-HARMONIC_PENALTY = 4.0  # nats, to name a multiple
-WAVE_PENALTY = 4.0  # sets the rate of false waves in noise
+HARMONIC_PENALTY = 4.0  # nats, for the choice of the harmonic number
+WAVE_PENALTY = 4.0  # sets the false alarm rate for chirps in noise
 EDGE_PENALTY = 3.0  # for a start or an end inside the signal
-SILENT = 0.2  # of a wave's peak amplitude
-LEAP = 0.6  # of the whole range of its rate
-CARRIED = 0.6  # the share of a wave's square that is one tone, if it has a steady carrier
+SILENT = 0.2  # a wave is silent below this fraction of its peak amplitude
+LEAP = 0.6  # a frequency jump covers at least this fraction of the wave's frequency range
+CARRIED = 0.6  # with a steady carrier, one tone makes up this fraction of the squared wave
 STEADY = 1.6  # mean |z|⁴ over mean |z|² squared: 1 for a tone, 2 for noise, which has no phase
 
 
 class Curves(NamedTuple):
-    """A wave's phase and amplitude within its `span`, and how many numbers it takes to draw them.
+    """A wave's phase and amplitude within its `span`, and their degrees of freedom.
 
-    A harmonic is smooth against a `guide`: its parent's amplitude, and a `multiple` of its phase.
+    A harmonic is smoothed relative to a `guide`: its parent's amplitude, and a `multiple` of its
+    parent's phase.
     """
 
     span: slice
@@ -54,11 +55,11 @@ class Curves(NamedTuple):
 
     @property
     def resolution(self) -> float:
-        """The samples over which the wave changes little."""
+        """The number of samples over which the wave changes little."""
         return len(self.phase) / max(self.amplitude_dof, self.phase_dof)
 
     def rate(self, n: int, real: bool) -> Array:
-        """(n,) The frequency, held beyond the span."""
+        """Return the (n,) instantaneous frequency, held constant beyond the span."""
         rate = np.gradient(self.phase) / (2 * np.pi)
         rate -= np.round(rate)
         at = np.arange(-self.span.start, n - self.span.start)
@@ -75,7 +76,7 @@ class Chirp(Term):
 
 
 def along_ridge(model: Model, ridge: Ridge) -> Curves:
-    """The residual, demodulated along a ridge and blurred."""
+    """Return initial curves from the residual, demodulated along a ridge and smoothed."""
     span, phase = ridge.span, 2 * np.pi * np.cumsum(ridge.rate[ridge.span])
     y, precision = (each[:, span] for each in model.around(ridge.rate))
     carrier, hop = np.exp(-1j * phase), max(ridge.window // 3, 2)
@@ -87,7 +88,7 @@ def along_ridge(model: Model, ridge: Ridge) -> Curves:
 
 
 def traced(wave: Array, width: float) -> Iterator[Curves]:
-    """A wave that is already free of noise: by its analytic phase, and on a steady carrier."""
+    """Yield initial curves for a noise-free wave, from its analytic phase or a steady carrier."""
     z = _principal(analytic(wave))
     loud = np.flatnonzero(np.abs(z) > 0.15 * np.abs(z).max())
     margin = int(0.5 / width)
@@ -96,11 +97,11 @@ def traced(wave: Array, width: float) -> Iterator[Curves]:
     phase, amplitude_dof = np.unwrap(np.angle(z)), 4 * width * len(z)
     if np.mean(power(z) ** 2) < STEADY * np.mean(power(z)) ** 2:
         yield Curves(span, phase, np.abs(z), amplitude_dof, amplitude_dof)
-    # Under an amplitude that changes sign, the carrier shows only in the square.
+    # If the amplitude changes sign, the carrier appears only in the squared signal.
     rate = np.angle(np.vdot(z[:-1], z[1:]))
     turned, size = (z * np.exp(-1j * rate * at)) ** 2, fft.next_fast_len(len(z))
     if np.abs(fft.fft(turned, 2 * size)).max() < 0.7 * CARRIED * power(z).sum():
-        return  # nor can a finer grid show a peak that is high enough
+        return  # a finer grid could not show a high enough peak either
     square = fft.fft(turned, 16 * size)
     peak = np.abs(square).argmax()
     if abs(square[peak]) > CARRIED * power(z).sum():
@@ -109,7 +110,7 @@ def traced(wave: Array, width: float) -> Iterator[Curves]:
 
 
 def stretches(curves: Curves) -> list[Curves]:
-    """A wave's stretches between its silences."""
+    """Split a wave into the segments between its silences."""
     size = np.abs(curves.amplitude)
     loud = ndimage.maximum_filter1d(size, int(curves.resolution / 2) + 1) > SILENT * size.max()
     return [
@@ -120,7 +121,7 @@ def stretches(curves: Curves) -> list[Curves]:
 
 
 def around_a_leap(curves: Curves) -> list[Curves]:
-    """The two sides of the moment in which the rate does most of its changing, if it has one."""
+    """Split a wave at a jump in its frequency. Return an empty list if it has no jump."""
     n, reach = len(curves.phase), int(curves.resolution) + 1
     rate = np.gradient(curves.phase)
     if n < 8 * reach:
@@ -133,7 +134,7 @@ def around_a_leap(curves: Curves) -> list[Curves]:
 
 
 def harmonics(model: Model, parent: Curves) -> Iterator[Curves]:
-    """The multiples of a wave's phase along which the residual holds something.
+    """Yield the multiples of a wave's phase at which the residual has significant energy.
 
     The wave may itself be a harmonic, of a weaker fundamental.
     """
@@ -167,9 +168,10 @@ def harmonics(model: Model, parent: Curves) -> Iterator[Curves]:
 
 
 def fit_chirp(model: Model, curves: Curves, held: Array | float = 0.0) -> Chirp | None:
-    """Two Gauss–Newton steps from these curves, whose wave is `held` out of the residual already.
+    """Fit a chirp by two Gauss–Newton steps from `curves`.
 
-    None if the result is no wave: if it has too few cycles, or runs backwards.
+    `held` is its current wave, which is already subtracted from the residual. Return None if the
+    result has too few cycles or if its phase runs backwards.
     """
     rate = curves.rate(model.n, model.real)
     y, precision = model.around(rate)
@@ -234,7 +236,7 @@ def fit_chirp(model: Model, curves: Curves, held: Array | float = 0.0) -> Chirp 
 
 
 def _respanned(curves: Curves, y: Array, precision: Array) -> Curves:
-    """Carried on past its ends, and then cut to the stretch in which it explains the most."""
+    """Extend the curves past their ends, then cut them to the span that explains the most."""
     span, phase, amplitude, amplitude_dof, *_ = curves
     n, reach = y.shape[-1], int(2 * curves.resolution) + 1
     start, stop = max(span.start - reach, 0), min(span.stop + reach, y.shape[-1])
@@ -254,7 +256,7 @@ def _respanned(curves: Curves, y: Array, precision: Array) -> Curves:
     total = np.append(0, np.cumsum(gains - 1 / curves.resolution))
     last = int((total - np.minimum.accumulate(total)).argmax())
     first = int(total[: last + 1].argmin())
-    # An end of the signal is free, and any other must be stated.
+    # A start or an end has a penalty, unless it coincides with an end of the signal.
     first = 0 if start == 0 and total[0] - total[first] < EDGE_PENALTY else first
     last = len(at) if stop == n and total[last] - total[-1] < EDGE_PENALTY else last
     if last - first < 8:
@@ -266,8 +268,9 @@ def _respanned(curves: Curves, y: Array, precision: Array) -> Curves:
 
 
 def _range_of(rate: Array, energy: Array) -> Array:
-    """The rates between which all but 2% of the energy lies, on either side."""
-    order = rate.argsort(kind="stable")  # which is quick on the long runs of a smooth curve
+    """Return the 2% and 98% quantiles of the frequency, weighted by energy."""
+    # The stable sort is fast on the long runs of a smooth curve.
+    order = rate.argsort(kind="stable")
     below = energy[order].cumsum()
     return rate[order[below.searchsorted([0.02 * below[-1], 0.98 * below[-1]])]]
 
@@ -278,7 +281,7 @@ def _principal(rows: Array) -> Array:
 
 
 def _mix(y: Array, precision: Array, wave: Array, unit: bool = True) -> Array:
-    """(channels, 1) Each channel's gain and lag, of length 1 together, from a wave's two phases."""
+    """Fit each channel's complex gain on a wave, as (channels, 1). If `unit`, the norm is 1."""
     rows = np.array([wave.real, -wave.imag] if np.isrealobj(y) else [wave, 1j * wave])
     weighted = precision[:, None] * rows.conj()
     gram = (weighted @ rows.T).real

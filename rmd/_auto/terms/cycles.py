@@ -17,8 +17,9 @@ from rmd._numerics.checks import Array
 
 CYCLES_PENALTY = 10.0  # nats, for the rate and for the weights of the shape's penalty
 FEWEST_CYCLES = 5
-SUREST_MARK = 60.0  # nats; cycles differ, so no match may count for more against the rhythm
-DAMPING = 0.1  # of the usual information, which holds back a cycle that lies mostly beyond an end
+SUREST_MARK = 60.0  # nats; upper limit of a match's score against the rhythm, since cycles differ
+# Fraction of the median information; it damps the update of a cycle mostly beyond an end.
+DAMPING = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,13 +43,13 @@ class Cycles(Term):
 
 
 def typical_interval(marks: Array) -> float:
-    """The mean interval, without those that pauses and missed cycles make."""
+    """Return the mean interval, excluding those caused by pauses and missed cycles."""
     steps = np.diff(marks)
     return float(steps[np.abs(steps / np.quantile(steps, 0.5, method="lower") - 1) < 0.25].mean())
 
 
 def phase_between(marks: Array, n: int) -> Array:
-    """(n,) In cycles: a whole number at each mark."""
+    """Return the (n,) phase in cycles, which is a whole number at each mark."""
     reach = n / typical_interval(marks)
     counts = np.arange(len(marks))
     return np.interp(
@@ -59,9 +60,9 @@ def phase_between(marks: Array, n: int) -> Array:
 def with_cycles(
     model: Model, marks: Array, rule: str = "", track: bool = False, brief: bool = False
 ) -> Model | None:
-    """With a new term at these marks, or with the model's own after one more round of fitting.
+    """Add a repeating shape at these marks, or refit the model's existing shape once.
 
-    A `brief` shape, such as a click's, keeps every sample and may fill only a part of its cycle.
+    A `brief` shape, such as a click, has a knot at every sample and may fill only part of a cycle.
     """
 
     def flat() -> Shape:
@@ -90,7 +91,7 @@ def with_cycles(
         marks, gains = times.values, sizes.values
         if np.diff(marks).min() < 1:
             return None
-    if not 0.8 < np.ptp(flat().lags) / np.ptp(shape.lags) < 1.25:  # the marks have another rate now
+    if not 0.8 < np.ptp(flat().lags) / np.ptp(shape.lags) < 1.25:  # the period has changed
         shape = flat()
     shape = fit_shape(model, left(), shape, marks, gains)
     wave = shape.repeated(marks, gains, model.n)
@@ -114,7 +115,7 @@ def with_cycles(
 
 
 def _matched(model: Model, white: Array, shape: Shape, marks: Array) -> Array:
-    """The marks that the matched filter and the rhythm so far make likeliest."""
+    """Return the most likely marks, given the matched filter's output and the current rhythm."""
     grid, period = Convolution(model.n, shape), typical_interval(marks)
     match, energy = _filtered(model, grid, white, grid.spectrum(shape.values))
     jitter = max(1.5 * np.median(np.abs(np.log(np.diff(marks) / period))), 0.02)

@@ -1,4 +1,4 @@
-"""Impacts: resonances that are struck at a steady rate, each time with another waveform.
+"""Impacts: resonances that are excited at a steady rate, each time with a different waveform.
 
 Their variance is periodic though their mean is not, so they are cyclostationary. The rate shows in
 the envelope spectrum, as in the diagnosis of bearings (Randall and Antoni, 2011).
@@ -17,21 +17,22 @@ from rmd._numerics.fourier import power
 from rmd._numerics.stft import Stft
 
 FEWEST_IMPACTS = 20
-SLOWEST = 4  # cycles in the whole signal, of a line of the envelope
-RINGING = 4  # cycles between two impacts, at least; what is slower is a harmonic of the rate
-USUAL_RINGING = 10  # cycles between two impacts; 40% of the energy must be quicker than this
+SLOWEST = 4  # lowest frequency of a line in the envelope spectrum, in cycles per record
+RINGING = 4  # fewest cycles between two impacts; a slower wave is a harmonic of the impact rate
+USUAL_RINGING = 10  # cycles between two impacts; 40% of the energy must lie above this frequency
 PEAKED = 2.1  # mean |z|⁴ over the squared mean of |z|²: 1.5 for beating tones, and 2 for noise
-CLEAR_LINE = 0.35  # its amplitude over the envelope's standard deviation
-RIVAL_LINE = 0.6  # of the highest line
+CLEAR_LINE = 0.35  # least amplitude of a line, relative to the envelope's standard deviation
+RIVAL_LINE = 0.6  # a line above this fraction of the highest may be the impact rate
 SHALLOW, DEEP = 0.05, 0.15  # depths of modulation between which a frequency starts to belong
-LEAST_SHARE = 0.25  # of the energy that is not slower than the impacts
+# Least fraction of the energy above half the impact rate that the impacts must hold.
+LEAST_SHARE = 0.25
 
 
 class Impacts(NamedTuple):
-    frequency: float  # impacts a sample
-    gain: float  # the nats of the envelope's line
+    frequency: float  # impacts per sample
+    gain: float  # gain of the line in the envelope spectrum, in nats
     frequencies: Array
-    shares: Array  # how much of the signal at those frequencies is theirs
+    shares: Array  # fraction of the signal at each frequency that belongs to the impacts
 
     def share_at(self, f: Array | float) -> Array:
         high_pass = 1 - low_pass(np.asarray(f), RINGING * self.frequency)
@@ -39,7 +40,7 @@ class Impacts(NamedTuple):
 
 
 def find_impacts(model: Model) -> Impacts | None:
-    """In a model that has no waves yet."""
+    """Find periodic impacts in a model that has no waves yet, or return None."""
     x = model.weighting.inverse(model.coefficients)
     _, rate, gain = max(_lines(x), default=(0, 0, 0)) if model.real else (0, 0, 0)
     if not rate:
@@ -59,7 +60,7 @@ def find_impacts(model: Model) -> Impacts | None:
 
 
 def _lines(x: Array) -> Iterator[tuple[float, float, float]]:
-    """The height, rate and gain of the envelope's line in each band of two octaves that has one."""
+    """Yield the height, rate and gain of the envelope spectrum's line in each two-octave band."""
     spectrum, n = fft.rfft(x), x.shape[-1]
     top = spectrum.shape[1]
     while top > 4 * RINGING * FEWEST_IMPACTS:
@@ -80,9 +81,10 @@ def _lines(x: Array) -> Iterator[tuple[float, float, float]]:
 
 
 def _fundamental(heights: Array) -> int:
-    """The fastest of the high lines, since a slower one may only modulate the impacts' size.
+    """Return the bin of the impact rate in an envelope spectrum.
 
-    If that line is a harmonic of another, it is the other.
+    This is the high line of highest frequency, since a slower one may only modulate the amplitude
+    of the impacts. If that line is a harmonic of another line, the other is returned.
     """
     peaks = np.flatnonzero(heights == ndimage.maximum_filter1d(heights, 17))
     fastest = peaks[heights[peaks] > RIVAL_LINE * heights.max()][-1]

@@ -1,4 +1,4 @@
-"""Where each cycle of a repeating shape lies, and how large it is."""
+"""Estimate the position and the gain of each cycle of a repeating shape."""
 
 from typing import NamedTuple
 
@@ -8,12 +8,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from rmd._numerics.checks import Array
 from rmd._numerics.smoothing import penalised_fits
 
-SHORTEST, LONGEST = 0.45, 2.2  # periods between two marks: an early beat, and a missed one
-POSITIONS = 48  # in a period, among which the dynamic programme chooses
+SHORTEST, LONGEST = 0.45, 2.2  # interval limits in periods, for an early and a missed beat
+POSITIONS = 48  # candidate positions per period in the dynamic programming
 
 
 class Series(NamedTuple):
-    """One value a cycle, their Occam factor in nats, and their degrees of freedom."""
+    """One value per cycle, their Occam factor in nats, and their degrees of freedom."""
 
     values: Array
     occam: float
@@ -51,13 +51,16 @@ def best_marks(score: Array, period: float, jitter: float, tails: float = 3) -> 
 
 
 def overhanging(marks: Array, period: float, n: int) -> Array:
-    """With a mark before the first sample and one after the last, if the rhythm goes on there."""
+    """Add a mark before the first sample and after the last, if the rhythm continues there."""
     first, last = marks[0] - period, marks[-1] + period
     return np.array([first] * int(first < 0) + [*marks] + [last] * int(last > n - 1))
 
 
 def shrunk(measured: Array, precision: Array, degree: int) -> Series:
-    """Noisy values as a polynomial, plus independent errors or a random walk if either pays."""
+    """Smooth noisy values to a polynomial.
+
+    Independent deviations or a random walk are added to it if that lowers the cost.
+    """
     size, precision = len(measured), precision + 1e-9 * precision.max() + 1e-300
     at = np.linspace(-1, 1, size)
     line = np.polyval(np.polyfit(at, measured, degree, w=np.sqrt(precision)), at)

@@ -1,4 +1,4 @@
-"""The terms of a model as waves with a place in time and frequency, and which lie together."""
+"""A model's terms as modes, with measures of their overlap in time and frequency."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,26 +16,26 @@ from rmd._auto.terms.trend import Trend
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
-# A swell is a peak too broad or too low to be a wave.
+# The kind "swell" is a spectral peak that is too broad or too low to be a wave.
 Kind = Literal["tone", "band", "modulated", "harmonic", "trend", "events", "swell"]
 
-APART = 0.08  # two waves that overlap less than this take turns
-BURSTY = 6.0  # the kurtosis of a wave that comes and goes; a steady random one has 3
-SAME_RHYTHM = 0.2  # how far the frequencies of its bursts may differ
+APART = 0.08  # two waves that overlap less than this occur at different times
+BURSTY = 6.0  # least kurtosis of an intermittent wave; a stationary random wave has 3
+SAME_RHYTHM = 0.2  # largest relative frequency difference between bursts of the same wave
 SIGNIFICANT_GAIN = 2.0  # nats; noise alone gives such a mode in under 5% of signals
 
 
 @dataclass(frozen=True, eq=False)
 class Mode:
-    """A wave that lies within `width` of `rate`. `gain` is what the model would lose without it."""
+    """A wave within `width` of the frequency `rate`. `gain` is the rise in cost without it."""
 
     kind: Kind
     wave: Array  # (channels, N)
-    rate: Array | float  # cycles a sample
+    rate: Array | float  # cycles per sample
     width: float
     term: Term | Peak | None = None
     gain: float = 0.0
-    fundamental: float = 0.0  # the rate of the cycles or the impacts that it is a term of
+    fundamental: float = 0.0  # rate of the cycles or the impacts that the mode belongs to
 
     @property
     def significant(self) -> bool:
@@ -66,7 +66,7 @@ class Mode:
             leeway = SAME_RHYTHM * abs(other.frequency)
             relay = -0.1 < (first.stop - then.start) / (then.stop - then.start) < 0.5 and late > 0
             if relay and distance[seam] < max(2 * reach, leeway / 2):
-                return 1.0  # one carries the other on
+                return 1.0  # one chirp continues the other
             weights = self.loudness * other.loudness
             if weights.sum() < APART * self.energy * other.loudness.max():
                 meeting = distance @ weights / (weights.sum() + 1e-300)
@@ -81,7 +81,7 @@ class Mode:
 
     @property
     def duration(self) -> float:
-        """The samples that a steady wave of this energy and peakedness would last."""
+        """The length in samples of a steady wave with the same energy and fourth moment."""
         steady = 1.5 if np.isrealobj(self.wave) else 1.0
         return float(steady * self.energy**2 / (self.loudness @ self.loudness + 1e-300))
 
@@ -111,7 +111,7 @@ def modes_of(model: Model) -> list[Mode]:
 
 
 def _held_in_gaps(tone: Tone, known: Array) -> Array:
-    """Before the first sample and after the last, nothing says that a tone was any louder."""
+    """Keep a damped tone from growing before the first known sample and after the last."""
     if not tone.decay or (known[0] and known[-1]):
         return tone.wave
     t, (first, last) = np.arange(len(known)), np.flatnonzero(known)[[0, -1]]
@@ -119,7 +119,7 @@ def _held_in_gaps(tone: Tone, known: Array) -> Array:
 
 
 def share_of(peak: Peak, model: Model) -> Array:
-    """Wiener's gain for a peak, without skirts so far out that they only mend the floor."""
+    """Return a peak's Wiener gain, without the far tail that only corrects the noise floor."""
     f = model.frequencies
     share = np.minimum(peak.density(f, model.real) / model.density, 1 - 1e-6)
     return share * low_pass(f, 3 * (abs(peak.frequency) + max(peak.width, SLOWEST_WAVE / model.n)))

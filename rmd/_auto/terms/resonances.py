@@ -1,4 +1,4 @@
-"""Random waves: one that several channels share, and one whose level comes and goes."""
+"""Random waves: resonances that several channels share, and resonances of varying level."""
 
 from dataclasses import dataclass
 
@@ -11,9 +11,9 @@ from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 from rmd._numerics.markov import posterior
 
-LEVELS = np.array([0, 1 / 16, 1 / 4, 1, 4, 16])  # over the peak's mean power
-GATE_PENALTY = 3.0  # nats, for not being steady
-PACES = (0.04, 0.3)  # chances of a new level in each block
+LEVELS = np.array([0, 1 / 16, 1 / 4, 1, 4, 16])  # relative to the peak's mean power
+GATE_PENALTY = 3.0  # nats, for a level that varies
+PACES = (0.04, 0.3)  # probabilities of a new level in each block
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class Resonance(Term):
     """The Wiener estimate of a peak that has a mode shape."""
 
     peak: Peak
-    shares: Array  # Wiener's gain in each bin, summed over the channels
+    shares: Array  # Wiener gain in each bin, summed over the channels
 
     def discount(self, counts: Array, band: slice) -> None:
         counts -= self.freedom / 2 * self.shares / self.shares.sum()
@@ -32,10 +32,13 @@ class Resonance(Term):
 
 
 def gated(model: Model, share: Array, width: float) -> Array:
-    """The Wiener estimate of a peak with this `share` of the spectrum, whose level is Markov."""
+    """Return the Wiener estimate of a peak whose level follows a Markov chain.
+
+    `share` is the peak's fraction of the spectrum in each bin.
+    """
     inverse, block = model.weighting.inverse, int(np.clip(0.1 / width, 1, model.n / 8))
     fits = np.array([_fit(model, 1 + (level - 1) * share, block) for level in LEVELS]).T
-    # How often each level occurs is learnt first.
+    # First estimate how often each level occurs.
     chances, _ = posterior(fits, np.full(len(LEVELS), 1 / len(LEVELS)), PACES[0])
     prior = (chances.sum(axis=0) + 0.5) / (len(fits) + len(LEVELS) / 2)
     chances, evidence = max((posterior(fits, prior, p) for p in PACES), key=lambda each: each[1])
@@ -49,7 +52,7 @@ def gated(model: Model, share: Array, width: float) -> Array:
 
 
 def _fit(model: Model, change: Array, block: int) -> Array:
-    """The log likelihood of each block, were the spectrum multiplied by `change`."""
+    """Return the log likelihood of each block if the spectrum is multiplied by `change`."""
     misfit = power(model.whitened(model.density * change))
     misfit += np.log(change).mean() * model.weighting.known
     return -np.add.reduceat(misfit.sum(axis=0), np.arange(0, model.n, block)) / (1 + model.real)

@@ -1,4 +1,4 @@
-"""Ridges in the STFT, which give a chirp its first phase."""
+"""Ridges in the STFT, which give the initial phase of a chirp."""
 
 from collections.abc import Iterator
 from itertools import cycle
@@ -12,18 +12,18 @@ from rmd._numerics.fourier import power
 from rmd._numerics.stft import LONG, Stft
 
 SHORTEST_WINDOW = 16
-FEWEST_CYCLES = 2.5  # in one window; fewer is a click, not an oscillation
-NOISE_PEAK = 4.0  # what noise often reaches in one cell, over its mean
-ALIVE = 2.0  # a ridge ends where it is no higher than this, over the noise
-DEEPEST = 2e-2  # or than this, of its own peak
-EXPONENTIAL = -np.log(np.arange(0.5, 64) / 64)  # the quantiles of a cell of noise
-SLOPES = np.arange(-4, 5)  # bins a frame
+FEWEST_CYCLES = 2.5  # cycles per window; fewer cycles are a click, not an oscillation
+NOISE_PEAK = 4.0  # power that noise often reaches in one cell, relative to its mean
+ALIVE = 2.0  # a ridge ends where its power falls to this multiple of the noise
+DEEPEST = 2e-2  # a ridge also ends at this fraction of its own peak
+EXPONENTIAL = -np.log(np.arange(0.5, 64) / 64)  # quantiles of the noise power in one cell
+SLOPES = np.arange(-4, 5)  # bins per frame
 TURN_PENALTIES = (0.6 * np.abs(SLOPES - SLOPES[:, None]) ** 1.5).astype(np.float32)
-LOST = 5.0  # a path this far below its best will not recover
+LOST = 5.0  # a path is abandoned when its score falls this far below its best
 
 
 class Ridge(NamedTuple):
-    rate: Array  # (N,) cycles a sample
+    rate: Array  # (N,) cycles per sample
     span: slice
     window: int
     score: float
@@ -35,9 +35,10 @@ class Ridge(NamedTuple):
 
 
 def ridges(white: Array) -> Iterator[Iterator[Ridge]]:
-    """The ridges of a whitened signal, strongest first, at the window that makes it sparsest.
+    """Yield the ridges of a whitened signal, strongest first, at the sparsest STFT windows.
 
-    Each comes with the same ridge at ever shorter windows, which follow quicker turns.
+    Each item iterates over the same ridge at shorter and shorter windows, which follow faster
+    changes of frequency.
     """
     n, stfts, spread = white.shape[-1], {}, {}
     unit = max(NOISE_PEAK, power(white).mean() / 10)
@@ -59,13 +60,13 @@ def ridges(white: Array) -> Iterator[Iterator[Ridge]]:
 
 
 def _spread(strength: Array, unit: float) -> float:
-    """The misfit of a heavy-tailed law to an STFT, over that to noise of the same power."""
+    """Measure how spread out an STFT is, relative to noise of equal power. Lower is sparser."""
     even = np.log1p(strength.mean() / unit * EXPONENTIAL).mean()
     return float(np.log1p(strength / unit).mean() / even)
 
 
 def _promising(white: Array, windows: Array, unit: float) -> Array:
-    """The windows near the best of a coarse survey; none if no cell stands out from noise."""
+    """Return the windows near the best of a coarse scan, or none if no cell exceeds the noise."""
     spread = {}
     for window in windows[1::3]:
         strength = Stft(window, np.isrealobj(white)).strength(white)
@@ -104,9 +105,9 @@ def _through_peak(
 
 @compiled
 def best_path(reward: Array, column: int, turns: Array, lost: float) -> tuple[list[int], float]:
-    """Viterbi's algorithm over bin and slope, from the first frame until the ridge dies.
+    """Run the Viterbi algorithm over bin and slope, from the first frame until the ridge ends.
 
-    Turns have a penalty, so that ridges cross and do not bounce.
+    Changes of slope have a penalty, so that a path continues straight through a crossing.
     """
     width = reward.shape[1]
     source = (np.arange(width) - SLOPES[:, None]).clip(0, width - 1)

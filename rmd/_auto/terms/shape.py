@@ -14,21 +14,22 @@ from scipy.linalg import lapack
 from rmd._auto.likelihood.model import Model
 from rmd._numerics.checks import Array
 
-BEFORE, AFTER = 0.35, 0.6  # periods on each side of a mark; a response follows its cause
+# Periods on each side of a mark; more follow, as a response follows its cause.
+BEFORE, AFTER = 0.35, 0.6
 MOST_KNOTS = 256
 LONGEST_SHARP = MOST_KNOTS / (BEFORE + AFTER)  # a longer cycle has knots more than a sample apart
-TAPS = np.arange(-3, 5)  # of the Lanczos kernel that places a cycle between two samples
+TAPS = np.arange(-3, 5)  # taps of the Lanczos kernel for fractional delays
 NEIGHBOURS = 3.0  # lags on each side that share the penalty's weight
 
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """(channels, knots) `values` at lags from −`before` samples on, `stride` apart."""
+    """A shape with (channels, knots) `values`, `stride` samples apart from lag −`before` on."""
 
     values: Array
     before: int
     stride: int
-    variances: Array | None = None  # of the second differences, under the prior
+    variances: Array | None = None  # prior variances of the second differences
     occam: float = 0.0
     freedom: float = 0.0
 
@@ -49,14 +50,14 @@ class Shape:
 
 
 class Convolution:
-    """Products of spectra, on a grid with room for the cycles that overhang the signal's ends."""
+    """FFT convolution on a grid with room for the cycles that extend past the signal's ends."""
 
     def __init__(self, n: int, shape: Shape) -> None:
         self.n, self.lags = n, shape.lags
         self.size = fft.next_fast_len(n + 4 * (int(np.ptp(self.lags)) + len(TAPS)), real=True)
         self.frequencies = fft.rfftfreq(self.size)
-        # A band-limited curve through the knots. The corners of straight lines would be
-        # taken for a misfit wherever the noise is quiet at high frequencies.
+        # Interpolation between the knots is band-limited. The corners of straight lines would be
+        # taken for a misfit wherever the noise is weak at high frequencies.
         room = (0.5 - self.frequencies * shape.stride) / 0.1 if shape.stride > 1 else 1
         self.low_pass = shape.stride * np.sin(np.pi / 2 * np.clip(room, 0, 1)) ** 2
 
@@ -91,10 +92,10 @@ class Convolution:
 
 
 def fit_shape(model: Model, white: Array, shape: Shape, marks: Array, gains: Array) -> Shape:
-    """Improve `shape`, given the whitened residual that it leaves.
+    """Improve `shape`, given its whitened residual.
 
-    The normal equations would be Toeplitz's if every sample had one weight. That matrix gives the
-    evidence, and preconditions a few exact steps of steepest descent.
+    The normal equations would be Toeplitz if all samples had equal weight. That Toeplitz matrix
+    gives the evidence, and preconditions a few exact steps of steepest descent.
     """
     grid, values = Convolution(model.n, shape), shape.values
     impulses = grid.impulses(marks, gains)
@@ -126,7 +127,10 @@ def fit_shape(model: Model, white: Array, shape: Shape, marks: Array, gains: Arr
 
 
 def _updated(gram: Array, moments: Array, variances: Array) -> Array:
-    """The squared differences near each lag, over the number that the data determine there."""
+    """Update the prior variances by MacKay's rule.
+
+    Each is the local sum of squared differences, divided by the effective number of parameters.
+    """
     covariance = _inverse(linalg.cho_factor(gram + _roughness(variances), check_finite=False)[0])
     squares = (np.diff(np.pad(moments @ covariance, ((0, 0), (2, 2))), 2) ** 2).mean(axis=0)
     bands = [np.pad(covariance.diagonal(k), 2) for k in range(3)]

@@ -1,4 +1,4 @@
-"""Steady or decaying tones, by maximum likelihood: peaks of no width."""
+"""Steady or decaying tones, fitted by maximum likelihood."""
 
 import math
 from collections.abc import Sequence
@@ -16,26 +16,30 @@ from rmd._numerics.checks import Array
 from rmd._numerics.fourier import Transform, power
 
 MAX_TONES = 100
-COUPLED = 3  # tones closer than this are fitted together
-NEIGHBOURHOOD = 12  # cycles on each side, from which a lone line stands out
+COUPLED = 3  # tones closer than this many cycles per record are fitted together
+NEIGHBOURHOOD = 12  # cycles per record on each side, with which an isolated line is compared
 SEASON_PENALTY = 1.0  # for a harmonic of a day, a week or a year, which needs no search
-SEASON_HARMONICS = 4  # that are offered together
-RELEASE_PENALTY = 6.0  # for a decay, or for leaving the calendar
-BEND_PENALTY = 12.0  # for a tone that does not show its period twice, and may be a curved trend
-FASTEST_CHANGE = 60.0  # time constants in the whole signal, unless a tone starts with more
-DAMPED = 8.0  # time constants in the whole signal
+SEASON_HARMONICS = 4  # number of harmonics that are proposed together
+RELEASE_PENALTY = 6.0  # for freeing a decay, or a frequency that was fixed at an expected value
+BEND_PENALTY = 12.0  # for a tone of under 1.75 cycles, which may be a curved trend
+# Limit of the decay, in time constants per record, unless a tone starts with more.
+FASTEST_CHANGE = 60.0
+DAMPED = 8.0  # a tone with more time constants per record counts as damped
 MAX_STEPS = 12
 
 
 @dataclass(frozen=True, eq=False)
 class Tone(Term):
-    decay: float  # in one sample
+    decay: float  # per sample
 
 
 def add_tones(
     model: Model, calendar: Sequence[float], *, lone: bool, most: int = MAX_TONES
 ) -> Model:
-    """Add the lines that pay. `lone` ones stand out from their neighbours, whatever the floor."""
+    """Add the tones that lower the cost.
+
+    If `lone` is true, only lines that stand out from their neighbouring bins are tried.
+    """
     while True:
         start, expected = model, _expected(model, calendar)
         f, gains, contrasts = _lines(model)
@@ -56,12 +60,13 @@ def add_tones(
         model = refine_tones(model.refitted(), calendar)
         if (
             not model.weighting.known.all()
-        ):  # the gaps were filled for a floor with these tones in it
+        ):  # the gaps were filled using a noise floor that still included these tones
             model = model.reweighted()
 
 
 def add_seasons(model: Model, calendar: Sequence[float]) -> Model:
-    """Offer the calendar's cycles with their first harmonics, which may pay only together."""
+    """Propose each calendar cycle with its first harmonics, which may lower the cost only jointly.
+    """
     for base in (f for f in calendar if f * model.n >= SLOWEST_TONE):
         trials, expected = [model], _expected(model, calendar)
         for frequency in (k * base for k in range(1, SEASON_HARMONICS + 1) if k * base < 0.5):
@@ -78,7 +83,7 @@ def with_tone(model: Model, frequency: float, expected: Sequence[float] = ()) ->
 
 
 def refine_tones(model: Model, calendar: Sequence[float]) -> Model:
-    """Fit each tone again with all else taken out, until the noise no longer falls."""
+    """Refit each tone with all other terms subtracted, until the cost stops falling."""
     tones, expected = (
         sorted(model.find(Tone), key=lambda tone: tone.low),
         _expected(model, calendar),
@@ -96,22 +101,25 @@ def refine_tones(model: Model, calendar: Sequence[float]) -> Model:
 
 
 def _expected(model: Model, calendar: Sequence[float]) -> list[float]:
-    """Frequencies that take few nats to name: the calendar's, and multiples of strong tones."""
+    """Return the frequencies with a low penalty: the calendar's, and multiples of strong tones."""
     strongest = sorted(model.find(Tone), key=lambda tone: -tone.energy)[:2]
     bases = [*calendar, *(tone.frequency for tone in strongest)]
     return [*calendar, *(k * f for f in bases for k in range(2, 9) if abs(k * f) <= 0.5)]
 
 
 def _phasor(pole: complex, n: int) -> Array:
-    """exp(pole t) for t from 0 to n − 1, from two short tables."""
+    """Return exp(pole t) for t from 0 to n − 1, as the outer product of two short tables."""
     side = int(np.sqrt(n)) + 1
     steps = pole * np.arange(side)
     return np.outer(np.exp(steps * side), np.exp(steps)).ravel()[:n]
 
 
 def _lines(model: Model) -> tuple[Array, Array, Array]:
-    """The peaks of the whitened spectrum, strongest first: their frequencies, the nats that each
-    would gain, and those that it would gain if the noise were as loud as its neighbours."""
+    """Find the peaks of the whitened spectrum, strongest first.
+
+    Return their frequencies, their gains in nats, and their gains if the noise had the level of the
+    neighbouring bins.
+    """
     white = model.whitened() * np.sqrt(model.weighting.trust)
     transform = Transform.covering(4 * model.n if model.n < 50_000 else 2 * model.n, white)
     scale = model.weighting.trust.sum(axis=1, keepdims=True)
@@ -145,13 +153,14 @@ def fit_tones(
     y, precision = model.around(sum(frequencies) / count)
     for term in old:
         y += term.wave
-    # Which frequencies, and which decays, may move. One that starts as expected is held there.
+    # Mark the free frequencies and decays. A frequency that starts at an expected value is fixed.
     free = np.array([f not in expected for f in frequencies] + [d != 0 for d in decays])
-    loose = 2 if count == 1 else count  # a beat is no decay
+    # With several tones no decay is freed, since beating can look like decay.
+    loose = 2 if count == 1 else count
     longest = np.outer([2, 4], np.maximum(1, np.abs(decays) * n / 16)).ravel()
     fastest = np.maximum(FASTEST_CHANGE / n, np.minimum(2 * np.array(decays), 0.5))
     trial, best, damping = poles, -np.inf, 0.0
-    for _ in range(steps):  # of Levenberg and Marquardt's method
+    for _ in range(steps):  # Levenberg–Marquardt iterations
         products, moments = tone_products(trial, y, precision)
         equations = tone_equations(products, moments)
         if (explained := float(np.vdot(equations[0], moments[:, : 2 * count, 0]))) > best:
@@ -182,7 +191,7 @@ def fit_tones(
         own = slice(2 * k, 2 * k + 2)
         gain = float(np.vdot(sizes[:, own], gram[:, own, own] @ sizes[:, own, None])) / 2
         penalty = parameter_penalty(gain, 2 * len(y)) + moved[count + k] * RELEASE_PENALTY
-        width = max(abs(poles[k].real) * n / 6, 1)  # a brief tone is placed less finely
+        width = max(abs(poles[k].real) * n / 6, 1)  # a brief tone has a less precise frequency
         place = _place_penalty(frequency, gain / width**2, model, expected)
         penalty += place if moved[k] else SEASON_PENALTY
         freedom = 2 * len(y) + moved[k] + moved[count + k]
@@ -193,34 +202,34 @@ def fit_tones(
 
 
 def _place_penalty(frequency: float, gain: float, model: Model, expected: Sequence[float]) -> float:
-    """The nats that name a frequency as finely as a tone of this gain needs."""
+    """Return the penalty in nats for a frequency, at the precision that this gain requires."""
     n, sharpness = model.n, math.sqrt(1 + gain)
     near = min(2 / sharpness, 0.5) / n
     if any(abs(each - frequency) < near for each in expected):
         return math.log(len(expected) + 8) + SEARCH_PENALTY
-    # Half of all tones lie evenly on a linear axis, and half on a logarithmic one.
+    # The prior on the frequency is half uniform and half log-uniform.
     chance = (1 + model.real) / 2 / n + 1 / (2 * max(abs(frequency) * n, 0.5) * math.log(n))
     bend = BEND_PENALTY if abs(frequency) * n < 1.75 else 0
     return math.log(sharpness / chance) + SEARCH_PENALTY + bend
 
 
 def _phases(pole: complex, n: int, real: bool) -> Array:
-    """(2, N) A tone as a cosine and as a sine, of a size of at most 1."""
+    """Return the (2, N) cosine and sine parts of a tone, with an amplitude of at most 1."""
     wave = _phasor(pole, n) * np.exp(-max(pole.real, 0) * n)
     return np.array([wave.real, -wave.imag] if real else [wave, 1j * wave])
 
 
 @compiled
 def tone_wave(pole: complex, sizes: Array, n: int, real: bool) -> Array:
-    """(channels, N) A tone, from the `sizes` of its two phases in each channel."""
+    """Return a (channels, N) tone from its cosine and sine amplitudes `sizes` in each channel."""
     return sizes @ _phases(pole, n, real)
 
 
 @compiled
 def tone_products(poles: Array, y: Array, precision: Array) -> tuple[Array, Array]:
-    """Each channel's products of the rows with themselves, and with `y`.
+    """Return each channel's weighted products of the basis with itself and with `y`.
 
-    The rows are each tone's two phases, and then all those times a ramp.
+    The basis holds each tone's cosine and sine, followed by the same rows times a ramp.
     """
     n = y.shape[-1]
     rows = np.concatenate([_phases(pole, n, np.isrealobj(y)) for pole in poles])
@@ -231,7 +240,7 @@ def tone_products(poles: Array, y: Array, precision: Array) -> tuple[Array, Arra
 
 @compiled
 def tone_equations(gram: Array, moments: Array) -> tuple[Array, Array, Array]:
-    """Each channel's amplitudes, and Gauss–Newton's system for the frequencies and the decays."""
+    """Return the amplitudes, and the Gauss–Newton system for the frequencies and the decays."""
     half = gram.shape[1] // 2
     basis, cross = gram[:, :half, :half], gram[:, half:, :half]
     inverse = np.linalg.inv(basis + 1e-10 * basis.max() * np.eye(half))

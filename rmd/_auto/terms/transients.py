@@ -1,4 +1,4 @@
-"""Events: what stands above the noise for a moment, such as a beat, an impact or a short call."""
+"""Events: brief excursions above the noise, such as a beat, an impact or a short call."""
 
 import numpy as np
 from scipy import ndimage, special
@@ -8,16 +8,16 @@ from rmd._numerics.fourier import power
 from rmd._numerics.stft import LONG, Stft
 
 WINDOWS = (16, 32, 64, 128, 256)
-LEVELS = 3.0 ** np.arange(-4, 4)  # of a cell's variance, over what is usual
+LEVELS = 3.0 ** np.arange(-4, 4)  # variances of a cell, relative to the typical variance
 LOG_STRENGTHS, LOG_STEP = np.linspace(-8, 10, 361, retstep=True)
 STRENGTHS = np.exp(LOG_STRENGTHS)
-SURE = 1.0  # nats; noise of any kind gains under 0.2, as its cells are levelled first
-REDUNDANCY = 2.0  # cells for each one that is independent
-QUIET = 0.3  # the share of the time in which the noise is taken to be alone
+SURE = 1.0  # nats; noise of any kind gains under 0.2, because the cells are normalised first
+REDUNDANCY = 2.0  # number of cells per independent cell
+QUIET = 0.3  # fraction of the time that is assumed to hold only noise
 
 
 def find_events(white: Array, known: Array) -> tuple[Array, float] | None:
-    """The events in a whitened (channels, N) signal, and the nats that they gain."""
+    """Return the events in a whitened (channels, N) signal and their gain in nats, or None."""
     n = white.shape[-1]
     stfts = [
         Stft(window, np.isrealobj(white))
@@ -34,7 +34,7 @@ def find_events(white: Array, known: Array) -> tuple[Array, float] | None:
         _quiet_level(each[_seen(stft, known)], len(white))
         for stft, each in zip(best, strengths, strict=True)
     ]
-    # A cautious estimate first. Its power then sets Wiener's gain in each cell.
+    # Start with a conservative estimate. Its power then sets the Wiener gain in each cell.
     ratios = [
         ndimage.gaussian_filter(s / floor, (1.3, 0.7))
         for s, floor in zip(strengths, floors, strict=True)
@@ -59,22 +59,23 @@ def _seen(stft: Stft, known: Array) -> Array:
 
 
 def _sparsity(stft: Stft, white: Array, known: Array) -> float:
-    """The nats by which cells of many variances beat cells of one.
+    """Return the gain in nats of a mixture of variances over one variance for the STFT cells.
 
-    Each frequency and each frame is first brought to one mean, since noise may have any colour and
-    may change its level.
+    Each frequency and each frame is first normalised to the same mean, since noise may have any
+    colour and may change its level.
     """
     strength = stft.strength(white)[_seen(stft, known), 1:-1].astype(float) + 1e-30
-    strength = strength[:, strength.mean(axis=0) > 0.3]  # elsewhere there is not even noise
+    # The other frequencies hold almost no power.
+    strength = strength[:, strength.mean(axis=0) > 0.3]
     if strength.shape[1] < 4:
         return 0.0
     for way in (0, 1, 0, 1):
         strength /= strength.mean(axis=way, keepdims=True)
-    # Expectation and maximisation, on a table of cell strengths.
+    # Run expectation–maximisation on a histogram of the cell powers.
     channels, shares = len(white), np.full(len(LEVELS), 1 / len(LEVELS))
     misfits = channels * (STRENGTHS[:, None] / LEVELS + np.log(LEVELS))
     likelihoods = np.exp(misfits.min(axis=1, keepdims=True) - misfits) + 1e-200
-    # Where each cell stands in the table, and how far in all the cells have been scaled down.
+    # Track each cell's position in the histogram, and the total log scaling of the cells.
     scaled, places, lowered = strength, (np.log(strength) - LOG_STRENGTHS[0]) / LOG_STEP, 0.0
     for axis in (1, 0, 1, None):
         rows = (places.clip(0, len(STRENGTHS) - 1) + 0.5).astype(np.intp)
@@ -95,7 +96,7 @@ def _sparsity(stft: Stft, white: Array, known: Array) -> float:
 
 
 def _quiet_level(strength: Array, channels: int) -> Array:
-    """The noise at each frequency, from its quiet times."""
+    """Estimate the noise power at each frequency from its quietest frames."""
     level = np.quantile(strength, QUIET, axis=0) * channels / special.gammaincinv(channels, QUIET)
     return np.exp(
         ndimage.gaussian_filter1d(

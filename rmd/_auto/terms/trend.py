@@ -11,7 +11,7 @@ from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
 LINE_PENALTY = 3.0  # nats, for each degree
-STEP_PENALTY = 6.0  # and its place
+STEP_PENALTY = 6.0  # the position has its own penalty
 MAX_STEPS = 8
 MAX_DEGREE = 3
 
@@ -19,13 +19,14 @@ MAX_DEGREE = 3
 @dataclass(frozen=True, eq=False)
 class Trend(Term):
     degree: int
-    steps: tuple[int, ...]  # the first sample after each
+    steps: tuple[int, ...]  # first sample after each step
 
 
 def add_trend(model: Model, highest: int = MAX_DEGREE) -> Model:
-    """Raise the degree, add steps, and drop steps, for as long as that pays.
+    """Raise the degree, add steps and remove steps while the cost falls.
 
-    More than `MAX_STEPS` are the edges of a wave, or rough noise, and no trend.
+    More than `MAX_STEPS` steps indicate the edges of a wave or rough noise, so the model is then
+    returned unchanged.
     """
     start = model
     for _ in range(2 * MAX_STEPS):
@@ -34,7 +35,8 @@ def add_trend(model: Model, highest: int = MAX_DEGREE) -> Model:
         if len(steps) > MAX_STEPS:
             return start
         shapes = _Shapes(model)
-        if old:  # under the floor as it is now, lest a new step only mend the old fit
+        # Refit under the current floor, so that a new step cannot win by correcting the old fit.
+        if old:
             model = cheapest(model, [shapes.fit(degree, steps).refitted(0, 0)])
             shapes.bare = shapes.bare.under(model.spectrum)
         options = [(more, steps) for more in range(degree + 1, min(2 * degree + 1, highest) + 1)]
@@ -50,13 +52,16 @@ def add_trend(model: Model, highest: int = MAX_DEGREE) -> Model:
 
 
 def with_trend(model: Model, degree: int, steps: tuple[int, ...]) -> Model:
-    """With this trend in place of any other."""
+    """Fit this trend in place of any existing trend."""
     return _Shapes(model).fit(degree, steps)
 
 
 def slope_and_steps(model: Model) -> tuple[Array, Array, Array]:
-    """The (channels, 1 + steps) rises over the record and at each step, their variances, and the
-    steps' times from 0 to 1. The slope is estimated even where the model has none."""
+    """Return the trend's (channels, 1 + steps) rises, their variances and the steps' times.
+
+    The first rise is the slope over the whole record, which is estimated even if the model has
+    none. The others are the step heights. Times run from 0 to 1.
+    """
     degree, steps = next(((t.degree, t.steps) for t in model.find(Trend)), (1, ()))
     degree = max(degree, 1)
     _, sizes, gram = _Shapes(model).solve(degree, steps)
@@ -74,9 +79,9 @@ class _Shapes:
         self.seen: dict[int, tuple[Array, Array]] = {}
 
     def shape(self, step: int) -> tuple[Array, Array]:
-        """A step at this sample or, if it is negative, Legendre's polynomial of that degree.
+        """Return a step at this sample or, if `step` < 0, the Legendre polynomial of degree −step.
 
-        It is given in time, and as levelled coefficients.
+        The shape is returned both as samples and as levelled coefficients.
         """
         if step not in self.seen:
             at, weighting = np.arange(self.bare.n), self.bare.weighting
@@ -88,7 +93,7 @@ class _Shapes:
         return self.seen[step]
 
     def solve(self, degree: int, steps: tuple[int, ...]) -> tuple[Array, Array, Array]:
-        """The shapes, their (channels, shapes) sizes, and the Fisher information about those."""
+        """Return the shapes, their (channels, shapes) amplitudes, and the Fisher information."""
         model, chosen = self.bare, [self.shape(step) for step in [*range(-degree, 0), *steps]]
         shapes = np.array([shape for shape, _ in chosen])
         root = np.sqrt(model.density * model.weighting.colours)
@@ -108,7 +113,10 @@ class _Shapes:
 
 
 def _likely_steps(model: Model) -> set[int]:
-    """The step that would gain most, with the weights and without: it may pass for loud noise."""
+    """Return the positions of the best step with and without the noise weights.
+
+    Both are needed because the weights may have mistaken a step for strong noise.
+    """
     density, found = model.density * model.weighting.colours, set()
     own = np.mean(1 / (density * (2 * np.sin(np.pi * model.frequencies)) ** 2), axis=1)
     edge = max(model.n // 100, 3)

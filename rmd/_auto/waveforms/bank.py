@@ -1,4 +1,4 @@
-"""Where the modes of many signals lie, and each signal's modes in those places."""
+"""Learn a filter bank from many signals, and split each signal into its bands."""
 
 from itertools import pairwise
 from typing import NamedTuple
@@ -8,16 +8,16 @@ from scipy import fft, ndimage
 
 from rmd._numerics.checks import Array
 
-FLOOR_SHARE = 4  # the floor is a running median over the axis divided by this
-OVER_NOISE = 2.0  # times the floor, from which a signal's own spectrum is kept
+FLOOR_SHARE = 4  # the floor is a running median whose window is the axis length divided by this
+OVER_NOISE = 2.0  # a signal's spectrum is kept where it exceeds this multiple of the floor
 
 
 class Bank(NamedTuple):
     """Bands of the cosine transform's bins, from `edges[k]` to `edges[k + 1]`."""
 
     edges: Array
-    centres: Array  # cycles a sample
-    floor: Array  # the noise's share of each bin, for a signal of median power 1
+    centres: Array  # cycles per sample
+    floor: Array  # noise power in each bin, relative to its median
 
 
 def learn(signals: Array, count: int) -> Bank:
@@ -29,7 +29,7 @@ def learn(signals: Array, count: int) -> Bank:
     floor = ndimage.median_filter(level, max(n // FLOOR_SHARE, 1), mode="mirror")
     smooth = np.sqrt(ndimage.gaussian_filter1d(level, max(n / 500, 1), mode="mirror"))
     peaks, found = find_peaks(np.pad(smooth, 1), prominence=0)
-    # A spike on a peak is prominent only by its own height, so each peak counts once.
+    # Rank by prominence, so that a small spike on a peak does not count as another peak.
     relief = found["prominences"] ** 2 / smooth[peaks - 1]
     peaks = np.sort(peaks[np.argsort(-relief, kind="stable")[:count]] - 1)
     valleys = [_valley(smooth, low, high) for low, high in pairwise(peaks)]
@@ -43,7 +43,7 @@ def learn(signals: Array, count: int) -> Bank:
 
 
 def split(signals: Array, bank: Bank) -> Array:
-    """(signals, bands, N) Each band of each signal, less what is no more than its own noise."""
+    """Return the (signals, bands, N) bands of each signal, with its own noise suppressed."""
     coefficients, level = _spectra(signals)
     noise = np.median(level / bank.floor, axis=1, keepdims=True) * bank.floor
     kept = coefficients * (1 - (OVER_NOISE * noise / (level + 1e-300)).clip(max=1) ** 2)
@@ -53,12 +53,12 @@ def split(signals: Array, bank: Bank) -> Array:
 
 
 def _spectra(signals: Array) -> tuple[Array, Array]:
-    """The cosine transform about the mean, and its smoothed square."""
+    """Return the cosine transform of the centred signals, and its smoothed square."""
     coefficients = fft.dct(signals - signals.mean(axis=1, keepdims=True), norm="ortho")
     return coefficients, ndimage.gaussian_filter1d(coefficients**2, 3, mode="mirror")
 
 
 def _valley(smooth: Array, low: int, high: int) -> int:
-    """The middle of the lowest stretch, since a flat one has its least point anywhere."""
+    """Return the middle of the lowest region, since the minimum of a flat valley is arbitrary."""
     between = smooth[low + 1 : high + 1]
     return int(low + 1 + np.median(np.flatnonzero(between <= 1.3 * between.min())))

@@ -10,13 +10,16 @@ from rmd._auto.likelihood.spectrum import low_pass
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import detrended, power
 
-RED = 4.0  # times the median power; slow noise below this is no drift
-CLEAR = 5.0  # times that level, which the few slowest bins seldom add up to by chance
-ROUNDING = 1e-8  # of the waves' variance
-KEPT = 0.99  # of the power that the slow noise has above that level
-QUICKEST = 0.1  # cycles a sample
-LOUD = 0.02  # of the variance of trend and residual; a fainter wave does not limit the cutoff
-MARGIN = 1.6  # between the cutoff and the slowest wave
+RED = 4.0  # low-frequency noise below this multiple of the median power is not drift
+# Excess power that a drift needs, in units of that level; the lowest bins seldom reach it by
+# chance.
+CLEAR = 5.0
+ROUNDING = 1e-8  # fraction of the waves' variance
+KEPT = 0.99  # the cutoff keeps this fraction of the power above the `RED` level
+QUICKEST = 0.1  # highest cutoff, in cycles per sample
+# A wave below this fraction of the variance of trend plus residual does not limit the cutoff.
+LOUD = 0.02
+MARGIN = 1.6  # least ratio of the slowest wave's frequency to the cutoff
 
 
 def drift(residual: Array, trend: Array, waves: Sequence[tuple[Array, float]]) -> Array | None:

@@ -1,4 +1,4 @@
-"""How sure each sample of a mode is."""
+"""The error variance of each sample of a mode."""
 
 import numpy as np
 from scipy import ndimage
@@ -11,8 +11,8 @@ from rmd._numerics.fourier import power
 from rmd._numerics.measures import analytic
 
 # Both allow for a model that was itself estimated, and were set on simulated waves.
-MODEL_ERROR = 1.65  # on the variance of a random wave
-CHIRP_ERROR = 1.7  # on the standard error of a modulated one
+MODEL_ERROR = 1.65  # factor on the variance of a random wave
+CHIRP_ERROR = 1.7  # factor on the standard error of a modulated wave
 
 
 def noise_densities(residual: Array, frequencies: Array) -> Array:
@@ -27,11 +27,12 @@ def noise_densities(residual: Array, frequencies: Array) -> Array:
 def variances(
     mode: Array, residual: Array, t: Array, cycles: float, noise: float, window: int | None
 ) -> Array:
-    """Of one channel of a mode, which makes so many `cycles` while `t` runs from 0 to 1.
+    """Return the error variances of one channel of a mode.
 
-    One part is that of a fitted tone or line. The other is that of a smoother, and needs no model:
-    where the estimate is Wiener's, its covariance with the residual is its error variance. A
-    `window` says that the mode is a projection instead, as in the paper's method.
+    The mode makes `cycles` cycles while `t` runs from 0 to 1. The result is the larger of two
+    variances. One is that of a fitted tone or line. The other is that of a smoother, and needs no
+    model: the covariance of a Wiener estimate with its residual equals its error variance. If
+    `window` is given, the mode is a projection instead, as in the paper's method.
     """
     known, real = ~np.isnan(residual), np.isrealobj(mode)
     count, size = int(known.sum()), float(power(mode - mode.mean()).mean())
@@ -51,10 +52,10 @@ def variances(
 
 
 def tone_variances(mode: Array, t: Array, cycles: float, decay: float, known: Array) -> Array:
-    """Of one channel of a fitted tone under unit noise, from the Fisher information.
+    """Return the variances of one channel of a tone in unit noise, from the Fisher information.
 
-    It makes so many `cycles`, and falls by so many nepers, while `t` runs from 0 to 1. The
-    parameters are its amplitude, phase and frequency and, unless it is zero, its decay.
+    The tone makes `cycles` cycles and falls by `decay` nepers while `t` runs from 0 to 1. Its
+    parameters are the amplitude, the phase, the frequency and, unless it is zero, the decay.
     """
     z = np.exp((2j * np.pi * cycles - decay) * (t - (decay < 0)))
     z *= np.exp(1j * np.angle(np.vdot(z, mode)))
@@ -62,7 +63,10 @@ def tone_variances(mode: Array, t: Array, cycles: float, decay: float, known: Ar
 
 
 def _leverage(mode: Array, t: Array, cycles: float, known: Array) -> Array:
-    """The variance under unit noise of a line, or of a wave's size, phase and frequency."""
+    """Return the variance in unit noise of a fitted line, or of a fitted wave.
+
+    The wave's parameters are its amplitude, phase and frequency.
+    """
     if not cycles:
         rows = np.array([np.ones(len(t)), t])
     else:

@@ -64,7 +64,7 @@ def families_by_waveform(traces: list[Trace], n: int) -> list[Family]:
 
 
 def _by_energy(traces: list[Trace], n: int) -> list[Trace]:
-    """The strongest first. Excursions of the baseline are left to the drift."""
+    """Sort the modes, strongest first. Excursions of the baseline are left out, as drift."""
     kept = (t for t in traces if not t.events or abs(t.frequency) * n > SLOWEST_EVENTS)
     return sorted(kept, key=lambda t: -t.energy)
 
@@ -98,7 +98,7 @@ def _family(anchor: Trace, traces: list[Trace], n: int, strict: bool) -> Family:
             break
         members = multiples(anchor, k, traces, n, strict)
         numbers = set(members.values())
-        # A resonance lies near some fraction of the anchor's rate too easily.
+        # A resonance often lies near some fraction of the anchor's frequency by chance.
         if any(t.random and t.energy < anchor.energy / 4 for t, j in members.items() if j == 1):
             continue
         rooted = 1 in numbers or sum(j + 1 in numbers for j in numbers) >= 4
@@ -114,7 +114,7 @@ def _family(anchor: Trace, traces: list[Trace], n: int, strict: bool) -> Family:
 
 
 def _struck(trace: Trace, n: int) -> bool:
-    """Whether a band is a resonance that is struck regularly, and dies away in between."""
+    """Test whether a band is a resonance that is excited regularly and decays in between."""
     if not peaked([trace], STRUCK):
         return False
     rate = pulse_rate(trace, n)

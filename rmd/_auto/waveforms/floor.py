@@ -13,15 +13,16 @@ from rmd._numerics.measures import centre_and_width
 from rmd._numerics.scaling import safe_scale
 
 FALSE_ALARM = 0.01
-PEAK = 20.0  # over the median of its octave; noise passes this in one bin of 400
+PEAK = 20.0  # multiple of the octave's median power; noise exceeds it in one bin of 400
 FLOOR_ERROR = 0.15  # the floor is itself an estimate, which matters to a wide band
 STRETCH = 2**15  # samples
-LOUD = 0.7  # of a mode's energy in its loudest stretch
-FEWEST_CYCLES = 30  # in a stretch, for it to show the floor around a mode
+# A mode is strong in a segment that has this fraction of the energy of its strongest segment.
+LOUD = 0.7
+FEWEST_CYCLES = 30  # cycles per segment that are needed to estimate the floor around a mode
 
 
 def floor_of(x: Array) -> Model:
-    """`x` under a spectrum without peaks, which is fitted with the peaks cut off."""
+    """Model `x` as noise without peaks. The floor is fitted after the peaks are clipped."""
     whole = Model.of(x)
     weighting = whole.weighting
     share = PEAK * weighting.outline**2 / (power(whole.coefficients) + 1e-300)
@@ -31,10 +32,10 @@ def floor_of(x: Array) -> Model:
 
 
 def stands_out(modes: Array, residual: Array, bands: Array) -> Array:
-    """Whether the signal, in each mode's band, holds a line or more energy than noise would.
+    """Test whether each mode's band holds a spectral line or more energy than noise would.
 
-    `bands` has each mode's centre and width. In a long signal most modes are settled by a stretch
-    in which they are loud, and only the others need all of it.
+    `bands` has each mode's centre and width. In a long signal most modes are decided from one
+    segment in which they are strong, and only the others need the whole signal.
     """
     n = residual.shape[-1]
     verdicts, waiting = np.zeros(len(modes), bool), np.ones(len(modes), bool)
@@ -57,7 +58,7 @@ def stands_out(modes: Array, residual: Array, bands: Array) -> Array:
 
 
 def _loudness(modes: Array, starts: Array) -> Array:
-    """(stretches, modes) Each mode's energy, over that in its loudest stretch."""
+    """Return each mode's energy relative to its strongest segment, as (segments, modes)."""
     stretches = [modes[..., at : at + STRETCH] for at in starts]
     with np.errstate(over="ignore", invalid="ignore"):
         energies = np.array([np.vecdot(each, each).real.sum(axis=1) for each in stretches])
@@ -67,9 +68,9 @@ def _loudness(modes: Array, starts: Array) -> Array:
 
 
 def _tests(modes: Array, residual: Array, bands: Array | None, places: int) -> Array:
-    """For each mode, whether it stands out, and whether its band is above the floor at all.
+    """Test whether each mode is significant, and whether its band is above the floor at all.
 
-    The limits allow for the method's having picked the best of so many `places`.
+    The thresholds allow for the method having picked the best of `places` candidates.
     """
     x, scale = prepare(modes.sum(axis=0) + residual)
     if not len(modes) or not has_noise_floor(x):
@@ -79,7 +80,7 @@ def _tests(modes: Array, residual: Array, bands: Array | None, places: int) -> A
     rest = model.residual - rotation.forward @ modes.sum(axis=0) / scale
     transform, verdicts = Transform.covering(2 * n, x), []
     for k, mode in enumerate(modes):
-        # With no credit for other modes' lines.
+        # Subtract the other modes, so that their lines do not count for this one.
         white = model.changed(values=rest + rotation.forward @ mode / scale).whitened()
         strength = power(transform.forward(white)).sum(axis=0) / (n * model.weighting.known.mean())
         centre, width = centre_and_width(mode) if bands is None else bands[k]

@@ -19,11 +19,11 @@ from rmd._numerics.threads import one_blas_thread
 ComponentKind = Literal["trend", "wave", "events"]
 
 PEAKED = 4.5  # a kurtosis; a sine has 1.5, and noise 3
-NEGLIGIBLE = 1e-4  # of the energy of all waves
+NEGLIGIBLE = 1e-4  # fraction of the energy of all waves
 
 
 class Component(NamedTuple):
-    """The sum of the modes that are its `members` and, if it `drifts`, of the residual's drift."""
+    """The sum of the modes in `members`, plus the residual's drift if `drifts` is true."""
 
     kind: ComponentKind
     wave: Array
@@ -33,7 +33,7 @@ class Component(NamedTuple):
 
 
 def is_slow(frequencies: Array, n: int) -> Array:
-    """Whether each completes too few cycles to have a period."""
+    """Test whether each frequency completes too few cycles to have a period."""
     return np.abs(frequencies) * n < SLOWEST_TONE
 
 
@@ -46,9 +46,10 @@ def find_components(
     fit: Fit | None,
     separate: bool,
 ) -> list[Component]:
-    """A trend first, then by rising frequency. A family without a `wanted` mode is left out.
+    """Return the components: the trend first, and then the others by rising frequency.
 
-    `separate` modes, as those of bands are, make one component each.
+    A family without a `wanted` mode is left out. If `separate` is true, as it is for the modes of
+    bands, each mode makes its own component.
     """
     scale = safe_scale(modes)
     table = fit.table if fit else ModeTable.blank(len(modes), len(signal))
@@ -90,5 +91,5 @@ def _impulsive(members: list[Trace], fit: Fit | None) -> bool:
     if len(events) == len(members) or (fit and fit.table.impacts[rows].any()):
         return True
     if fit and not fit.table.rates[rows].any():
-        return False  # a wave with its odd cycles
+        return False  # the events are only the wave's irregular cycles
     return bool(events) and peaked(members, PEAKED)

@@ -1,4 +1,4 @@
-"""Measures of waveforms that tell whether two modes keep step."""
+"""Measures of waveforms that tell whether two modes are synchronised."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,14 +10,14 @@ from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 from rmd._numerics.measures import analytic
 
-FAINT = 0.05  # of the strongest mode's energy
-LOCKED = 0.55  # the phase-locking value of a harmonic
-BOTH_RANDOM = 0.8  # the same for two resonances, which one short shock can excite in step
+FAINT = 0.05  # fraction of the strongest mode's energy
+LOCKED = 0.55  # least phase-locking value of a harmonic
+BOTH_RANDOM = 0.8  # the same limit for two resonances, which one short shock can excite in phase
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """A mode, as far as the grouping needs it."""
+    """The properties of a mode that the grouping needs."""
 
     index: int
     wave: Array
@@ -25,7 +25,7 @@ class Trace:
     width: float
     events: bool
     random: bool = False  # whether the model takes it as a resonance
-    tone: bool = False  # or as a tone, whose width then comes from its decay alone
+    tone: bool = False  # whether it is a tone, whose width comes from its decay alone
 
     @cached_property
     def z(self) -> Array:
@@ -45,7 +45,7 @@ class Trace:
 
 
 def multiples(anchor: Trace, k: int, traces: list[Trace], n: int, strict: bool) -> dict[Trace, int]:
-    """The modes that keep step with a fundamental of which `anchor` is the k-th harmonic.
+    """Find the harmonics of the fundamental whose k-th harmonic is `anchor`, with their numbers.
 
     If `strict`, a broad anchor's harmonics must be locked to its phase.
     """
@@ -60,7 +60,7 @@ def multiples(anchor: Trace, k: int, traces: list[Trace], n: int, strict: bool) 
             or trace.width > 1.5 * abs(rate) + j * anchor.width
         ):
             continue
-        # Steady harmonics are told by their frequency, and wandering ones by their phase.
+        # Steady harmonics are recognised by their frequency, and varying ones by their phase.
         spread = j / k * anchor.width
         leeway = 0.3 / n * max(1, j / k / 4) + 0.1 * min(trace.width - 1 / n, spread)
         wanders = not anchor.tone and anchor.width * n > 1.5 and miss < trace.width + spread
@@ -88,7 +88,7 @@ def in_step(trace: Trace, rate: float, n: int) -> bool:
 
 
 def rides(trace: Trace, wave: Trace, rate: float, n: int) -> bool:
-    """Whether a broad mode comes with each cycle of a wave, or is the wave's odd cycles."""
+    """Test whether a mode recurs with each cycle of a wave, or holds its irregular cycles."""
     faint = trace.events and trace.energy < FAINT * wave.energy
     odd = faint and 1 / 3 < trace.frequency / wave.frequency < 2
     return odd or (trace.width > abs(rate) and pulses(trace, rate, n))
@@ -111,7 +111,7 @@ def _envelope_spectrum(trace: Trace) -> tuple[Array, Array]:
 
 
 def pulse_rate(trace: Trace, n: int) -> float:
-    """How often events recur, if they do so regularly; else zero."""
+    """Return the rate at which events recur, or zero if they are irregular."""
     envelope = trace.envelope - trace.envelope.mean()
     lags = fft.irfft(power(fft.rfft(envelope, 2 * n)))[: n // 3]
     later = np.cumsum(lags < 0) > 0
