@@ -74,3 +74,18 @@ def ambient_trial(seed, pole=0):
             }
         )
     return pd.DataFrame(rows)
+
+
+if __name__ == "__main__":
+    for pole in (0, 0.8):
+        for damping in (0, 0.01):
+            found = pd.DataFrame([tone_trial(seed, damping, pole) for seed in range(200)]).mean()
+            found[found.index.str.endswith("squared")] **= 0.5
+            print(f"damping {damping}, AR(1) pole {pole}", found.round(3), sep="\n", flush=True)
+        modes = pd.concat([ambient_trial(seed, pole) for seed in range(200)]).astype(float)
+        print(
+            f"ambient, AR(1) pole {pole}",
+            modes.describe([0.5, 0.95]).round(4),
+            sep="\n",
+            flush=True,
+        )
