@@ -46,7 +46,9 @@ def solve_even(
     modes = [replace(mode, wave=rotation.undo(mode.wave)) for mode in modes]
     if not bands:
         modes = [modes[k] for k in strongest(modes, [mode.wave for mode in modes], n_modes)]
-    return Outcome(in_units(modes, x, scale), modes, _kept(model, modes, rotation.back, scale))
+    return Outcome(
+        in_units(modes, x, scale), modes, _stored_fit(model, modes, rotation.back, scale)
+    )
 
 
 def _fitted(
@@ -64,7 +66,7 @@ def _fitted(
     return model, modes
 
 
-def _kept(model: Model, modes: list[Mode], back: Array, scale: float) -> Fit:
+def _stored_fit(model: Model, modes: list[Mode], back: Array, scale: float) -> Fit:
     """Collect what a result stores. `back` maps the model's channels to the signal's."""
     table, density = ModeTable.blank(len(modes), len(back)), model.density * model.weighting.colours
     for k, mode in enumerate(modes):
@@ -75,7 +77,7 @@ def _kept(model: Model, modes: list[Mode], back: Array, scale: float) -> Fit:
             table.decays[k] = mode.term.decay
         there = density[:, model.frequencies[:-1].searchsorted(mode.frequency)]
         if (weights := model.weighting.weights) is not None:
-            there = there * (mode.energy + 1e-300) / (weights @ mode.loudness + 1e-300)
+            there = there * (mode.energy + 1e-300) / (weights @ mode.envelope_power + 1e-300)
         table.noise[k] = np.sqrt(power(back) @ there) * scale
     line, floor = _line(model, modes, back, scale), _floor(model, back, scale)
     return Fit(table, _repetition(model, back * scale), None, line, floor)

@@ -7,7 +7,13 @@ import numpy as np
 
 from rmd._auto.fit import Fit, Line, ModeTable
 from rmd._auto.inference.tracking import Band, unsigned_edges
-from rmd._auto.inference.uneven import continuation, outstanding, read_curves, silence, transients
+from rmd._auto.inference.uneven import (
+    continuation,
+    read_curves,
+    transient_mask,
+    transients,
+    zero_curve,
+)
 from rmd._auto.likelihood.gaps import prepare
 from rmd._auto.likelihood.model import SHORTEST, has_noise_floor
 from rmd._auto.likelihood.uneven import Model, Samples
@@ -41,10 +47,10 @@ def solve_uneven(
     model = Model(
         _samples(t[order], scaled, None if errors is None else errors[:, order], unsigned)
     )
-    curves = [silence(len(model.data.values)) for _ in unsigned]
+    curves = [zero_curve(len(model.data.values)) for _ in unsigned]
     if has_noise_floor(scaled):
         model = search(model, progress)
-        covered = outstanding(model) & model.data.known
+        covered = transient_mask(model) & model.data.known
         between = model.data.known & ~covered
         if bursts := covered.any() and between.sum(axis=1).min() >= SHORTEST:
             model = search(Model(replace(model.data, known=between)), progress)

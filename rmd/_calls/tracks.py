@@ -5,7 +5,7 @@ import numpy as np
 from rmd._numerics.checks import Array
 from rmd._numerics.scaling import safe_scale
 
-NEAR = 0.15  # the relative change in frequency within which a mode is still recognised
+MAX_CHANGE = 0.15  # the relative change in frequency within which a mode is still recognised
 RELATED = 0.25  # a mode whose match score is below this starts a new track
 VACANT = 0.01  # the scale of the match score for starting a new track
 CONTINUED = 0.7  # above this agreement, a mode clearly continues a row
@@ -30,7 +30,7 @@ class Tracks:
 
         size, scale = int(np.prod(before.shape[1:])), max(safe_scale(before), safe_scale(after))
         before, after = (waves.reshape(len(waves), size) / scale for waves in (before, after))
-        reach = NEAR * np.abs(frequencies) + self.resolution
+        reach = MAX_CHANGE * np.abs(frequencies) + self.resolution
         nearness = np.exp(-(((self.frequencies[:, None] - frequencies) / reach) ** 2))
         agreement = _agreement(before, after)
         likeness = agreement + 0.5 * np.nan_to_num(nearness)

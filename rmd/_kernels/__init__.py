@@ -36,8 +36,7 @@ def compiled_for_real(definition: F) -> F:
 
 @cache
 def extension() -> ModuleType | None:
-    """Return the compiled module, or None if it is disabled, missing or built from other sources.
-    """
+    """Return the compiled module, or None if it is disabled, missing or out of date."""
     if os.environ.get("RMD_KERNELS") == "0":
         return None
     try:

@@ -39,7 +39,7 @@ def fit_sinusoid(wave: Array, t: Array, weights: Array, start: Sinusoid, damped:
     total = float((power(wave) @ weights).sum()) + 1e-300
     for _ in range(MAX_STEPS):
         z = fit.phasor(t)
-        rows = _seen(np.array([z, 1j * z, z * (t - fit.onset), 1j * z * (t - fit.onset)]), real)
+        rows = _observed(np.array([z, 1j * z, z * (t - fit.onset), 1j * z * (t - fit.onset)]), real)
         weighted = rows.conj() * weights
         gram, moments = (weighted @ rows.T).real, (weighted @ wave.T).real
         inverse = np.linalg.pinv(gram[:2, :2])
@@ -105,7 +105,7 @@ def _information(fits: list[Sinusoid], noise: Array, t: Array, known: Array, rea
             ramp = abs(fit.sizes[c]) * unit * (t - fit.onset)
             rows += [2j * np.pi * ramp, -ramp, unit, 1j * unit]
             places += [k * each + at for at in (0, 1, 2 + 2 * c, 3 + 2 * c)]
-        jacobian = _seen(np.array(rows), real) * present / max(level, 1e-20)
+        jacobian = _observed(np.array(rows), real) * present / max(level, 1e-20)
         information[np.ix_(places, places)] += (2 - real) * (jacobian.conj() @ jacobian.T).real
     return information
 
@@ -119,5 +119,5 @@ def _deviations(information: Array, free: Array) -> Array:
     return found
 
 
-def _seen(z: Array, real: bool) -> Array:
+def _observed(z: Array, real: bool) -> Array:
     return z.real if real else z

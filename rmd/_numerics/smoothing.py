@@ -20,7 +20,9 @@ ALPHA_PENALTY = 1.5  # nats, for the choice of α
 KNOTS = 2.5  # knots per expected degree of freedom of the curve
 SPARE_KNOTS = 6
 SINUSOID_FREEDOM = 8  # a smoother curve has too few cycles to be taken for a sinusoid
-STIFFEST = 14  # most knots per degree of freedom; a smoother curve gets fewer knots in the next fit
+MAX_KNOT_RATIO = (
+    14  # most knots per degree of freedom; a smoother curve gets fewer knots in the next fit
+)
 
 
 class Curve(NamedTuple):
@@ -55,11 +57,11 @@ def smooth(
     gram, gradient = gram / scale, gradient / scale
     gram[0] += 1e-9
     # Data with less noise may need a smaller penalty, so the range of α is extended.
-    swings = np.diff(gradient / (gram[0] + 0.05), 2)
-    supplest = -2 - min(int(log1p(scale * (swings @ swings) / len(swings))), 14)
+    curvature = np.diff(gradient / (gram[0] + 0.05), 2)
+    min_log_alpha = -2 - min(int(log1p(scale * (curvature @ curvature) / len(curvature))), 14)
     curves, occams, freedoms = [], [], []
     for order in (each for each in orders if each < size - 1):
-        alphas, bands, log_volumes, spectrum = _penalty(size, order, supplest)
+        alphas, bands, log_volumes, spectrum = _penalty(size, order, min_log_alpha)
         fits, log_det = penalised_fits(gram, gradient, bands, alphas)
         occam = np.maximum(log_det - log_volumes, 0) / 2 + (ALPHA_PENALTY + orders[order])
         curves.append(fits)
@@ -69,7 +71,9 @@ def smooth(
     # Without noise, the system may be singular for the lightest penalties.
     fits[~np.isfinite(fits).all(axis=1)] = 0
     best = int(np.nan_to_num(scale * misfits(gram, gradient, fits) + occam, nan=np.inf).argmin())
-    return Curve(_evaluate(fits[best], hop)[:n], occam[best], _freedom(size, *freedoms[best]))
+    return Curve(
+        _evaluate(fits[best], hop)[:n], occam[best], _degrees_of_freedom(size, *freedoms[best])
+    )
 
 
 def sinusoidal(curve: Curve, moments: Array, precision: Array, occam: float) -> Curve:
@@ -92,7 +96,7 @@ def sinusoidal(curve: Curve, moments: Array, precision: Array, occam: float) -> 
     return Curve(values, occam, 5) if misfit + occam < curve.occam else curve
 
 
-def _freedom(size: int, order: int, alphas: Array, log_det: Array, k: int) -> float:
+def _degrees_of_freedom(size: int, order: int, alphas: Array, log_det: Array, k: int) -> float:
     """Return the trace of the hat matrix, from the slope of the log determinant against log α."""
     a, b = max(k - 1, 0), min(k + 1, len(alphas) - 1)
     return max(size - (log_det[a] - log_det[b]) / log(alphas[a] / alphas[b]), order)
@@ -182,9 +186,8 @@ def _evaluate(coefficients: Array, hop: int) -> Array:
 
 
 @lru_cache(maxsize=256)
-def _penalty(size: int, order: int, supplest: int) -> _Penalty:
-    """Build the penalty. α runs from that of a polynomial, or of `STIFFEST`, to e^`min_log_alpha`.
-    """
+def _penalty(size: int, order: int, min_log_alpha: int) -> _Penalty:
+    """Build the penalty for a grid of α, from the smoothest useful value to e^`min_log_alpha`."""
     stencil = np.array([(-1) ** k * comb(order, k) for k in range(order + 1)], float)
     bands = np.zeros((max(order, 3) + 1, size))
     for k, weight in enumerate(stencil):
@@ -198,5 +201,7 @@ def _penalty(size: int, order: int, supplest: int) -> _Penalty:
     )
     ranks = np.arange(size) + (order + 1) / 2
     values = np.where(ranks < size - order / 2, 2 * np.sin(np.pi * ranks / size / 2), np.inf)
-    logs = np.arange(3 + 2 * order * log(min(size, STIFFEST) / np.pi), supplest, -1.2 - order / 2)
+    logs = np.arange(
+        3 + 2 * order * log(min(size, MAX_KNOT_RATIO) / np.pi), min_log_alpha, -1.2 - order / 2
+    )
     return _Penalty(np.exp(logs), bands, log_volume + (size - order) * logs, values ** (2 * order))

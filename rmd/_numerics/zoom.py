@@ -10,9 +10,11 @@ from rmd._numerics.fourier import Transform, frames, power
 
 SURVEY = (64, 2048)  # number and length of the segments that locate the band
 TAIL = 0.004  # fraction of their energy that is left out on each side
-MISSED = 0.02  # zooming is abandoned if more than this fraction of the energy is outside the band
+MAX_LEAKAGE = (
+    0.02  # zooming is abandoned if more than this fraction of the energy is outside the band
+)
 DECIMATIONS = range(256, 7, -1)
-BOXES = 4  # the low-pass filter cascades this many moving sums; aliases are at least 38 dB down
+STAGES = 4  # the low-pass filter cascades this many moving sums; aliases are at least 38 dB down
 
 
 class Band(NamedTuple):
@@ -37,13 +39,13 @@ def zoomed(x: Array, transform: Transform) -> Band | None:
     f, centre = bins / transform.size, (low + high) / 2
     spectra = (fft.fft(_decimated(row, centre, step), transform.size // step) for row in x)
     density = sum(power(each.take(bins, mode="wrap")) for each in spectra)
-    density = density * (np.sinc(f - centre) / np.sinc((f - centre) * step)) ** (2 * BOXES)
+    density = density * (np.sinc(f - centre) / np.sinc((f - centre) * step)) ** (2 * STAGES)
     total = energy * transform.size
     # A one-sided spectrum has half the energy, but all of the bins at 0 and at Nyquist.
     if transform.real:
         total = (total + density[(f == 0) | (f == 0.5)].sum()) / 2
     outside = max(total - density.sum(), 0)
-    if outside > MISSED * total:
+    if outside > MAX_LEAKAGE * total:
         return None
     return Band(f, density, outside * share_below, outside * (1 - share_below))
 
@@ -65,15 +67,15 @@ def _survey(x: Array) -> tuple[float, float, float]:
 def _decimated(row: Array, centre: float, step: int) -> Array:
     """Every `step`-th sample of a band-pass filter's output, as one matrix product."""
     taps = np.ones(step)
-    for _ in range(BOXES - 1):
+    for _ in range(STAGES - 1):
         taps = np.convolve(taps, np.full(step, 1 / step))
-    taps = np.pad(taps, (0, BOXES - 1)) * np.exp(-2j * np.pi * centre * np.arange(BOXES * step))
-    columns = np.ascontiguousarray(taps.reshape(BOXES, step)[::-1].T)
+    taps = np.pad(taps, (0, STAGES - 1)) * np.exp(-2j * np.pi * centre * np.arange(STAGES * step))
+    columns = np.ascontiguousarray(taps.reshape(STAGES, step)[::-1].T)
     blocks, left = divmod(len(row), step)
     body = row[: blocks * step].reshape(blocks, step)
     sums = body @ columns if np.iscomplexobj(row) else (body @ columns.view(float)).view(complex)
-    result = np.zeros(blocks + BOXES, complex)
+    result = np.zeros(blocks + STAGES, complex)
     result[blocks:] = row[blocks * step :] @ columns[:left]
-    for k in range(BOXES):
+    for k in range(STAGES):
         result[k : k + blocks] += sums[:, k]
     return result

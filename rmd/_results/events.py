@@ -20,7 +20,7 @@ from rmd._results.split import Split
 COLUMNS = ("component", "kind", "time", "start", "duration", "size", "size_error")
 BRIEF = 0.2  # a wave that lasts for less than this share of the record is listed as transients
 FAINT = 0.01  # a wave with a smaller share of the energy is not listed as transients
-OUTSTANDING = 6.5  # standard deviations, for a transient in the residual
+TRANSIENT_THRESHOLD = 6.5  # standard deviations, for a transient in the residual
 EXACT = 0.02  # the lowest noise level assumed, relative to the signal's standard deviation
 STEADY = 0.02  # cycles; a phase that stays this near a line is taken as that line
 PULSE_HARMONICS = 3  # cycles are listed for a wave with this many modes and a varying rate
@@ -108,7 +108,7 @@ def _in_residual(parts: Split, channel: int) -> pd.DataFrame:
         1.48 * np.nanmedian(abs(rest)), np.nanstd(rest) / 2, EXACT * np.nanstd(signal / scale)
     )
     rest = np.nan_to_num(rest)
-    found = segments.transients(rest[None], OUTSTANDING * noise, 2 * noise)
+    found = segments.transients(rest[None], TRANSIENT_THRESHOLD * noise, 2 * noise)
     sizes, span = rest[found.peaks] * scale, t[-1] or 1
     durations = t[found.stops - 1] - t[found.starts] + 1 / parts.fs
     places = t[found.peaks] / span, t[found.starts] / span

@@ -36,7 +36,7 @@ def spectra(result: Split, channel: int, rows: Array) -> list[tuple[Array, Array
     if result._even is not None:
         signal = np.atleast_2d(result.signal)[channel]
         return [_of_scattered(result, signal), *own, _of_scattered(result, residual)]
-    residual = _bridged(residual)
+    residual = _gaps_filled(residual)
     whole, rest = (
         amplitude_spectrum(y - y.mean(), result.fs)
         for y in (modes.sum(axis=0) + residual, residual)
@@ -80,7 +80,7 @@ def against_noise(result: Split, channel: int) -> Iterator[tuple[str, Array, Arr
         yield label, whole.frequencies * result.fs, 10 * np.log10(y + 1e-30) + 20 * np.log10(scale)
 
 
-def _bridged(y: Array) -> Array:
+def _gaps_filled(y: Array) -> Array:
     """Fill gaps with the values that the spectrum predicts. Zeros would add spurious peaks."""
     gaps = np.isnan(y)
     if not gaps.any():

@@ -60,7 +60,7 @@ def test_chirps_that_cross_keep_their_tails(bend):
     assert min(max(sdr(wave, mode) for mode in parts.modes) for wave in waves) > 18
 
 
-def test_a_leap_in_frequency_gives_two_waves():
+def test_a_jump_in_frequency_gives_two_waves():
     x = np.where(T < 5, sine(6), sine(8)) + 0.3 * noise()
     assert rmd.auto(x, FS).components().frequencies == pytest.approx([6, 8], abs=0.1)
 

@@ -43,8 +43,8 @@ def test_channels_are_not_taken_for_one_wrapped_signal(read, shared):
 @pytest.mark.parametrize(
     "parts",
     [
-        "year dayofyear month day hour minute",
-        "year month day dayofyear hour minute",
+        "year day_of_year month day hour minute",
+        "year month day day_of_year hour minute",
         "year month day hour minute",
     ],
 )
@@ -57,7 +57,7 @@ def test_date_columns_without_names(read, start, parts):
 
 def test_a_day_of_the_year_in_january_is_no_month(read):
     dates = pd.date_range("2019-01-02", periods=3000, freq="min")
-    text = lines(dates.year, dates.dayofyear, dates.hour, dates.minute, noise(0, 3000))
+    text = lines(dates.year, dates.day_of_year, dates.hour, dates.minute, noise(0, 3000))
     assert np.array_equal(read(text).time, dates)
 
 

@@ -18,10 +18,10 @@ from rmd._numerics.measures import centre_and_width
 
 RECENT = 8192  # number of recent samples from which the random part is learnt
 ORIGINS = 20
-TRIED = 0.45  # the test origins lie in this last fraction of those samples
+TEST_FRACTION = 0.45  # the test origins lie in this last fraction of those samples
 SHARPNESS = 3  # a predictor's weight is proportional to its mean squared error to minus this power
 # Inflates the variance, since the weights were chosen on the same errors that estimate it.
-CAUTION = 1.3
+VARIANCE_INFLATION = 1.3
 
 
 class Ahead(NamedTuple):
@@ -42,7 +42,7 @@ def forecast(
 
     `cycles` is a repeating term over the past and the future. The `cyclic` modes are its parts.
     """
-    residual = _bridged(without_outliers(residual[None])[0])
+    residual = _interpolated(without_outliers(residual[None])[0])
     signal, n = modes.sum(axis=0) + residual, len(residual)
     regular = {
         k: ahead
@@ -76,7 +76,7 @@ def forecast(
     return Ahead(mean, ahead, variance + 2 * len(regular) * plain.variance / n * reach)
 
 
-def _bridged(residual: Array) -> Array:
+def _interpolated(residual: Array) -> Array:
     known, t = ~np.isnan(residual), np.arange(len(residual))
     if known.all() or not known.any():
         return np.nan_to_num(residual)
@@ -101,7 +101,7 @@ def _blend(
     `expected` is the error variance that the plain autoregression predicts.
     """
     n = len(entries[0][1])
-    tried = max(int(TRIED * n), 2)
+    tried = max(int(TEST_FRACTION * n), 2)
     # An irrational stride keeps the origins from aligning with any seasonal period.
     origins = np.append(n - 1 - (np.arange(ORIGINS) * 0.618034 % 1 * tried).astype(int), n)
     reach = min(steps, tried // 2)
@@ -125,8 +125,8 @@ def _blend(
     blended = (weights[:, None, :reach] * errors).sum(axis=0)
     level = so_far(power(blended).sum(axis=0)) / so_far(seen.sum(axis=0) * expected[:reach])
     mean = (weights * guesses).sum(axis=0)
-    doubt = (weights * power(guesses - mean)).sum(axis=0)
-    return mean, CAUTION * level * expected + doubt / 2
+    spread = (weights * power(guesses - mean)).sum(axis=0)
+    return mean, VARIANCE_INFLATION * level * expected + spread / 2
 
 
 def _share(mode: Array, kind: str, rest: Array, ahead: Array) -> Array:

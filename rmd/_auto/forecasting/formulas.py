@@ -8,8 +8,8 @@ from rmd._numerics.fourier import power
 from rmd._numerics.measures import centre_and_width
 from rmd._numerics.prediction import analytic_to_the_ends
 
-EXACT = 1e-12  # fraction of a mode's energy that a sum of tones may leave unexplained
-NEAR = 0.02  # the same fraction for a linear chirp
+TONE_TOLERANCE = 1e-12  # fraction of a mode's energy that a sum of tones may leave unexplained
+CHIRP_TOLERANCE = 0.02  # the same fraction for a linear chirp
 MOST_POLES = 10
 GROWTH = 3.0  # largest factor by which an extrapolated amplitude may grow
 
@@ -43,7 +43,7 @@ def _of_tones(mode: Array, steps: int) -> Array | None:
     starts = np.unique(np.linspace(0, 1, 120) ** 1.5 * (n - 2 - lags[-1])).astype(int)
     now, then = (mode[starts[:, None] + lags + shift] for shift in (0, 1))
     left, sizes, right = np.linalg.svd(now, full_matrices=False)
-    rank = int(np.sum(sizes**2 > EXACT * sizes[0] ** 2))
+    rank = int(np.sum(sizes**2 > TONE_TOLERANCE * sizes[0] ** 2))
     if not 0 < rank <= min(MOST_POLES, len(sizes) - 2):
         return None
     poles = np.linalg.eigvals(left[:, :rank].conj().T @ then @ right[:rank].conj().T / sizes[:rank])
@@ -65,10 +65,10 @@ def _of_sweep(mode: Array, steps: int) -> Array | None:
     past, future = t[: len(z)], t[len(z) :]
     angles, size = np.unwrap(np.angle(z)), Polynomial.fit(past, weights, 1)
     if (
-        power(weights - abs(size(past))).sum() > NEAR * power(z).sum()
+        power(weights - abs(size(past))).sum() > CHIRP_TOLERANCE * power(z).sum()
     ):  # the amplitude alone already fits too badly
         return None
-    for degree, allowed in ((1, NEAR / 4), (2, NEAR)):
+    for degree, allowed in ((1, CHIRP_TOLERANCE / 4), (2, CHIRP_TOLERANCE)):
         phase = Polynomial.fit(past, angles, degree, w=weights)
         if power(z - size(past) * np.exp(1j * phase(past))).sum() < allowed * power(z).sum():
             ahead = size(future).clip(0, GROWTH * weights.max()) * np.exp(1j * phase(future))

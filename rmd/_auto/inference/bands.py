@@ -23,12 +23,12 @@ from rmd._numerics.fourier import Transform, power
 from rmd._numerics.measures import centre_and_width
 from rmd._numerics.smoothing import blur
 
-PLAIN_GAIN = 50.0  # nats; a term with this gain is accepted without further tests
+CERTAIN_GAIN = 50.0  # nats; a term with this gain is accepted without further tests
 # Two modes are the same wave if their frequencies agree for this fraction of the time.
 AGREEMENT = 0.97
 ENVELOPE_KNOTS = 16  # minimum number, so that a pause shows even in a short recording
 # The noise power may halve this often; a weak rhythm may show only in quiet intervals.
-STILLEST_SPELL = 6
+MAX_HALVINGS = 6
 FEW_CYCLES = 8  # cycles in the whole signal, at the lower edge of a band
 STEADY_COST = 4.0  # nats; penalises a tone, since physiological rhythms seldom keep one frequency
 LIKELY_TONE = 1.5  # nats above the highest spectral line that is expected of noise
@@ -58,26 +58,26 @@ def _in_band(
     # The tracker cannot follow a trend, which has no frequency, or a fast sweep.
     if blind and blind.significant and blind.kind != "band":
         lasting = blind.duration > 0.75 * model.n and blind.energy > 2 * tracked.energy
-        if blind.kind == "trend" or (lasting and blind.gain > PLAIN_GAIN):
+        if blind.kind == "trend" or (lasting and blind.gain > CERTAIN_GAIN):
             return blind
     if tracked.significant:
         agrees = blind and _follows(blind, tracked, band)
         return replace(blind, gain=max(blind.gain, tracked.gain)) if blind and agrees else tracked
-    if blind and blind.gain > PLAIN_GAIN and blind.energy > tracked.energy / 2:
+    if blind and blind.gain > CERTAIN_GAIN and blind.energy > tracked.energy / 2:
         return blind
     if min(np.abs(band)) * model.n < FEW_CYCLES:
         # Whitening would remove a wave of so few cycles as part of the red noise floor.
         return tracked
-    return _faint_mode(_with_faint_put_back(model, band), band, blind, bands)
+    return _faint_mode(_without_weak_terms(model, band), band, blind, bands)
 
 
-def _strongest(model: Model, band: Band, foreign: Sequence[Mode]) -> Mode:
+def _strongest(model: Model, band: Band, elsewhere: Sequence[Mode]) -> Mode:
     weighting, f = model.weighting, model.frequencies
-    coefficients = weighting.transform(model.signal - sum(mode.wave for mode in foreign))
+    coefficients = weighting.transform(model.signal - sum(mode.wave for mode in elsewhere))
     track = follow_strongest(model, coefficients, band)
     window = max(min(track.window, model.n // ENVELOPE_KNOTS), 1)
     inside = weighting.inverse(coefficients * ((f > band[0]) & (f < band[1])))
-    wave = _along(inside, 1.0 * weighting.known, track.rate, window)
+    wave = _demodulated(inside, 1.0 * weighting.known, track.rate, window)
     gain = SIGNIFICANT_GAIN + track.evidence - SIGNIFICANT_RHYTHM
     return Mode("band", wave, track.rate, 0.5 / window, gain=gain)
 
@@ -86,14 +86,14 @@ def _follows(mode: Mode, tracked: Mode, band: Band) -> bool:
     """Test whether a mode has the tracked wave's frequency nearly wherever that is strong."""
     own, other = (Spectrogram.of(each.wave, band, STRONG_WINDOW) for each in (mode, tracked))
     rates = [each.rates[each.power[:, each.columns].argmax(axis=1)] for each in (own, other)]
-    loudness = other.power.sum(axis=1)
+    powers = other.power.sum(axis=1)
     same = np.abs(rates[0] - rates[1]) < 0.5 / own.stft.window
-    weights = np.minimum(loudness, np.median(loudness)) + 1e-300
+    weights = np.minimum(powers, np.median(powers)) + 1e-300
     apart = abs(centre_and_width(mode.wave)[0] - centre_and_width(tracked.wave)[0])
     return bool(np.average(same, weights=weights) > AGREEMENT and apart < 0.5 / own.stft.window)
 
 
-def _with_faint_put_back(model: Model, band: Band) -> Model:
+def _without_weak_terms(model: Model, band: Band) -> Model:
     """Return the weak terms in and above the band to the residual.
 
     They may be parts of the band's rhythm, or its harmonics.
@@ -104,7 +104,7 @@ def _with_faint_put_back(model: Model, band: Band) -> Model:
         for term in every
         if abs(term.frequency) > min(np.abs(band))
         and (isinstance(term, Term) or model.spectrum.oscillates(term, model.n))
-        and model.gain(term) < PLAIN_GAIN
+        and model.gain(term) < CERTAIN_GAIN
     ]
     peaks = [term for term in terms if isinstance(term, Peak)]
     parts = [term for term in terms if isinstance(term, Term)]
@@ -116,11 +116,11 @@ def _faint_mode(model: Model, band: Band, blind: Mode | None, bands: Sequence[Ba
 
     `blind` is the mode that the search found without bands. It is returned if its frequency agrees.
     """
-    model = model.changed(weighting=replace(model.weighting, depth=STILLEST_SPELL)).reweighted()
+    model = model.changed(weighting=replace(model.weighting, depth=MAX_HALVINGS)).reweighted()
     n, white = model.n, whitened(model, band)
     rhythm, (line, height) = follow_faint(white, band, bands), _peak(white, band)
-    surprise = -np.log(gammaincc(len(white), height) + 1e-300)
-    excess = surprise - np.log(max(n * (band[1] - band[0]), 1)) - 1
+    log_odds = -np.log(gammaincc(len(white), height) + 1e-300)
+    excess = log_odds - np.log(max(n * (band[1] - band[0]), 1)) - 1
     # A spectral line away from the tracked rhythm needs enough evidence of its own.
     borne_out = abs(line - rhythm.rate.mean()) < 0.5 / rhythm.window
     steady = excess - STEADY_COST > rhythm.evidence and (borne_out or excess > LIKELY_TONE)
@@ -130,10 +130,10 @@ def _faint_mode(model: Model, band: Band, blind: Mode | None, bands: Sequence[Ba
     if blind is not None and abs(blind.frequency - rate.mean()) < 0.5 / rhythm.window:
         return replace(blind, gain=max(blind.gain, gain))
     if not steady:
-        wave = _along(*model.around(rate), rate, rhythm.window)
+        wave = _demodulated(*model.around(rate), rate, rhythm.window)
         if band[0] <= centre_and_width(wave)[0] <= band[1]:
             return Mode("band", wave, rate, 0.5 / rhythm.window, gain=gain)
-    wave = _along(*model.around(rate.mean()), np.full(n, rate.mean()), None)
+    wave = _demodulated(*model.around(rate.mean()), np.full(n, rate.mean()), None)
     return Mode("tone", wave, rate.mean(), 0, gain=gain)
 
 
@@ -146,7 +146,7 @@ def _peak(x: Array, band: Band) -> tuple[float, float]:
     return float(f[best].clip(*band)), float(strength[best])
 
 
-def _along(y: Array, precision: Array, rate: Array, window: int | None) -> Array:
+def _demodulated(y: Array, precision: Array, rate: Array, window: int | None) -> Array:
     """Demodulate `y` at `rate`, smooth the envelope over `window` samples, and remodulate.
 
     If `window` is None, the envelope is constant.

@@ -7,11 +7,11 @@ from rmd._auto.terms.modes import Mode
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
-LOUD = 12.0  # a burst exceeds this multiple of the median power
+BURST_POWER = 12.0  # a burst exceeds this multiple of the median power
 DOMINANT = 0.6  # bursts must hold more than this fraction of the signal's energy
 BRIEF = 0.3  # bursts must cover less than this fraction of the signal's length
 MOST_BURSTS = 20
-HIDDEN = 0.1  # a mode has missed a wave if its error exceeds this fraction of the wave's energy
+MAX_ERROR = 0.1  # a mode has missed a wave if its error exceeds this fraction of the wave's energy
 
 
 def burst_times(x: Array, modes: list[Mode]) -> Array | None:
@@ -20,7 +20,7 @@ def burst_times(x: Array, modes: list[Mode]) -> Array | None:
         return None
     level = np.nan_to_num(power(x - np.nanmedian(x.real, axis=1, keepdims=True))).sum(axis=0)
     smooth = ndimage.uniform_filter1d(level, len(level) // 100 | 1)
-    loud = smooth > LOUD * np.median(smooth)
+    loud = smooth > BURST_POWER * np.median(smooth)
     if not 0 < (count := ndimage.label(loud)[1]) <= MOST_BURSTS:
         return None
     covered = ndimage.maximum_filter1d(loud, int(loud.sum() / count / 2) | 1)
@@ -43,10 +43,10 @@ def is_clearer(between: Array, beneath: list[Mode], modes: list[Mode]) -> bool:
         and mode.duration > between.shape[1] / 2
         and mode.energy > 0.1 * np.nansum(power(between))
     ]
-    if sum(mode.energy for mode in waves) < (1 - HIDDEN) * sum(mode.energy for mode in modes):
+    if sum(mode.energy for mode in waves) < (1 - MAX_ERROR) * sum(mode.energy for mode in modes):
         return bool(lasting)
     misses = [[power(new.wave - old.wave).sum() / new.energy for old in waves] for new in lasting]
-    return any(min(each, default=1) > HIDDEN for each in misses)
+    return any(min(each, default=1) > MAX_ERROR for each in misses)
 
 
 def with_bursts(x: Array, beneath: list[Mode], covered: Array) -> list[Mode]:

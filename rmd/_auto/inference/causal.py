@@ -18,8 +18,8 @@ from rmd._numerics.checks import Array
 GROWTH = 1.5  # factor by which the number of past samples grows between two fits
 # A fit looks back over this many samples, or over the first `start` if those are more.
 MEMORY = 3000
-SELDOM = 3  # longest interval between two fits, in memory lengths; fits take most of the time
-VAGUE = 1e6  # prior variance of an unknown state, relative to the noise variance
+MAX_INTERVAL = 3  # longest interval between two fits, in memory lengths; fits take most of the time
+DIFFUSE_PRIOR = 1e6  # prior variance of an unknown state, relative to the noise variance
 
 
 @dataclass(frozen=True)
@@ -39,11 +39,11 @@ def follow(x: Array, start: int, rows: Sequence[Row], progress: Callable[[int], 
     The first row is the baseline.
     """
     n, memory = x.shape[1], max(start, MEMORY)
-    homes = _homes([row.frequency for row in rows])
+    limits = _frequency_limits([row.frequency for row in rows])
     modes, now = np.zeros((len(rows), len(x), n - start)), start
     while now < n:
-        first, stop = max(now - memory, 0), min(int(GROWTH * now), now + SELDOM * memory)
-        rows = _learnt(x[:, first:now], rows, homes)
+        first, stop = max(now - memory, 0), min(int(GROWTH * now), now + MAX_INTERVAL * memory)
+        rows = _refitted(x[:, first:now], rows, limits)
         for channel, y in enumerate(x[:, first:stop]):
             filtered = _filtered(y, rows, now - first)
             modes[:, channel, now - start : stop - start] = filtered[:, now - first :]
@@ -52,7 +52,7 @@ def follow(x: Array, start: int, rows: Sequence[Row], progress: Callable[[int], 
     return modes
 
 
-def _homes(frequencies: list[float]) -> Array:
+def _frequency_limits(frequencies: list[float]) -> Array:
     """Return (rows, 2) frequency limits, which keep each row from taking another row's wave."""
     f = np.array(frequencies)
     below = np.where(f < f[:, None], f, 0).max(axis=1)
@@ -60,7 +60,7 @@ def _homes(frequencies: list[float]) -> Array:
     return np.column_stack([(below + f) / 2, (f + above) / 2])
 
 
-def _learnt(x: Array, rows: Sequence[Row], homes: Array) -> list[Row]:
+def _refitted(x: Array, rows: Sequence[Row], limits: Array) -> list[Row]:
     """Refit each row to the nearest optimum, as steady or random, whichever costs less."""
     n, known = x.shape[1], ~np.isnan(x)
     used = known.sum(axis=1) > n / 10
@@ -88,15 +88,17 @@ def _learnt(x: Array, rows: Sequence[Row], homes: Array) -> list[Row]:
     model = model_of(rows)
     moved = cheapest([model, model.with_tones(model.tones)])
     trial = rows_of(moved, rows)
-    if all(low <= row.frequency <= high for row, (low, high) in zip(trial, homes, strict=True)):
+    if all(low <= row.frequency <= high for row, (low, high) in zip(trial, limits, strict=True)):
         model, rows = moved, trial
     # The baseline is fitted last. Otherwise its drift would absorb the waves not yet fitted.
     for k in [*range(1, len(rows)), 0]:
         row, place = rows[k], sum(bool(each.wander) for each in rows[:k])
-        home = tuple(homes[k] * n)
+        home = tuple(limits[k] * n)
         others = [
             [*rows[:k], replace(row, wander=wander), *rows[k + 1 :]]
-            for wander in ([row.wander, None] if row.wander else _first_wanders(row.frequency, n))
+            for wander in (
+                [row.wander, None] if row.wander else _initial_processes(row.frequency, n)
+            )
         ]
         trials = {model_of(each): each for each in others}
         if row.wander:
@@ -109,9 +111,9 @@ def _learnt(x: Array, rows: Sequence[Row], homes: Array) -> list[Row]:
     return rows
 
 
-def _first_wanders(frequency: float, n: int) -> list[OrnsteinUhlenbeck | None]:
-    quickest = WIDEST_PEAK * max(frequency, SLOWEST_WAVE / n) if frequency else 0.05
-    widths = np.minimum(np.array([0.2, 8]) / n, quickest)
+def _initial_processes(frequency: float, n: int) -> list[OrnsteinUhlenbeck | None]:
+    fastest = WIDEST_PEAK * max(frequency, SLOWEST_WAVE / n) if frequency else 0.05
+    widths = np.minimum(np.array([0.2, 8]) / n, fastest)
     return [
         OrnsteinUhlenbeck(size, -np.log(2 * np.pi * w), frequency)
         for w in widths
@@ -137,7 +139,7 @@ def _filtered(y: Array, rows: Sequence[Row], span: int) -> Array:
         for carrier in carriers if not (row.wander and row.frequency) else ():
             moves.append([[1, 1 / span], [0, 1]])
             noises += [0, 100 / span**2]
-            priors += [VAGUE, VAGUE]
+            priors += [DIFFUSE_PRIOR, DIFFUSE_PRIOR]
             seen += [carrier, 0 * carrier]
             owners += [k, k]
         for carrier in carriers if row.wander else ():

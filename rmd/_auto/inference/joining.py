@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from rmd._auto.likelihood.spectrum import Peak
-from rmd._auto.likelihood.whittle import QUICKEST_TREND
+from rmd._auto.likelihood.whittle import FASTEST_TREND
 from rmd._auto.terms.chirps import Chirp
 from rmd._auto.terms.modes import Mode
 from rmd._auto.terms.resonances import Resonance
@@ -26,7 +26,7 @@ def joined(modes: list[Mode], n: int) -> list[Mode]:
     for mode in sorted(_with_sidebands(modes, n), key=lambda mode: -mode.energy):
         hosts = [group for group in groups if any(_belongs(mode, m, n) for m in _leaders(group))]
         if not hosts:
-            groups += [] if mode.kind == "swell" else [[mode]]
+            groups += [] if mode.kind == "background" else [[mode]]
             continue
         host, *others = sorted(hosts, key=lambda group: abs(group[0].frequency - mode.frequency))
         for other in others:
@@ -54,7 +54,7 @@ def _faint(weak: Mode, strong: Mode) -> bool:
 def _belongs(weak: Mode, strong: Mode, n: int) -> bool:
     kinds = {weak.kind, strong.kind}
     faint = _faint(weak, strong)
-    if strong.kind == "trend" and faint and abs(weak.frequency) * n < QUICKEST_TREND:
+    if strong.kind == "trend" and faint and abs(weak.frequency) * n < FASTEST_TREND:
         return True
     if "trend" in kinds:
         return len(kinds) == 1
@@ -63,7 +63,7 @@ def _belongs(weak: Mode, strong: Mode, n: int) -> bool:
         a, b = (each.wave @ each.wave.conj().T for each in (weak, strong))
         alike = abs(np.vdot(a, b)) > 0.8 * np.linalg.norm(a) * np.linalg.norm(b)
         return bool(alike and shared.low < weak.frequency < shared.high)
-    if weak.kind == "swell":  # either the spectral tails of an unsteady wave, or noise
+    if weak.kind == "background":  # either the spectral tails of an unsteady wave, or noise
         return faint and strong.kind != "tone" and strong.share_near(weak, weak.width) > 0.5
     for burst, band in ((weak, strong), (strong, weak)):
         brief = isinstance(burst.term, Chirp) and len(burst.term.curves.phase) < n / 3
@@ -83,14 +83,14 @@ def _with_sidebands(modes: list[Mode], n: int) -> list[Mode]:
     families = {carrier: [carrier] for carrier in tones}
     f = np.array([tone.frequency for tone in tones])
     for low, high in combinations(tones, 2):
-        doubt = np.sqrt(1 / (max(low.gain, 0) + 10) + 1 / (max(high.gain, 0) + 10))
-        if abs(np.log(low.energy / high.energy)) < 0.05 + 4 * doubt:
+        error = np.sqrt(1 / (max(low.gain, 0) + 10) + 1 / (max(high.gain, 0) + 10))
+        if abs(np.log(low.energy / high.energy)) < 0.05 + 4 * error:
             misses = np.abs(f - (low.frequency + high.frequency) / 2) * n
             carrier = tones[misses.argmin()]
             # If the offset is near half the carrier frequency, the tones are harmonics of the
             # lowest.
             slow = high.frequency - carrier.frequency < 0.48 * abs(carrier.frequency)
-            if misses.min() < 0.02 + doubt and slow and carrier not in (low, high):
+            if misses.min() < 0.02 + error and slow and carrier not in (low, high):
                 families[carrier] += [low, high]
     for family in sorted(families.values(), key=lambda each: -sum(tone.energy for tone in each)):
         if len(family) == 1 or any(tone not in modes for tone in family):

@@ -6,11 +6,11 @@ import numpy as np
 
 from rmd._auto.inference.cycles import modes_of_cycles
 from rmd._auto.inference.joining import LEFTOVER, joined, united
-from rmd._auto.inference.slow import MOST_CYCLES, PLAIN, slow_limit, with_slow_wave
+from rmd._auto.inference.slow import CERTAIN_GAIN, MOST_CYCLES, slow_limit, with_slow_wave
 from rmd._auto.likelihood.model import Model
 from rmd._auto.likelihood.priors import SLOWEST_TONE
 from rmd._auto.likelihood.spectrum import SLOWEST_WAVE, Peak
-from rmd._auto.likelihood.whittle import QUICKEST_TREND
+from rmd._auto.likelihood.whittle import FASTEST_TREND
 from rmd._auto.terms.cycles import Cycles
 from rmd._auto.terms.impacts import Impacts
 from rmd._auto.terms.modes import SIGNIFICANT_GAIN, Mode, modes_of, share_of
@@ -33,7 +33,7 @@ def read_modes(model: Model, impacts: Impacts | None) -> list[Mode]:
     for term in model.find(Cycles):
         modes = modes_of_cycles(model, term)
         rest = model.changed(values=model.residual + term.wave - sum(m.wave for m in modes))
-    modes += joined(_measured(model, rest), model.n)
+    modes += joined(_with_gains(model, rest), model.n)
     modes = with_slow_wave(model, modes, left())
     modes = _with_whole_trend(modes, model.n)
     least = ROUNDING * sum(mode.energy for mode in modes)
@@ -56,7 +56,7 @@ def _with_impacts(model: Model, impacts: Impacts, modes: list[Mode], left: Array
     return [*modes, Mode("events", rest, 0.25, 0.25, gain=impacts.gain, fundamental=rate)]
 
 
-def _measured(model: Model, rest: Model) -> list[Mode]:
+def _with_gains(model: Model, rest: Model) -> list[Mode]:
     """Return the modes of `rest` with their gains. Each band gets a time-varying level.
 
     Bands are removed in turn, so that two overlapping bands cannot both take the same energy.
@@ -80,19 +80,19 @@ def _with_whole_trend(modes: list[Mode], n: int) -> list[Mode]:
     trends = [mode for mode in modes if mode.kind == "trend"]
     faint = LEFTOVER * sum(mode.energy for mode in trends)
 
-    def is_bend(mode: Mode) -> bool:
+    def is_curvature(mode: Mode) -> bool:
         cycles, lived = abs(mode.frequency) * n, abs(mode.frequency) * mode.duration
-        if mode.energy < faint / 500 and cycles < 2 * QUICKEST_TREND:
+        if mode.energy < faint / 500 and cycles < 2 * FASTEST_TREND:
             return True
         if mode.energy < faint:
             return cycles < MOST_CYCLES and lived < SLOWEST_WAVE
         return cycles < SLOWEST_TONE or (cycles < SLOWEST_WAVE and lived < 1)
 
-    bends = [mode for mode in modes if mode not in trends and is_bend(mode)]
-    if not bends:
+    curved = [mode for mode in modes if mode not in trends and is_curvature(mode)]
+    if not curved:
         return modes
-    whole = replace(united(trends + bends), kind="trend", rate=0.0)
-    return [whole, *(mode for mode in modes if mode not in trends + bends)]
+    whole = replace(united(trends + curved), kind="trend", rate=0.0)
+    return [whole, *(mode for mode in modes if mode not in trends + curved)]
 
 
 def _events(model: Model, left: Array) -> list[Mode]:
@@ -108,6 +108,6 @@ def _events(model: Model, left: Array) -> list[Mode]:
     wave = weighting.inverse(events)
     # A weak, slow excursion belongs to the baseline.
     centre, width = centre_and_width(wave)
-    if found[1] < PLAIN and abs(centre) + width / 2 < slow_limit(model.n):
+    if found[1] < CERTAIN_GAIN and abs(centre) + width / 2 < slow_limit(model.n):
         return []
     return [Mode("events", wave, 0.25, 0.25, gain=SIGNIFICANT_GAIN + found[1])]

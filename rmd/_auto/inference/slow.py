@@ -18,9 +18,9 @@ from rmd._numerics.checks import Array
 from rmd._numerics.fourier import Transform, detrended, power
 
 FEWEST_CYCLES, MOST_CYCLES = 3.5, 26
-QUICKEST = 0.08  # cycles per sample; a higher octave would also hold much of any white noise
-PLAIN = 100.0  # nats; a term with this gain is accepted as a wave without this test
-RED = 4.0  # low-frequency noise below this multiple of the median power counts as white
+MAX_FREQUENCY = 0.08  # cycles per sample; a higher octave would also hold much of any white noise
+CERTAIN_GAIN = 100.0  # nats; a term with this gain is accepted as a wave without this test
+RED_RATIO = 4.0  # low-frequency noise below this multiple of the median power counts as white
 # The octave about a peak seldom holds the first of these shares of a random walk's energy, and
 # hardly ever the second.
 LIKELY, CERTAIN = 0.38, 0.5
@@ -28,7 +28,7 @@ LIKELY, CERTAIN = 0.38, 0.5
 
 def slow_limit(n: int) -> float:
     """Return the frequency below which a wave has only a few cycles in `n` samples."""
-    return min(MOST_CYCLES / n, QUICKEST)
+    return min(MOST_CYCLES / n, MAX_FREQUENCY)
 
 
 def with_slow_wave(model: Model, modes: list[Mode], left: Array) -> list[Mode]:
@@ -39,7 +39,7 @@ def with_slow_wave(model: Model, modes: list[Mode], left: Array) -> list[Mode]:
     others = [mode for mode in modes if mode not in uncertain]
     coefficients = weighting.transform(detrended(left + sum(m.wave for m in trends + uncertain)))
     level = power(coefficients).sum(axis=0)
-    if limit * model.n <= FEWEST_CYCLES or np.median(level[abs(f) < limit]) < RED * np.median(
+    if limit * model.n <= FEWEST_CYCLES or np.median(level[abs(f) < limit]) < RED_RATIO * np.median(
         level
     ):
         return modes
@@ -62,7 +62,9 @@ def with_slow_wave(model: Model, modes: list[Mode], left: Array) -> list[Mode]:
 def _is_uncertain(mode: Mode) -> bool:
     broad = mode.kind == "band" and mode.width > abs(mode.frequency) / 10
     return (
-        mode.kind not in ("trend", "tone") and not mode.fundamental and (broad or mode.gain < PLAIN)
+        mode.kind not in ("trend", "tone")
+        and not mode.fundamental
+        and (broad or mode.gain < CERTAIN_GAIN)
     )
 
 

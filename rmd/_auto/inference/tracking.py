@@ -87,7 +87,7 @@ def follow_strongest(model: Model, coefficients: Array, band: Band) -> Track:
     level = np.log(ndimage.uniform_filter1d(power(coefficients).sum(axis=0), 3).clip(1e-300))
     slope = np.polyfit(np.log(f[passed]), level[passed], 1, w=f[passed] ** -0.5)[0]
     white = model.weighting.inverse(coefficients * passed / f ** (slope.clip(-STEEPEST, 0) / 4))
-    seen = Spectrogram.of(_levelled(white, passed, band), band, STRONG_WINDOW)
+    seen = Spectrogram.of(_normalised(white, passed, band), band, STRONG_WINDOW)
     strength, window = seen.power[:, seen.columns], seen.stft.window
     rate = seen.likeliest(np.log(strength / len(white) + DROPOUT) / OVERLAP, STRONG_STEP, model.n)
     score = _log_ratio(strength, len(white))
@@ -120,7 +120,7 @@ def whitened(model: Model, band: Band) -> Array:
     passed = _passband(model, band, HARMONICS)
     # Exclude any stopband, because it holds no noise.
     passed &= (model.density > 3 * model.rest.quietest) | _passband(model, band, 1)
-    return _levelled(model.whitened(np.where(passed, model.density, np.inf)), passed, band)
+    return _normalised(model.whitened(np.where(passed, model.density, np.inf)), passed, band)
 
 
 def unsigned_edges(band: Band) -> Band:
@@ -134,7 +134,7 @@ def _passband(model: Model, band: Band, harmonics: int) -> Array:
     return (f >= min(0.6 * low, high - 16 / model.n)) & (f <= max(harmonics * high, 32 / model.n))
 
 
-def _levelled(x: Array, passed: Array, band: Band) -> Array:
+def _normalised(x: Array, passed: Array, band: Band) -> Array:
     """Attenuate noisy intervals and clicks, and scale to unit mean power in the `passed` bins."""
     low, high = unsigned_edges(band)
     # The span holds a few independent samples, so that stationary noise is hardly changed.

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from rmd._auto.fit import Continuation
-from rmd._auto.likelihood.model import FIDELITY, parameter_penalty
+from rmd._auto.likelihood.model import FIT_ERROR, parameter_penalty
 from rmd._auto.likelihood.uneven import HARMONIC_PENALTY, Model, Periodic
 from rmd._auto.search.uneven import cheapest, with_a_tone, without_term, without_tone
 from rmd._auto.terms.modes import SIGNIFICANT_GAIN, Kind
@@ -16,7 +16,7 @@ from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
 WIDEST_WAVE = 0.35  # half-width divided by centre frequency; a wider peak counts as noise
-OUTSTANDING = 5.0  # threshold for a transient, in standard deviations
+TRANSIENT_THRESHOLD = 5.0  # threshold for a transient, in standard deviations
 SLOW_DRIFT = 0.03  # fraction of half the median sampling rate; a faster drift counts as noise
 
 
@@ -85,7 +85,7 @@ def continuation(
     return Continuation(modes, poles, sizes, slopes, spreads, np.sqrt(model.solution.noise) * scale)
 
 
-def silence(channels: int) -> Curve:
+def zero_curve(channels: int) -> Curve:
     return Curve("tone", 0.0, 0.0, 0.0, lambda t: np.zeros((channels, len(t))))
 
 
@@ -145,21 +145,21 @@ def _line(model: Model) -> Iterator[Curve]:
         yield Curve("trend", 0, 0, gain, at, (tail,))
 
 
-def outstanding(model: Model) -> Array:
+def transient_mask(model: Model) -> Array:
     """Return an (N,) mask of brief runs of samples that lie far from the model."""
-    squares = _left(model) ** 2 * [each.precision for each in model.processes]
+    squares = _residual(model) ** 2 * [each.precision for each in model.processes]
     usual = [
         np.median(row[known]) / 0.455 for row, known in zip(squares, model.data.known, strict=True)
     ]
-    ratios = (squares / (np.array(usual)[:, None] + FIDELITY)).max(axis=0)
-    loud = ndimage.median_filter(ratios, 3) > OUTSTANDING**2
+    ratios = (squares / (np.array(usual)[:, None] + FIT_ERROR)).max(axis=0)
+    loud = ndimage.median_filter(ratios, 3) > TRANSIENT_THRESHOLD**2
     covered = ndimage.binary_propagation(loud, mask=ndimage.maximum_filter1d(ratios, 5) > 9)
     return np.asarray(covered & (covered.mean() < 0.15))
 
 
 def transients(model: Model, covered: Array) -> Curve:
     """Return the residual in the (channels, N) `covered` samples, which the fit excluded."""
-    wave, t = _left(model) * covered, model.data.t
+    wave, t = _residual(model) * covered, model.data.t
     gain = (wave**2 / model.solution.noise[:, None]).sum() / 2
     # This frequency only serves to make the even grid about as fine as the samples.
     return Curve(
@@ -167,7 +167,7 @@ def transients(model: Model, covered: Array) -> Curve:
     )
 
 
-def _left(model: Model) -> Array:
+def _residual(model: Model) -> Array:
     shown = (curve.at(model.data.t) for curve in _narrow(model, judged=False))
     return np.asarray(model.solution.residual - sum(shown))
 
@@ -226,4 +226,4 @@ def _best_in(model: Model, curves: list[Curve], band: tuple[float, float]) -> Cu
         return max(inside, key=lambda curve: (curve.gain, -curve.frequency))
     if trials := with_a_tone(model, low, high):
         return next(_sinusoids(cheapest(trials), len(model.tones)))
-    return silence(len(model.data.values))
+    return zero_curve(len(model.data.values))

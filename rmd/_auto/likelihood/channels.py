@@ -9,7 +9,7 @@ from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
 ROUNDS = 6
-ALIKE = 0.7  # above this correlation, two channels count as sharing their noise
+SHARED_NOISE = 0.7  # above this correlation, two channels count as sharing their noise
 
 
 class Rotation(NamedTuple):
@@ -42,7 +42,7 @@ def decorrelate(x: Array) -> Rotation:
     rotation = _tyler(fft.dct(filled * together), scaling)
     noise = kept @ rotation.back
     noise /= np.linalg.norm(noise, axis=1, keepdims=True) + 1e-300
-    alike = np.abs(np.triu(noise @ noise.conj().T, 1)).max() > ALIKE
+    alike = np.abs(np.triu(noise @ noise.conj().T, 1)).max() > SHARED_NOISE
     return rotation if alike or (known[scale > 0] == together).all() else scaling
 
 

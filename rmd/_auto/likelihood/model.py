@@ -18,8 +18,10 @@ from rmd._numerics.fourier import power
 
 SHORTEST = 16  # samples; a noise floor cannot be estimated from fewer
 # Only tones are fitted exactly. Power below this fraction of the other waves is their fit error.
-FIDELITY = 1e-4
-HOPELESS = 30.0  # nats; refitting the spectrum will not rescue a trial that costs this much more
+FIT_ERROR = 1e-4
+REFIT_MARGIN = (
+    30.0  # nats; refitting the spectrum will not rescue a trial that costs this much more
+)
 
 P = TypeVar("P", bound=Term)
 
@@ -187,7 +189,7 @@ class Model:
         """Refit the noise floor from simple initial guesses, and keep that if the cost falls."""
         data, peaks = self.periodogram, self.spectrum.peaks
         floors = filter(
-            None, (whittle.first_guess(data, self.real), whittle.cliff_guess(data, self.real))
+            None, (whittle.first_guess(data, self.real), whittle.cutoff_guess(data, self.real))
         )
         return cheapest(self, [self.under(replace(f, peaks=peaks)).refitted(0, 0) for f in floors])
 
@@ -205,14 +207,16 @@ class Model:
         if not isinstance(term, Term):
             return self.under(self.spectrum.without([term])).refitted(*term.band)
         trial = self.swap([term], [])
-        return trial.refitted(term.low, term.high) if trial.cost < self.cost + HOPELESS else trial
+        return (
+            trial.refitted(term.low, term.high) if trial.cost < self.cost + REFIT_MARGIN else trial
+        )
 
     def gain(self, term: Term | Peak) -> float:
         """Return the rise in cost without a term, in nats. A large gain is only approximate."""
         if isinstance(term, Term) and term.low == term.high != 0:
             density = self.density[self.band(term.low, term.high)].max()
             rough = term.energy / density * self.weighting.trust.mean() / 2 - term.penalty
-            if rough > 3 * HOPELESS:
+            if rough > 3 * REFIT_MARGIN:
                 return rough
         rest = self.without(term)
         costs = [rest.cost]
@@ -234,7 +238,7 @@ class Model:
         """Estimate the noise level over time again, and the values that fill the gaps."""
         inexact = self.residual + sum(term.wave for term in self.terms if term.low < term.high)
         steps = np.diff(self.weighting.inverse(self.weighting.transform(inexact)))
-        quietest = FIDELITY * power(steps).mean() + ROUNDING
+        quietest = FIT_ERROR * power(steps).mean() + ROUNDING
         left = np.ones(self.n)
         for term in self.terms:
             left[term.span] -= term.freedom / self.residual[:, term.span].size / (2 - self.real)

@@ -23,7 +23,7 @@ PEAK_PENALTY = 3.0  # for a height, a width and an order; the position has its o
 ORDER_PENALTY = 0.5  # for each order above a plain resonance's
 TREND_PENALTY = 5.0  # for the peak at zero
 CELLS = 96  # number of cells into which a periodogram is binned for a fit
-AROUND = np.sinh(np.linspace(-3.6, 3.6, 25))  # cell edges around a peak, in units of its width
+PEAK_EDGES = np.sinh(np.linspace(-3.6, 3.6, 25))  # cell edges around a peak, in units of its width
 
 
 class Knee(NamedTuple):
@@ -112,7 +112,7 @@ class Spectrum:
 
     def cells(self, f: Array, n: int) -> Array:
         """Return the first bin of each cell. Cells are narrow near zero and near each peak."""
-        return cell_starts(f, _even_edges(n), self.peak_rows, AROUND)
+        return cell_starts(f, _even_edges(n), self.peak_rows, PEAK_EDGES)
 
     def penalty(self, n: int) -> float:
         return KNEE_PENALTY * len(self.knees) + sum(peak.penalty(n) for peak in self.peaks)

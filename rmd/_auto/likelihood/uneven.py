@@ -19,11 +19,11 @@ LINE_PENALTY = 2.0  # nats
 DRIFT_PENALTY = 5.0  # for a variance and a correlation time
 WAVE_PENALTY = 5.0  # for the same two parameters; the frequency has its own penalty
 # For a frequency above half the median sampling rate, so that the lower alias wins a tie.
-BEYOND_PENALTY = 3.0
+ALIAS_PENALTY = 3.0
 SERIES_PENALTY, HARMONIC_PENALTY = 4.0, 1.0  # for having more than one harmonic, and for each
 DECAY_PENALTY = 6.0
 STEP_PENALTY = 6.0  # the position has its own penalty
-LOUDEST = 14.0  # upper limit of the log of a term's variance relative to the white noise
+MAX_LOG_VARIANCE = 14.0  # upper limit of the log of a term's variance relative to the white noise
 MAX_STEPS = 6
 
 
@@ -106,7 +106,7 @@ class Samples:
         """
         f, nyquist = np.maximum(frequency, SLOWEST_TONE), max(self.nyquist, 4)
         penalty = -np.log(0.5 / nyquist + 0.5 / (f * np.log(nyquist)))
-        penalty += np.where(f > nyquist, BEYOND_PENALTY + 2 * np.log(f / nyquist), 0)
+        penalty += np.where(f > nyquist, ALIAS_PENALTY + 2 * np.log(f / nyquist), 0)
         for low, high in self.bands:
             inside = (low <= f) & (f <= high)
             penalty = np.where(inside, np.minimum(penalty, np.log(max(high - low, 1))), penalty)
@@ -245,7 +245,8 @@ class Model:
                 old.log_variance + p[0], memory, frequency * bool(old.frequency)
             )
             return tuple(
-                OrnsteinUhlenbeck(min(size + p[3], LOUDEST), *rest) for size, *rest in terms
+                OrnsteinUhlenbeck(min(size + p[3], MAX_LOG_VARIANCE), *rest)
+                for size, *rest in terms
             )
 
         def cost(p: Array) -> float:

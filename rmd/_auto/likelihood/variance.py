@@ -10,7 +10,7 @@ from rmd._numerics.stft import Stft
 
 FRAMES = 128  # approximate number of times that the level may change
 SHORTEST_WINDOW = 16
-LOUDEST = 6  # the highest level is 2 to this power times the mean level
+MAX_DOUBLINGS = 6  # the highest level is 2 to this power times the mean level
 LEVEL_PENALTY = 4.0  # nats, for a level that varies
 
 
@@ -32,15 +32,15 @@ def noise_weights(white: Array, known: Array, left: Array, depth: int) -> Array 
     # The mean of the logarithm is insensitive to a wave, which fills only a few cells.
     logs = np.log(strength + 1e-20).mean(axis=2) + np.euler_gamma - np.log(seen + 1e-9)
     trusted = (seen > 0.4) + 1e-9
-    loudness, cells = (
+    powers, cells = (
         np.exp(np.average(logs, 0, trusted)),
         trusted.sum(axis=0) * strength.shape[2] / 2,
     )
-    levels = 2.0 ** np.arange(-depth, LOUDEST + 1) * np.average(loudness, weights=cells)
-    fits = -cells[:, None] * (np.log(levels) + loudness[:, None] / levels)
+    levels = 2.0 ** np.arange(-depth, MAX_DOUBLINGS + 1) * np.average(powers, weights=cells)
+    fits = -cells[:, None] * (np.log(levels) + powers[:, None] / levels)
     prior = np.full(len(levels), 1 / len(levels))
     chances, evidence = max(
-        (posterior(fits, prior, pace) for pace in (0.03, 0.3)), key=lambda each: each[1]
+        (posterior(fits, prior, rate) for rate in (0.03, 0.3)), key=lambda each: each[1]
     )
     if evidence < fits[:, depth].sum() + LEVEL_PENALTY:
         return None

@@ -14,7 +14,7 @@ from rmd._numerics.fourier import power
 
 # The noise power may halve this many times. With more, an interpolated segment would dominate every
 # fit.
-QUIETEST_SPELL = 3
+MAX_HALVINGS = 3
 FEW_VALUES = 8
 
 
@@ -32,7 +32,7 @@ class Weighting:
     colours: Array  # each channel's noise spectrum relative to the mean of all channels
     outline: Array  # each channel's smoothed amplitude spectrum
     weights: Array | None = None  # (N,) reciprocal noise levels; None if the noise is steady
-    depth: int = QUIETEST_SPELL
+    depth: int = MAX_HALVINGS
     stationary: bool = False  # if so, no weights are estimated
 
     @classmethod
@@ -109,7 +109,7 @@ class Weighting:
             self, bridge=Bridge(_padded(self.known, self.real), whitening_filter(covariances))
         )
         coefficients = plain.transform(x)
-        outline = _outline(power(coefficients) + quietest, np.abs(self.frequencies))
+        outline = _smoothed(power(coefficients) + quietest, np.abs(self.frequencies))
         colours = outline / outline.mean(axis=0) if len(x) > 1 else self.colours
         white = plain.inverse(coefficients / np.sqrt(density * colours))
         weights = None if self.stationary else noise_weights(white, self.known, left, self.depth)
@@ -149,7 +149,7 @@ def _padded(x: Array, real: bool) -> Array:
     return whole
 
 
-def _outline(level: Array, frequencies: Array) -> Array:
+def _smoothed(level: Array, frequencies: Array) -> Array:
     """Smooth each channel's periodogram by interpolating its medians over octaves."""
     order = np.argsort(frequencies, kind="stable")
     count = int(np.log2(1 + len(order) / 8)) + 1

@@ -24,13 +24,13 @@ from rmd._auto.likelihood.spectrum import (
 from rmd._kernels import compiled
 from rmd._numerics.checks import Array
 
-QUICKEST_TREND = 4.0  # cycles in the whole signal, at the half-power point
+FASTEST_TREND = 4.0  # cycles in the whole signal, at the half-power point
 NARROWEST_PEAK = 0.7  # half-width in cycles per record; a narrower peak is a tone
 STEEPEST_DRIFT = 2.2  # a random walk has the exponent 2; a much steeper spectrum is a trend
-CLIFF = 7.0  # drop in log power within half an octave (30 dB) that marks a filter's cutoff
+CUTOFF_DROP = 7.0  # drop in log power within half an octave (30 dB) that marks a filter's cutoff
 FULL_BAND = 30  # lowest frequency of such a cutoff, in cycles per record
 MAX_STEPS = 25
-SETTLED = 0.1  # nats; the fit stops when a step predicts a smaller gain
+TOLERANCE = 0.1  # nats; the fit stops when a step predicts a smaller gain
 
 
 class Periodogram(NamedTuple):
@@ -66,7 +66,7 @@ def fit(start: Spectrum, data: Periodogram, slowest: float, fastest: float) -> S
     held = data.quietest + peak_density(rows.take(staying, 0), cells[0], real)
     limits = _limits(start, [start.peaks[k] for k in moving], data)
     best = descend(
-        cells, held, start.knee_rows, rows.take(moving, 0), real, limits, MAX_STEPS, SETTLED
+        cells, held, start.knee_rows, rows.take(moving, 0), real, limits, MAX_STEPS, TOLERANCE
     )
     level, slope, *rest = best.tolist()
     values, peaks = iter(rest), list(start.peaks)
@@ -135,7 +135,7 @@ def first_guess(data: Periodogram, real: bool) -> Spectrum:
     return Spectrum(real, level, slope, data.quietest)
 
 
-def cliff_guess(data: Periodogram, real: bool) -> Spectrum | None:
+def cutoff_guess(data: Periodogram, real: bool) -> Spectrum | None:
     """Fit a power law with a sharp cutoff, as in resampled data. Return None if there is none.
 
     A fit that starts from a plain floor cannot find this shape: the floor sinks to the stopband
@@ -145,10 +145,10 @@ def cliff_guess(data: Periodogram, real: bool) -> Spectrum | None:
     order = np.argsort(np.abs(f))
     f, level, counts = np.abs(f)[order], np.log(power)[order], counts[order]
     beyond = np.append(np.maximum.accumulate(level[::-1])[::-1], np.inf)[f.searchsorted(1.5 * f)]
-    edges = np.flatnonzero((level - beyond > CLIFF) & (f * data.n > FULL_BAND))
+    edges = np.flatnonzero((level - beyond > CUTOFF_DROP) & (f * data.n > FULL_BAND))
     # Require a high level over the whole octave below the cutoff, and not only at one line.
     drops = [np.median(level[f.searchsorted(f[k] / 2) : k + 1]) - beyond[k] for k in edges]
-    if max(drops, default=0) < CLIFF:
+    if max(drops, default=0) < CUTOFF_DROP:
         return None
     edge = edges[np.argmax(level[edges] - beyond[edges])]
     axis, passed = log_axis(f), slice(edge + 1)
@@ -225,7 +225,7 @@ def _limits(start: Spectrum, peaks: Sequence[Peak], data: Periodogram) -> Array:
             rows += log_spread, min(log(NARROWEST_PEAK / n) - log_centre, widest), widest, -1
             rows += order, 1, 6, ORDER_PENALTY
         else:
-            rows += log_centre, log(0.1 / n), log(QUICKEST_TREND / n), 0
+            rows += log_centre, log(0.1 / n), log(FASTEST_TREND / n), 0
             rows += log_spread, 0, 0, 0
             rows += order, 2, 4, 0
     return np.array(rows).reshape(-1, 4).T.copy()

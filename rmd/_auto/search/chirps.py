@@ -5,7 +5,7 @@ from itertools import chain, islice
 
 import numpy as np
 
-from rmd._auto.likelihood.model import HOPELESS, Model, cheapest
+from rmd._auto.likelihood.model import REFIT_MARGIN, Model, cheapest
 from rmd._auto.search.exchange import cleared, with_chirp
 from rmd._auto.terms import chirps
 from rmd._auto.terms.chirps import Chirp
@@ -16,12 +16,12 @@ from rmd._numerics.fourier import power
 from rmd._numerics.smoothing import blur
 
 MAX_WAVES = 40
-VAIN_RIDGES = 3  # the search for chirps stops after this many failed ridges in a row
+MAX_FAILURES = 3  # the search for chirps stops after this many failed ridges in a row
 FAINT = 2e-3  # a wave below this fraction of the energy found so far is skipped
 LEAST_RIDGE = 6.0  # the score that a ridge in noise often reaches
 
 
-def add_chirps(model: Model, vain: list[Ridge]) -> Model:
+def add_chirps(model: Model, failed: list[Ridge]) -> Model:
     """Add chirps along spectrogram ridges.
 
     The first pass finds the strongest ridges, which have raised the estimated noise floor. The
@@ -35,19 +35,19 @@ def add_chirps(model: Model, vain: list[Ridge]) -> Model:
             and np.allclose(_without_peaks(model.density) / model.density, 1)
         ):
             break  # the second pass would see the same STFT
-        patience, start = VAIN_RIDGES, None
-        while patience and model is not start and len(model.find(Chirp)) < MAX_WAVES:
+        tries, start = MAX_FAILURES, None
+        while tries and model is not start and len(model.find(Chirp)) < MAX_WAVES:
             start, found = model, model.find(Chirp)
             white = model.whitened(_without_peaks(model.density) if loudest else None)
-            for versions in islice(ridges(white), patience):
-                patience, ridge = patience - 1, next(versions)
-                if ridge.score < LEAST_RIDGE or any(map(ridge.repeats, vain)):
+            for versions in islice(ridges(white), tries):
+                tries, ridge = tries - 1, next(versions)
+                if ridge.score < LEAST_RIDGE or any(map(ridge.repeats, failed)):
                     continue
                 if found and _energy(model, ridge) < FAINT * sum(w.energy for w in found):
                     continue
-                model = cheapest(model, [_along(model, ridge, versions)])
+                model = cheapest(model, [_with_ridge(model, ridge, versions)])
                 if model is start:
-                    vain.append(ridge)
+                    failed.append(ridge)
                     continue
                 model = split(model.reweighted(), model.find(Chirp)[-1])
                 for parent in model.find(Chirp)[len(found) :]:
@@ -55,12 +55,12 @@ def add_chirps(model: Model, vain: list[Ridge]) -> Model:
                 model = refine(model, model.find(Chirp)[len(found) :], 2).reweighted()
                 # Without this test, two models could alternate forever.
                 if len(model.find(Chirp)) > len(found):
-                    patience = min(patience + 2, VAIN_RIDGES)
+                    tries = min(tries + 2, MAX_FAILURES)
                 break
     return model
 
 
-def _along(model: Model, ridge: Ridge, finer: Iterator[Ridge]) -> Model | None:
+def _with_ridge(model: Model, ridge: Ridge, finer: Iterator[Ridge]) -> Model | None:
     """Add a chirp along this ridge, trying shorter windows for as long as the cost falls."""
     best = None
     for each in chain([ridge], finer):
@@ -70,7 +70,7 @@ def _along(model: Model, ridge: Ridge, finer: Iterator[Ridge]) -> Model | None:
         if trial is None or (best and best.cost < trial.cost):
             break
         best = trial
-        if best.cost > model.cost + HOPELESS:
+        if best.cost > model.cost + REFIT_MARGIN:
             break
     return best
 
@@ -85,7 +85,7 @@ def _energy(model: Model, ridge: Ridge) -> float:
 def split(model: Model, wave: Chirp) -> Model:
     """Split a chirp at its silences or at a frequency jump, if that lowers the cost."""
     starts = chirps.stretches(wave.curves)
-    starts = starts if len(starts) > 1 else chirps.around_a_leap(wave.curves)
+    starts = starts if len(starts) > 1 else chirps.split_at_jump(wave.curves)
     if not 1 < len(starts) <= 8:
         return model
     trial = model.swap([wave], [])

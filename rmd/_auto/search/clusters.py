@@ -8,9 +8,9 @@ import numpy as np
 from rmd._auto.likelihood.model import Model, cheapest
 from rmd._auto.likelihood.residual import Term
 from rmd._auto.likelihood.spectrum import SLOWEST_WAVE, Peak
-from rmd._auto.likelihood.whittle import QUICKEST_TREND, trend_peak
+from rmd._auto.likelihood.whittle import FASTEST_TREND, trend_peak
 from rmd._auto.search.chirps import FAINT
-from rmd._auto.search.exchange import cleared, reoffered, with_chirp
+from rmd._auto.search.exchange import cleared, with_chirp, with_old_tones
 from rmd._auto.terms import chirps
 from rmd._auto.terms.modes import Mode, modes_of
 from rmd._auto.terms.resonances import Resonance
@@ -19,7 +19,7 @@ from rmd._auto.terms.tones import Tone
 CLUSTERED = 8  # cycles in the whole signal; tones this close may be parts of one wave
 
 
-def merge_clusters(model: Model, vain: set[tuple[int, ...]]) -> Model:
+def merge_clusters(model: Model, failed: set[tuple[int, ...]]) -> Model:
     """Replace each cluster of terms by one peak or one chirp, if that lowers the cost."""
     modes = [m for m in modes_of(model) if m.kind != "trend" and not isinstance(m.term, Resonance)]
     for cluster in [*_clusters(modes, model.n), *_sidebands(modes, model.n)]:
@@ -31,23 +31,23 @@ def merge_clusters(model: Model, vain: set[tuple[int, ...]]) -> Model:
             np.average(f, weights=energies),
         )
         terms = [mode.term for mode in cluster if isinstance(mode.term, Term)]
-        if key in vain or abs(centre) * model.n < SLOWEST_WAVE or set(terms) - set(model.terms):
+        if key in failed or abs(centre) * model.n < SLOWEST_WAVE or set(terms) - set(model.terms):
             continue
-        vain.add(key)
+        failed.add(key)
         spreads = (f - centre) ** 2 + [mode.width**2 for mode in cluster]
         width = max(np.sqrt(np.average(spreads, weights=energies)), 1 / model.n)
         bare, old = cleared(model, f.min(), f.max(), terms)
         trials: list[Model | None] = []
         if len(cluster) > 1 or terms:
             height = bare.periodogram.mean(bare.band(centre - width, centre + width))
-            trials.append(reoffered(bare.with_term(Peak.at(centre, width, height)), old))
+            trials.append(with_old_tones(bare.with_term(Peak.at(centre, width, height)), old))
         if len(cluster) > 2 and len(terms) < len(cluster):  # one of its tones may be a resonance
             for tone in [mode for mode in cluster if mode.kind == "tone"][:2]:
                 resonance = Peak.at(tone.frequency, 1 / model.n, tone.energy / 4)._replace(order=1)
                 others = [term for term in old if term is not tone.term]
-                first = reoffered(bare.under(bare.spectrum.with_term(resonance)), others)
+                first = with_old_tones(bare.under(bare.spectrum.with_term(resonance)), others)
                 trials.append(first.refitted(*resonance.band))
-        starts = chirps.traced(np.sum([mode.wave for mode in cluster], axis=0), width)
+        starts = chirps.initial_curves(np.sum([mode.wave for mode in cluster], axis=0), width)
         # A pair of tones equals a sinusoidally modulated carrier, but is kept as two tones.
         if not terms or len(cluster) > 1 + all(mode.kind == "tone" for mode in cluster):
             trials += [with_chirp(model, bare, old, curves) for curves in starts]
@@ -55,19 +55,17 @@ def merge_clusters(model: Model, vain: set[tuple[int, ...]]) -> Model:
     return model
 
 
-def merge_bends(model: Model) -> Model:
+def merge_slow_tones(model: Model) -> Model:
     """Replace closely spaced tones near zero frequency by a smooth trend, if that costs less."""
     tones = sorted(model.find(Tone), key=lambda tone: abs(tone.frequency))
     cycles = np.abs([0, *(tone.frequency for tone in tones), 1]) * model.n
     if not (slow := tones[: (np.diff(cycles) > SLOWEST_WAVE).argmax()]):
         return model
-    peaks = [
-        peak for peak in model.spectrum.peaks if abs(peak.frequency) * model.n < QUICKEST_TREND
-    ]
+    peaks = [peak for peak in model.spectrum.peaks if abs(peak.frequency) * model.n < FASTEST_TREND]
     bare = model.swap(slow, []).under(model.spectrum.without(peaks))
     smooth = bare.with_term(trend_peak(bare.periodogram))
     smooth = smooth.reweighted().with_a_knee()
-    return cheapest(model, [smooth, reoffered(smooth, slow)])
+    return cheapest(model, [smooth, with_old_tones(smooth, slow)])
 
 
 def _sidebands(modes: Sequence[Mode], n: int) -> Iterator[list[Mode]]:
@@ -96,5 +94,5 @@ def _clusters(modes: Sequence[Mode], n: int) -> Iterator[list[Mode]]:
                     > 0.6
                 ]
         modes = [mode for mode in modes if mode not in cluster]
-        if len(cluster) > 1 or cluster[0].kind in ("band", "modulated", "swell"):
+        if len(cluster) > 1 or cluster[0].kind in ("band", "modulated", "background"):
             yield cluster

@@ -15,15 +15,15 @@ from rmd._numerics.checks import Array
 from rmd._numerics.smoothing import blur
 
 # Two frequencies are reliable where their distance exceeds this fraction of its maximum.
-APART = 0.25
-LOUD = 0.01  # fraction of the strongest chirp's energy
-TURNS = 6
+MIN_SEPARATION = 0.25
+MIN_ENERGY = 0.01  # fraction of the strongest chirp's energy
+ITERATIONS = 6
 
 
 def with_crossing(model: Model) -> Model:
     """Replace all chirps by two that meet and separate again, if that lowers the cost."""
     found = model.find(Chirp)
-    loud = [c for c in found if c.energy > LOUD * max(e.energy for e in found)]
+    loud = [c for c in found if c.energy > MIN_ENERGY * max(e.energy for e in found)]
     loud = [chirp for chirp in loud if not chirp.curves.guide]
     if len(loud) < 2:
         return model
@@ -48,7 +48,7 @@ def _paths(model: Model, found: list[Chirp]) -> Iterator[tuple[Array, slice, int
     sizes = sizes[loudest, t]
     first, second = np.array([chirp.curves.rate(n, model.real) for chirp in found])[loudest, t]
     distance = np.abs(first - second) * (sizes[1] > 0)
-    apart = np.flatnonzero(distance > APART * distance.max())
+    apart = np.flatnonzero(distance > MIN_SEPARATION * distance.max())
     if len(apart) < n / 4 or np.diff(apart).max() < n / 50:
         return
     meeting, alive = apart[np.diff(apart).argmax()], np.flatnonzero(sizes[0])
@@ -67,7 +67,7 @@ def _paths(model: Model, found: list[Chirp]) -> Iterator[tuple[Array, slice, int
 def _fitted(model: Model, rates: Array, span: slice, pieces: int, rival: float) -> Model | None:
     """Add a chirp along each frequency path. Each is fitted in turn with the other subtracted."""
     window, cost = max((span.stop - span.start) // pieces, 8), model.refitted().cost
-    for turn in range(TURNS):
+    for turn in range(ITERATIONS):
         for rate in rates:
             old = model.find(Chirp)[:1] if turn else []
             if turn < 2:
@@ -80,6 +80,6 @@ def _fitted(model: Model, rates: Array, span: slice, pieces: int, rival: float) 
             model = model.swap(old, [new])
         before, model = cost, model.refitted().reweighted()
         cost = model.cost
-        if cost - rival > (TURNS - turn) * abs(before - cost):
+        if cost - rival > (ITERATIONS - turn) * abs(before - cost):
             break
     return model

@@ -19,7 +19,7 @@ from rmd._numerics.smoothing import blur
 SHORTEST_PERIOD = 8  # samples
 PROPOSALS = 3
 # An autocorrelation peak is ignored if a peak of this relative height lies at a divisor of its lag.
-ECHO = 0.85
+DIVISOR_HEIGHT = 0.85
 FIRST_JITTER = 0.2  # timing jitter that is allowed for the first marks, in periods
 
 
@@ -49,7 +49,7 @@ def add_cycles(model: Model, calendars: Mapping[str, Array]) -> Model | None:
     trials += [_first_fit(model, each) for each in proposals]
     if proposals and proposals[0].period > LONGEST_SHARP and _has_clicks(model):
         trials.append(_first_fit(model, proposals[0], brief=True))
-    best = cheapest(model, [trial for trial in trials if trial and not _holds_a_wave(trial)])
+    best = cheapest(model, [trial for trial in trials if trial and not _modulates_a_wave(trial)])
     if best is model:
         return None
     # The tones may be harmonics of the shape.
@@ -81,8 +81,8 @@ def _first_fit(model: Model, proposal: Proposal, brief: bool = False) -> Model |
         near = (
             marks.astype(int)[:, None] + np.arange(-int(period / 16), period / 16, dtype=int)
         ).clip(0, n - 1)
-        loudest = power(model.whitened()).sum(axis=0)[near].argmax(axis=1)
-        marks = 1.0 * near[np.arange(len(near)), loudest]
+        strongest = power(model.whitened()).sum(axis=0)[near].argmax(axis=1)
+        marks = 1.0 * near[np.arange(len(near)), strongest]
     trial = with_cycles(model, overhanging(marks, period, n), brief=brief)
     return trial and add_knees(refined_cycles(trial, track=True))
 
@@ -95,7 +95,7 @@ def _has_clicks(model: Model) -> bool:
     )
 
 
-def _holds_a_wave(model: Model) -> bool:
+def _modulates_a_wave(model: Model) -> bool:
     """Test whether the cycle only modulates a faster wave, as a week modulates a daily cycle."""
     (term,) = model.find(Cycles)
     x = model.signal
@@ -149,11 +149,11 @@ def _periods(envelope: Array, n: int) -> list[Proposal]:
             lag = at[lags[at].argmax()]
             new = Proposal(lag * n / m, lags[lag] / lags[0], envelope)
             independent = 2 * m / lag * min(6, lag / 4)
-            if new.correlation > independent**-0.5 and not any(_echoes(new, e) for e in found):
+            if new.correlation > independent**-0.5 and not any(_is_multiple(new, e) for e in found):
                 found.append(new)
     return found
 
 
-def _echoes(slow: Proposal, fast: Proposal) -> bool:
+def _is_multiple(slow: Proposal, fast: Proposal) -> bool:
     ratio = slow.period / fast.period
-    return abs(ratio - round(ratio)) < 0.12 and fast.correlation > ECHO * slow.correlation
+    return abs(ratio - round(ratio)) < 0.12 and fast.correlation > DIVISOR_HEIGHT * slow.correlation

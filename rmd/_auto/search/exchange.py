@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rmd._auto.likelihood.model import HOPELESS, Model, cheapest
+from rmd._auto.likelihood.model import REFIT_MARGIN, Model, cheapest
 from rmd._auto.likelihood.residual import Term
 from rmd._auto.likelihood.spectrum import Peak
 from rmd._auto.terms import chirps
@@ -45,12 +45,12 @@ def with_chirp(
         if behind < 0 or cost - trial.cost < max(3, behind / 2) or behind > 20 + 2 * wave.freedom:
             break
         cost = trial.cost
-    trial = reoffered(trial, old)
-    hopeful = trial.cost < model.cost + HOPELESS
-    return trial.pruned(held[0].low, held[0].high) if hopeful else trial
+    trial = with_old_tones(trial, old)
+    close = trial.cost < model.cost + REFIT_MARGIN
+    return trial.pruned(held[0].low, held[0].high) if close else trial
 
 
-def reoffered(trial: Model, old: Sequence[Term | Peak]) -> Model:
+def with_old_tones(trial: Model, old: Sequence[Term | Peak]) -> Model:
     """Add back those of the strongest `old` tones that still lower the cost."""
     tones = sorted((term for term in old if isinstance(term, Tone)), key=lambda tone: -tone.energy)
     for tone in tones[:3]:

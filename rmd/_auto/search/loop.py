@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from rmd._auto.likelihood.model import Model, cheapest
 from rmd._auto.likelihood.priors import Calendar
 from rmd._auto.search.chirps import add_chirps, refine
-from rmd._auto.search.clusters import merge_bends, merge_clusters
+from rmd._auto.search.clusters import merge_clusters, merge_slow_tones
 from rmd._auto.search.crossings import with_crossing
 from rmd._auto.search.cycles import add_cycles, refined_cycles
 from rmd._auto.search.mode_shapes import with_mode_shapes
@@ -22,7 +22,7 @@ from rmd._numerics.fourier import power
 MAX_ROUNDS = 4
 TONES_BESIDE_IMPACTS = 3
 # A repeating shape must win by this margin, because in a near tie harmonics describe a wave better.
-DECISIVE = 50.0  # nats
+SHAPE_MARGIN = 50.0  # nats
 
 
 def search(model: Model, calendar: Calendar) -> tuple[Model, Impacts | None]:
@@ -41,7 +41,7 @@ def search(model: Model, calendar: Calendar) -> tuple[Model, Impacts | None]:
     ringing = ringing and prune(ringing)
     if ringing and any(tone.decay > 0 for tone in ringing.find(Tone)):
         plain = cheapest(plain, [_descend(ringing, seasons)])
-    return (cyclic if cyclic and cyclic.cost < plain.cost - DECISIVE else plain), None
+    return (cyclic if cyclic and cyclic.cost < plain.cost - SHAPE_MARGIN else plain), None
 
 
 def _explains(cyclic: Model, plain: Model, impacts: Impacts) -> bool:
@@ -53,16 +53,16 @@ def _explains(cyclic: Model, plain: Model, impacts: Impacts) -> bool:
 
 
 def _descend(model: Model, seasons: Sequence[float]) -> Model:
-    vain_ridges: list[Ridge] = []
-    vain_clusters: set[tuple[int, ...]] = set()
+    failed_ridges: list[Ridge] = []
+    failed_clusters: set[tuple[int, ...]] = set()
     for turn in range(MAX_ROUNDS):
         model = add_trend(add_tones(model, seasons, lone=True)).reweighted()
         start = model.cost
         model = shape_spectrum(model)
         if turn < 2:
-            model = with_crossing(add_chirps(model, vain_ridges))
+            model = with_crossing(add_chirps(model, failed_ridges))
         model = add_tones(model, seasons, lone=False)
-        model = merge_bends(merge_clusters(model, vain_clusters))
+        model = merge_slow_tones(merge_clusters(model, failed_clusters))
         gained = start - model.cost
         model = cheapest(model, [refined_cycles(model)])
         model = prune(refine_tones(refine(model, model.find(Chirp), 3), seasons))

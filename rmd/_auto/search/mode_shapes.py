@@ -6,7 +6,7 @@ is confined to the few combinations of channels in which it occurs.
 
 import numpy as np
 
-from rmd._auto.likelihood.model import HOPELESS, Model, cheapest, parameter_penalty
+from rmd._auto.likelihood.model import REFIT_MARGIN, Model, cheapest, parameter_penalty
 from rmd._auto.likelihood.spectrum import Peak
 from rmd._auto.search.spectrum import shape_spectrum
 from rmd._auto.terms.resonances import Resonance
@@ -39,7 +39,7 @@ def with_mode_shapes(start: Model) -> Model:
         if whole.spectrum.oscillates(peak, model.n) and (term := _resonance(bare, peak)):
             trial, tone = bare.swap([], [term]).refitted(), with_tone(bare, peak.frequency)
             # A ring-down has the same spectrum, and is left to the search for tones.
-            if not tone or trial.cost < tone.refitted().with_term(peak).cost - HOPELESS:
+            if not tone or trial.cost < tone.refitted().with_term(peak).cost - REFIT_MARGIN:
                 model = cheapest(model, [trial])
     if not model.find(Resonance):
         return start
@@ -74,7 +74,7 @@ def _resonance(model: Model, peak: Peak) -> Resonance | None:
 
 def _is_random(wave: Array, white: Array, weights: Array) -> bool:
     """Test whether the envelope varies like that of noise and the spectrum has no lines."""
-    loudness = power(analytic(wave)).sum(axis=0)
-    in_time = np.mean(loudness**2) / np.mean(loudness) ** 2
+    powers = power(analytic(wave)).sum(axis=0)
+    in_time = np.mean(powers**2) / np.mean(powers) ** 2
     in_frequency = (power(white) ** 2 @ weights) * weights.sum() / (power(white) @ weights) ** 2
     return bool(RANDOM[0] < in_time < RANDOM[1] and in_frequency < 5)

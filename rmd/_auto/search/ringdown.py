@@ -14,7 +14,7 @@ from rmd._auto.terms.tones import fit_tones, refine_tones
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import detrended, power
 
-LOUDER = 1.5  # the start of the signal must have this multiple of the power of the rest
+MIN_DECAY = 1.5  # the start of the signal must have this multiple of the power of the rest
 LONGEST = 768  # most samples that the matrix pencil uses
 MOST_POLES = 24
 ABOVE_NOISE = 2.5  # times the median singular value (Gavish and Donoho, 2014)
@@ -31,7 +31,7 @@ def with_ringdown(model: Model) -> Model | None:
     ratios = (
         energy[lengths] / lengths / ((energy[-1] - energy[lengths]) / (model.n - lengths) + 1e-300)
     )
-    loud = lengths[ratios > LOUDER + 6 / np.sqrt(lengths)]
+    loud = lengths[ratios > MIN_DECAY + 6 / np.sqrt(lengths)]
     if not len(loud) or loud[0] > model.n / 8 + 12:
         return None
     x = x - x[:, model.n // 2 :].mean(axis=1, keepdims=True)

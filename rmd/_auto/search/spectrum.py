@@ -23,9 +23,9 @@ def shape_spectrum(model: Model) -> Model:
         last: list[Model] = []
         for term in terms:
             trial = model.with_term(term)
-            swell = isinstance(term, Peak) and term.side != 0
-            swell = swell and not trial.spectrum.oscillates(trial.spectrum.peaks[-1], model.n)
-            (last if swell else first).append(trial)
+            broad = isinstance(term, Peak) and term.side != 0
+            broad = broad and not trial.spectrum.oscillates(trial.spectrum.peaks[-1], model.n)
+            (last if broad else first).append(trial)
         best = cheapest(model, first)
         if best is model and (best := cheapest(model, last)) is model:
             break

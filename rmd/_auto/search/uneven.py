@@ -19,9 +19,11 @@ MAX_TONES = 30
 MAX_WAVES = 4
 MAX_HARMONICS = 24
 MAX_OFFSETS = 8
-RIVALS = 6  # number of peaks that are tried for a tone, since the highest may be an alias
-NEAR = 0.15  # tones within this fraction of their frequency may be one wave
-GREED = 4.0  # nats that a cluster's third or later tone gains merely by fitting a random wave
+CANDIDATES = 6  # number of peaks that are tried for a tone, since the highest may be an alias
+CLUSTER_WIDTH = 0.15  # tones within this fraction of their frequency may be one wave
+OVERFIT_GAIN = (
+    4.0  # nats that a cluster's third or later tone gains merely by fitting a random wave
+)
 SCATTERS = (0.0, 0.3, 1.0, 4.0, 20.0, 1e3)  # added variances, relative to the median error variance
 LIKELY_WAVE = 2.0  # predicted gain in nats that a broad spectral peak needs to be tried
 
@@ -115,8 +117,8 @@ def _with_tones(model: Model) -> Model:
             )
         if (best := cheapest(trials)) is model:
             break
-        model = best if len(best.terms) > 1 else _settled(best)
-    return _settled(model)
+        model = best if len(best.terms) > 1 else _converged(best)
+    return _converged(model)
 
 
 def _with_waves(model: Model) -> Model:
@@ -126,18 +128,18 @@ def _with_waves(model: Model) -> Model:
             others = [t for t in model.tones if not cluster[0] - 1 < t.frequency < cluster[-1] + 1]
             width = max(float(np.std(cluster)), 0.5)
             trial = _with_wave(model.with_tones(tuple(others)), float(np.median(cluster)), width)
-            trial = _settled(trial)
-            model = trial if trial.cost < model.cost + GREED * (len(cluster) - 2) else model
-    while len(model.terms) <= MAX_WAVES and (bulge := _bulge(model, *_gains(model))):
+            trial = _converged(trial)
+            model = trial if trial.cost < model.cost + OVERFIT_GAIN * (len(cluster) - 2) else model
+    while len(model.terms) <= MAX_WAVES and (bulge := _excess_band(model, *_gains(model))):
         if (best := cheapest([model, _with_wave(model, *bulge)])) is model:
             break
         model = best
-    return _settled(model)
+    return _converged(model)
 
 
 def _clusters(model: Model) -> list[Array]:
     tones = np.sort([tone.frequency for tone in model.tones if not tone.bends])
-    breaks = 1 + np.flatnonzero(np.diff(tones) > np.maximum(NEAR * tones[1:], 3))
+    breaks = 1 + np.flatnonzero(np.diff(tones) > np.maximum(CLUSTER_WIDTH * tones[1:], 3))
     return [cluster for cluster in np.split(tones, breaks) if len(cluster) > 1]
 
 
@@ -164,7 +166,7 @@ def _refitted(model: Model) -> Model:
     return model
 
 
-def _settled(model: Model) -> Model:
+def _converged(model: Model) -> Model:
     model = _refitted(_with_scatter(model))
     return cheapest([model, model.with_tones(model.tones)]) if model.terms else model
 
@@ -213,14 +215,14 @@ def _peaks(model: Model, low: float, high: float) -> list[float]:
     at = 1 + np.flatnonzero((inner > gains[:-2]) & (inner >= gains[2:]))
     at = at[(f[at] >= max(low, SLOWEST_TONE)) & (f[at] <= high)]
     net = gains[at] - model.data.place_penalty(f[at])
-    order = np.argsort(-net)[:RIVALS]
+    order = np.argsort(-net)[:CANDIDATES]
     best = at[order[gains[at[order]] > 0.6 * gains[at[order[:1]]]]] if len(at) else at
     # Also try the lowest-frequency peak whose height is close to the highest.
     alike = at[gains[at] > 0.85 * gains[at].max(initial=0)][:1]
     return list(dict.fromkeys(f[[*best, *alike]].tolist()))
 
 
-def _bulge(model: Model, f: Array, gains: Array) -> tuple[float, float] | None:
+def _excess_band(model: Model, f: Array, gains: Array) -> tuple[float, float] | None:
     """Return the centre and half-width of the band with the most excess power, or None.
 
     The periodogram is clipped, so that a single line cannot decide.
@@ -232,5 +234,5 @@ def _bulge(model: Model, f: Array, gains: Array) -> tuple[float, float] | None:
         ratio = np.maximum(ndimage.uniform_filter1d(level, int(2 * width / f[1])), 1)
         gain = 2 * width * channels * (ratio - 1 - np.log(ratio)) * (width < WIDEST_PEAK * f)
         found.append((gain.max() - np.log(f[-1] / width), f[gain.argmax()], width))
-    promise, centre, width = max(found, default=(0, 0, 0))
-    return (float(centre), float(width)) if promise > LIKELY_WAVE else None
+    score, centre, width = max(found, default=(0, 0, 0))
+    return (float(centre), float(width)) if score > LIKELY_WAVE else None

@@ -12,7 +12,7 @@ from rmd._numerics.smoothing import blur
 FRAMES = 32  # each is twice as long as the hop between them
 FEWEST_SAMPLES = 200
 STEP = 8.0  # standard deviation of the ridge's change between frames, in bins
-CLEAR = 3.0  # a ridge's median height must be at least this multiple of the noise
+MIN_HEIGHT = 3.0  # a ridge's median height must be at least this multiple of the noise
 DEGREES = (2, 3, 5, 8)  # polynomial degrees that are tried for the phase
 
 
@@ -27,7 +27,10 @@ def chirp_proposals(model: Model) -> list[Periodic]:
     ahead, back = (forward_log_likelihoods(each, STEP) for each in (score, score[::-1]))
     path = (ahead + back[::-1] - score).argmax(axis=1)
     heights = strength[np.arange(FRAMES), path]
-    if np.median(heights) < CLEAR or np.median(strength, axis=0).max() > np.median(heights) / 1.3:
+    if (
+        np.median(heights) < MIN_HEIGHT
+        or np.median(strength, axis=0).max() > np.median(heights) / 1.3
+    ):
         return []
     rate = legendre.Legendre.fit(centres, f[path], 4, domain=[0, 1], w=np.sqrt(heights))
     cycles = rate.integ()(t)

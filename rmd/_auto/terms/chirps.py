@@ -22,8 +22,8 @@ HARMONIC_PENALTY = 4.0  # nats, for the choice of the harmonic number
 WAVE_PENALTY = 4.0  # sets the false alarm rate for chirps in noise
 EDGE_PENALTY = 3.0  # for a start or an end inside the signal
 SILENT = 0.2  # a wave is silent below this fraction of its peak amplitude
-LEAP = 0.6  # a frequency jump covers at least this fraction of the wave's frequency range
-CARRIED = 0.6  # with a steady carrier, one tone makes up this fraction of the squared wave
+MIN_JUMP = 0.6  # a frequency jump covers at least this fraction of the wave's frequency range
+CARRIER_SHARE = 0.6  # with a steady carrier, one tone makes up this fraction of the squared wave
 STEADY = 1.6  # mean |z|⁴ over mean |z|² squared: 1 for a tone, 2 for noise, which has no phase
 
 
@@ -87,7 +87,7 @@ def along_ridge(model: Model, ridge: Ridge) -> Curves:
     return Curves(span, phase, np.abs(shared), amplitude_dof, amplitude_dof)
 
 
-def traced(wave: Array, width: float) -> Iterator[Curves]:
+def initial_curves(wave: Array, width: float) -> Iterator[Curves]:
     """Yield initial curves for a noise-free wave, from its analytic phase or a steady carrier."""
     z = _principal(analytic(wave))
     loud = np.flatnonzero(np.abs(z) > 0.15 * np.abs(z).max())
@@ -100,11 +100,11 @@ def traced(wave: Array, width: float) -> Iterator[Curves]:
     # If the amplitude changes sign, the carrier appears only in the squared signal.
     rate = np.angle(np.vdot(z[:-1], z[1:]))
     turned, size = (z * np.exp(-1j * rate * at)) ** 2, fft.next_fast_len(len(z))
-    if np.abs(fft.fft(turned, 2 * size)).max() < 0.7 * CARRIED * power(z).sum():
+    if np.abs(fft.fft(turned, 2 * size)).max() < 0.7 * CARRIER_SHARE * power(z).sum():
         return  # a finer grid could not show a high enough peak either
     square = fft.fft(turned, 16 * size)
     peak = np.abs(square).argmax()
-    if abs(square[peak]) > CARRIED * power(z).sum():
+    if abs(square[peak]) > CARRIER_SHARE * power(z).sum():
         phase = (rate + np.pi * fft.fftfreq(len(square))[peak]) * at + np.angle(square[peak]) / 2
         yield Curves(span, phase, (z * np.exp(-1j * phase)).real, amplitude_dof, 2)
 
@@ -120,7 +120,7 @@ def stretches(curves: Curves) -> list[Curves]:
     ]
 
 
-def around_a_leap(curves: Curves) -> list[Curves]:
+def split_at_jump(curves: Curves) -> list[Curves]:
     """Split a wave at a jump in its frequency. Return an empty list if it has no jump."""
     n, reach = len(curves.phase), int(curves.resolution) + 1
     rate = np.gradient(curves.phase)
@@ -128,7 +128,7 @@ def around_a_leap(curves: Curves) -> list[Curves]:
         return []
     changes = np.abs(rate[2 * reach :] - rate[: -2 * reach])
     at = reach + int(changes.argmax())
-    if changes.max() < LEAP * np.ptp(rate) or not n / 8 < at < 7 * n / 8:
+    if changes.max() < MIN_JUMP * np.ptp(rate) or not n / 8 < at < 7 * n / 8:
         return []
     return [curves.cut(slice(0, at - reach // 2)), curves.cut(slice(at + reach // 2, n))]
 
@@ -150,7 +150,7 @@ def harmonics(model: Model, parent: Curves) -> Iterator[Curves]:
         steady = power(sums.sum(axis=1)).sum() / energy.sum() - len(white)
         return max(steady, (power(sums) / energy - 2).sum()) > 2 * HARMONIC_PENALTY
 
-    def keeps_step(rank: int) -> bool:
+    def is_locked(rank: int) -> bool:
         turned = white * np.exp(-1j * parent.phase / rank)
         near = blur(_principal(turned), gate**2, int(np.clip(2 * rank / slowest, 2, n)))
         return (
@@ -158,7 +158,7 @@ def harmonics(model: Model, parent: Curves) -> Iterator[Curves]:
             and abs(near @ gate**2) > 0.6 * np.abs(near) @ gate**2
         )
 
-    rank = next((k for k in (4, 3, 2) if slowest * n / k > 8 and keeps_step(k)), 1)
+    rank = next((k for k in (4, 3, 2) if slowest * n / k > 8 and is_locked(k)), 1)
     turn = carrier = np.exp(-1j * parent.phase / rank)
     for k in range(1, int(min(MAX_HARMONIC, 0.5 * rank / max(slowest, 1e-9))) + 1):
         if k != rank and holds(carrier):
@@ -177,7 +177,7 @@ def fit_chirp(model: Model, curves: Curves, held: Array | float = 0.0) -> Chirp 
     y, precision = model.around(rate)
     y = y + held
     if not curves.guide:
-        curves = _respanned(curves, y, precision)
+        curves = _with_best_span(curves, y, precision)
     span, phase, amplitude, amplitude_dof, phase_dof, guide, multiple = curves
     n, y, precision = len(phase), y[:, span], precision[:, span]
     centre = np.average(np.abs(rate[span]), weights=amplitude**2 + 1e-300)
@@ -235,7 +235,7 @@ def fit_chirp(model: Model, curves: Curves, held: Array | float = 0.0) -> Chirp 
     return Chirp(whole, low, high, penalty, freedom, model.log_noise(low, high), curves)
 
 
-def _respanned(curves: Curves, y: Array, precision: Array) -> Curves:
+def _with_best_span(curves: Curves, y: Array, precision: Array) -> Curves:
     """Extend the curves past their ends, then cut them to the span that explains the most."""
     span, phase, amplitude, amplitude_dof, *_ = curves
     n, reach = y.shape[-1], int(2 * curves.resolution) + 1

@@ -17,7 +17,9 @@ from rmd._numerics.checks import Array
 
 CYCLES_PENALTY = 10.0  # nats, for the rate and for the weights of the shape's penalty
 FEWEST_CYCLES = 5
-SUREST_MARK = 60.0  # nats; upper limit of a match's score against the rhythm, since cycles differ
+MAX_MATCH_SCORE = (
+    60.0  # nats; upper limit of a match's score against the rhythm, since cycles differ
+)
 # Fraction of the median information; it damps the update of a cycle mostly beyond an end.
 DAMPING = 0.1
 
@@ -120,7 +122,7 @@ def _matched(model: Model, white: Array, shape: Shape, marks: Array) -> Array:
     match, energy = _filtered(model, grid, white, grid.spectrum(shape.values))
     jitter = max(1.5 * np.median(np.abs(np.log(np.diff(marks) / period))), 0.02)
     score = (match - energy / 2)[: model.n]
-    marks = best_marks(score / max(energy.max() / SUREST_MARK, 1), period, jitter)
+    marks = best_marks(score / max(energy.max() / MAX_MATCH_SCORE, 1), period, jitter)
     return overhanging(marks, period, model.n) if len(marks) > 1 else marks
 
 

@@ -16,10 +16,10 @@ from rmd._auto.terms.trend import Trend
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import power
 
-# The kind "swell" is a spectral peak that is too broad or too low to be a wave.
-Kind = Literal["tone", "band", "modulated", "harmonic", "trend", "events", "swell"]
+# The kind "background" is a spectral peak that is too broad or too low to be a wave.
+Kind = Literal["tone", "band", "modulated", "harmonic", "trend", "events", "background"]
 
-APART = 0.08  # two waves that overlap less than this occur at different times
+MIN_OVERLAP = 0.08  # two waves that overlap less than this occur at different times
 BURSTY = 6.0  # least kurtosis of an intermittent wave; a stationary random wave has 3
 SAME_RHYTHM = 0.2  # largest relative frequency difference between bursts of the same wave
 SIGNIFICANT_GAIN = 2.0  # nats; noise alone gives such a mode in under 5% of signals
@@ -42,48 +42,51 @@ class Mode:
         return self.gain > SIGNIFICANT_GAIN
 
     @cached_property
-    def loudness(self) -> Array:
+    def envelope_power(self) -> Array:
         return power(self.wave).sum(axis=0)
 
     @cached_property
     def energy(self) -> float:
-        return float(self.loudness.sum())
+        return float(self.envelope_power.sum())
 
     @cached_property
     def frequency(self) -> float:
         if isinstance(self.rate, np.ndarray):
-            return float(self.rate @ self.loudness / (self.energy + 1e-300))
+            return float(self.rate @ self.envelope_power / (self.energy + 1e-300))
         return self.rate
 
     def share_near(self, other: "Mode", reach: float) -> float:
         """The share of this mode's energy that lies within `reach` of the other's frequency."""
-        distance, weights = np.abs(np.subtract(self.rate, other.rate)), self.loudness
+        distance, weights = np.abs(np.subtract(self.rate, other.rate)), self.envelope_power
         if not distance.ndim:
             return float(distance < reach and self.energy > 0)
         if isinstance(self.term, Chirp) and isinstance(other.term, Chirp):
             first, then = sorted((self.term.span, other.term.span), key=lambda span: span.start)
             seam, late = (first.stop + then.start) // 2, then.stop - first.stop
-            leeway = SAME_RHYTHM * abs(other.frequency)
-            relay = -0.1 < (first.stop - then.start) / (then.stop - then.start) < 0.5 and late > 0
-            if relay and distance[seam] < max(2 * reach, leeway / 2):
+            tolerance = SAME_RHYTHM * abs(other.frequency)
+            follows = -0.1 < (first.stop - then.start) / (then.stop - then.start) < 0.5 and late > 0
+            if follows and distance[seam] < max(2 * reach, tolerance / 2):
                 return 1.0  # one chirp continues the other
-            weights = self.loudness * other.loudness
-            if weights.sum() < APART * self.energy * other.loudness.max():
+            weights = self.envelope_power * other.envelope_power
+            if weights.sum() < MIN_OVERLAP * self.energy * other.envelope_power.max():
                 meeting = distance @ weights / (weights.sum() + 1e-300)
                 return float(
-                    max(abs(self.frequency - other.frequency), meeting) < max(reach, leeway)
+                    max(abs(self.frequency - other.frequency), meeting) < max(reach, tolerance)
                 )
         return float(((distance < reach) * weights).sum() / (weights.sum() + 1e-300))
 
     @property
     def intermittent(self) -> bool:
-        return bool(len(self.loudness) * (self.loudness @ self.loudness) > BURSTY * self.energy**2)
+        return bool(
+            len(self.envelope_power) * (self.envelope_power @ self.envelope_power)
+            > BURSTY * self.energy**2
+        )
 
     @property
     def duration(self) -> float:
         """The length in samples of a steady wave with the same energy and fourth moment."""
         steady = 1.5 if np.isrealobj(self.wave) else 1.0
-        return float(steady * self.energy**2 / (self.loudness @ self.loudness + 1e-300))
+        return float(steady * self.energy**2 / (self.envelope_power @ self.envelope_power + 1e-300))
 
 
 def modes_of(model: Model) -> list[Mode]:
@@ -105,7 +108,7 @@ def modes_of(model: Model) -> list[Mode]:
             found.append(Mode("trend", term.wave, 0.0, 0.0, term))
     for peak in model.spectrum.peaks:
         wave = model.weighting.inverse(model.coefficients * share_of(peak, model))
-        kind = "band" if model.spectrum.oscillates(peak, model.n) else "swell"
+        kind = "band" if model.spectrum.oscillates(peak, model.n) else "background"
         found.append(Mode(kind if peak.side else "trend", wave, peak.frequency, peak.width, peak))
     return sorted(found, key=lambda mode: -mode.energy)
 

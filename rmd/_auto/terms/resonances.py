@@ -13,7 +13,7 @@ from rmd._numerics.markov import posterior
 
 LEVELS = np.array([0, 1 / 16, 1 / 4, 1, 4, 16])  # relative to the peak's mean power
 GATE_PENALTY = 3.0  # nats, for a level that varies
-PACES = (0.04, 0.3)  # probabilities of a new level in each block
+SWITCH_RATES = (0.04, 0.3)  # probabilities of a new level in each block
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +39,11 @@ def gated(model: Model, share: Array, width: float) -> Array:
     inverse, block = model.weighting.inverse, int(np.clip(0.1 / width, 1, model.n / 8))
     fits = np.array([_fit(model, 1 + (level - 1) * share, block) for level in LEVELS]).T
     # First estimate how often each level occurs.
-    chances, _ = posterior(fits, np.full(len(LEVELS), 1 / len(LEVELS)), PACES[0])
+    chances, _ = posterior(fits, np.full(len(LEVELS), 1 / len(LEVELS)), SWITCH_RATES[0])
     prior = (chances.sum(axis=0) + 0.5) / (len(fits) + len(LEVELS) / 2)
-    chances, evidence = max((posterior(fits, prior, p) for p in PACES), key=lambda each: each[1])
+    chances, evidence = max(
+        (posterior(fits, prior, p) for p in SWITCH_RATES), key=lambda each: each[1]
+    )
     if evidence < fits.sum(axis=0).max() + GATE_PENALTY:
         return inverse(model.coefficients * share)
     centres, wave = block * np.arange(len(fits)) + (block - 1) / 2, np.zeros_like(model.residual)

@@ -14,12 +14,12 @@ from rmd._numerics.stft import LONG, Stft
 SHORTEST_WINDOW = 16
 FEWEST_CYCLES = 2.5  # cycles per window; fewer cycles are a click, not an oscillation
 NOISE_PEAK = 4.0  # power that noise often reaches in one cell, relative to its mean
-ALIVE = 2.0  # a ridge ends where its power falls to this multiple of the noise
-DEEPEST = 2e-2  # a ridge also ends at this fraction of its own peak
+END_ABOVE_NOISE = 2.0  # a ridge ends where its power falls to this multiple of the noise
+END_BELOW_PEAK = 2e-2  # a ridge also ends at this fraction of its own peak
 EXPONENTIAL = -np.log(np.arange(0.5, 64) / 64)  # quantiles of the noise power in one cell
 SLOPES = np.arange(-4, 5)  # bins per frame
 TURN_PENALTIES = (0.6 * np.abs(SLOPES - SLOPES[:, None]) ** 1.5).astype(np.float32)
-LOST = 5.0  # a path is abandoned when its score falls this far below its best
+BEAM_WIDTH = 5.0  # a path is abandoned when its score falls this far below its best
 
 
 class Ridge(NamedTuple):
@@ -43,7 +43,7 @@ def ridges(white: Array) -> Iterator[Iterator[Ridge]]:
     n, stfts, spread = white.shape[-1], {}, {}
     unit = max(NOISE_PEAK, power(white).mean() / 10)
     windows = SHORTEST_WINDOW * 2 ** np.arange(np.log2(n / 2 / SHORTEST_WINDOW), dtype=int)
-    for window in _promising(white, windows, unit) if n > LONG else windows:
+    for window in _best_windows(white, windows, unit) if n > LONG else windows:
         stft = Stft(window, np.isrealobj(white), padding=2)
         f, strength = stft.frequencies, stft.strength(white)
         spread[window] = _spread(strength, unit)
@@ -51,7 +51,7 @@ def ridges(white: Array) -> Iterator[Iterator[Ridge]]:
     order = sorted(stfts, key=spread.__getitem__)
     for window in cycle(order[:3]):
         ridge = _through_peak(*stfts[window], window, n)
-        yield _ever_finer(ridge, stfts)
+        yield _refinements(ridge, stfts)
         for other, (f, strength) in stfts.items():
             times = np.minimum(np.arange(len(strength)) * (other // 4), n - 1)
             during = (times > ridge.span.start - other) & (times < ridge.span.stop + other)
@@ -65,7 +65,7 @@ def _spread(strength: Array, unit: float) -> float:
     return float(np.log1p(strength / unit).mean() / even)
 
 
-def _promising(white: Array, windows: Array, unit: float) -> Array:
+def _best_windows(white: Array, windows: Array, unit: float) -> Array:
     """Return the windows near the best of a coarse scan, or none if no cell exceeds the noise."""
     spread = {}
     for window in windows[1::3]:
@@ -76,7 +76,7 @@ def _promising(white: Array, windows: Array, unit: float) -> Array:
     return windows[(windows >= best / 4) & (windows <= 2 * best)]
 
 
-def _ever_finer(ridge: Ridge, stfts: dict[int, tuple[Array, Array]]) -> Iterator[Ridge]:
+def _refinements(ridge: Ridge, stfts: dict[int, tuple[Array, Array]]) -> Iterator[Ridge]:
     yield ridge
     n, window = len(ridge.rate), ridge.window // 2
     if window in stfts:
@@ -85,17 +85,17 @@ def _ever_finer(ridge: Ridge, stfts: dict[int, tuple[Array, Array]]) -> Iterator
         near = np.abs(f - ridge.rate[times, None]) < 1 / window
         near[(times < ridge.span.start) | (times >= ridge.span.stop)] = False
         if (strength * near).any():
-            yield from _ever_finer(_through_peak(f, strength, window, n, near), stfts)
+            yield from _refinements(_through_peak(f, strength, window, n, near), stfts)
 
 
 def _through_peak(
     f: Array, strength: Array, window: int, n: int, among: Array | bool = True
 ) -> Ridge:
     frame, column = np.unravel_index((strength * among).argmax(), strength.shape)
-    least = max(ALIVE, DEEPEST * strength[frame, column])
+    least = max(END_ABOVE_NOISE, END_BELOW_PEAK * strength[frame, column])
     reward = np.log((strength + least / 4) / (least * 1.25), dtype=np.float32)
     (before, early), (after, late) = (
-        best_path(reward[frame::way], int(column), TURN_PENALTIES, LOST) for way in (-1, 1)
+        best_path(reward[frame::way], int(column), TURN_PENALTIES, BEAM_WIDTH) for way in (-1, 1)
     )
     path = np.array([*before[::-1], *after[1:]])
     times = (frame - len(before) + 1 + np.arange(len(path))) * (window // 4)

@@ -134,9 +134,9 @@ def _updated(gram: Array, moments: Array, variances: Array) -> Array:
     covariance = _inverse(linalg.cho_factor(gram + _roughness(variances), check_finite=False)[0])
     squares = (np.diff(np.pad(moments @ covariance, ((0, 0), (2, 2))), 2) ** 2).mean(axis=0)
     bands = [np.pad(covariance.diagonal(k), 2) for k in range(3)]
-    doubt = np.convolve(bands[0], [1, 4, 1], "valid") + 2 * bands[2]
-    doubt -= 4 * np.convolve(bands[1], [1, 1], "valid")
-    determined = (1 - doubt / variances).clip(1e-6)
+    posterior = np.convolve(bands[0], [1, 4, 1], "valid") + 2 * bands[2]
+    posterior -= 4 * np.convolve(bands[1], [1, 1], "valid")
+    determined = (1 - posterior / variances).clip(1e-6)
     squares, determined = ndimage.gaussian_filter1d([squares, determined], NEIGHBOURS)
     variances = squares / determined
     return variances + 1e-7 * variances.max() + 1e-6 / gram[0, 0] / len(gram) ** 2

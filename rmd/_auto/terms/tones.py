@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft
 from scipy.linalg.lapack import dgesv
 
-from rmd._auto.likelihood.model import HOPELESS, Model, cheapest, parameter_penalty
+from rmd._auto.likelihood.model import REFIT_MARGIN, Model, cheapest, parameter_penalty
 from rmd._auto.likelihood.priors import CLOSEST, SEARCH_PENALTY, SLOWEST_TONE
 from rmd._auto.likelihood.residual import Term
 from rmd._kernels import compiled
@@ -21,7 +21,7 @@ NEIGHBOURHOOD = 12  # cycles per record on each side, with which an isolated lin
 SEASON_PENALTY = 1.0  # for a harmonic of a day, a week or a year, which needs no search
 SEASON_HARMONICS = 4  # number of harmonics that are proposed together
 RELEASE_PENALTY = 6.0  # for freeing a decay, or a frequency that was fixed at an expected value
-BEND_PENALTY = 12.0  # for a tone of under 1.75 cycles, which may be a curved trend
+SLOW_PENALTY = 12.0  # for a tone of under 1.75 cycles, which may be a curved trend
 # Limit of the decay, in time constants per record, unless a tone starts with more.
 FASTEST_CHANGE = 60.0
 DAMPED = 8.0  # a tone with more time constants per record counts as damped
@@ -46,15 +46,15 @@ def add_tones(
         named = np.abs(np.subtract.outer(f, expected)).min(axis=1, initial=1) * model.n < 0.4
         least = np.where(named, 3, np.log(model.n) + 1)
         chosen = (contrasts > least + 1) & (gains > least / 2) if lone else gains > least - 1
-        patience = 2
+        tries = 2
         for frequency in f[chosen & (gains > 1e-4 * gains[chosen].max(initial=0))]:
-            if patience == 0 or len(model.find(Tone)) >= most:
+            if tries == 0 or len(model.find(Tone)) >= most:
                 break
             trial = with_tone(model, frequency, expected)
-            if trial and 0 < trial.cost - model.cost < HOPELESS and model is start:
+            if trial and 0 < trial.cost - model.cost < REFIT_MARGIN and model is start:
                 trial = trial.refitted(frequency, frequency).pruned(frequency, frequency)
             best = cheapest(model, [trial])
-            model, patience = best, patience - 1 if best is model else 2
+            model, tries = best, tries - 1 if best is model else 2
         if model is start:
             return model
         model = refine_tones(model.refitted(), calendar)
@@ -65,8 +65,7 @@ def add_tones(
 
 
 def add_seasons(model: Model, calendar: Sequence[float]) -> Model:
-    """Propose each calendar cycle with its first harmonics, which may lower the cost only jointly.
-    """
+    """Propose each calendar cycle with its first harmonics, since one alone may gain too little."""
     for base in (f for f in calendar if f * model.n >= SLOWEST_TONE):
         trials, expected = [model], _expected(model, calendar)
         for frequency in (k * base for k in range(1, SEASON_HARMONICS + 1) if k * base < 0.5):
@@ -209,7 +208,7 @@ def _place_penalty(frequency: float, gain: float, model: Model, expected: Sequen
         return math.log(len(expected) + 8) + SEARCH_PENALTY
     # The prior on the frequency is half uniform and half log-uniform.
     chance = (1 + model.real) / 2 / n + 1 / (2 * max(abs(frequency) * n, 0.5) * math.log(n))
-    bend = BEND_PENALTY if abs(frequency) * n < 1.75 else 0
+    bend = SLOW_PENALTY if abs(frequency) * n < 1.75 else 0
     return math.log(sharpness / chance) + SEARCH_PENALTY + bend
 
 

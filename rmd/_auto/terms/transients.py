@@ -11,7 +11,7 @@ WINDOWS = (16, 32, 64, 128, 256)
 LEVELS = 3.0 ** np.arange(-4, 4)  # variances of a cell, relative to the typical variance
 LOG_STRENGTHS, LOG_STEP = np.linspace(-8, 10, 361, retstep=True)
 STRENGTHS = np.exp(LOG_STRENGTHS)
-SURE = 1.0  # nats; noise of any kind gains under 0.2, because the cells are normalised first
+MIN_GAIN = 1.0  # nats; noise of any kind gains under 0.2, because the cells are normalised first
 REDUNDANCY = 2.0  # number of cells per independent cell
 QUIET = 0.3  # fraction of the time that is assumed to hold only noise
 
@@ -25,13 +25,13 @@ def find_events(white: Array, known: Array) -> tuple[Array, float] | None:
         if 6 * window <= n
     ]
     gains = {stft: _sparsity(stft, white, known) for stft in stfts}
-    best = sorted((stft for stft in stfts if gains[stft] > SURE), key=gains.__getitem__)[-2:]
+    best = sorted((stft for stft in stfts if gains[stft] > MIN_GAIN), key=gains.__getitem__)[-2:]
     if not best:
         return None
     cells = [stft.forward(white) for stft in best]
     strengths = [power(each).mean(axis=0) for each in cells]
     floors = [
-        _quiet_level(each[_seen(stft, known)], len(white))
+        _quiet_level(each[_valid_frames(stft, known)], len(white))
         for stft, each in zip(best, strengths, strict=True)
     ]
     # Start with a conservative estimate. Its power then sets the Wiener gain in each cell.
@@ -53,7 +53,7 @@ def find_events(white: Array, known: Array) -> tuple[Array, float] | None:
     return events, gains[best[-1]]
 
 
-def _seen(stft: Stft, known: Array) -> Array:
+def _valid_frames(stft: Stft, known: Array) -> Array:
     """The frames that are centred on a sample, and not on a gap."""
     return np.flatnonzero(np.logical_or.reduce(known)[:: stft.hop])
 
@@ -64,7 +64,7 @@ def _sparsity(stft: Stft, white: Array, known: Array) -> float:
     Each frequency and each frame is first normalised to the same mean, since noise may have any
     colour and may change its level.
     """
-    strength = stft.strength(white)[_seen(stft, known), 1:-1].astype(float) + 1e-30
+    strength = stft.strength(white)[_valid_frames(stft, known), 1:-1].astype(float) + 1e-30
     # The other frequencies hold almost no power.
     strength = strength[:, strength.mean(axis=0) > 0.3]
     if strength.shape[1] < 4:

@@ -30,8 +30,8 @@ def learn(signals: Array, count: int) -> Bank:
     smooth = np.sqrt(ndimage.gaussian_filter1d(level, max(n / 500, 1), mode="mirror"))
     peaks, found = find_peaks(np.pad(smooth, 1), prominence=0)
     # Rank by prominence, so that a small spike on a peak does not count as another peak.
-    relief = found["prominences"] ** 2 / smooth[peaks - 1]
-    peaks = np.sort(peaks[np.argsort(-relief, kind="stable")[:count]] - 1)
+    scores = found["prominences"] ** 2 / smooth[peaks - 1]
+    peaks = np.sort(peaks[np.argsort(-scores, kind="stable")[:count]] - 1)
     valleys = [_valley(smooth, low, high) for low, high in pairwise(peaks)]
     edges = [0, *valleys, n]
     while len(edges) <= count:  # too few peaks, so the widest band is halved

@@ -10,15 +10,15 @@ from rmd._auto.likelihood.spectrum import low_pass
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import detrended, power
 
-RED = 4.0  # low-frequency noise below this multiple of the median power is not drift
+RED_RATIO = 4.0  # low-frequency noise below this multiple of the median power is not drift
 # Excess power that a drift needs, in units of that level; the lowest bins seldom reach it by
 # chance.
-CLEAR = 5.0
+MIN_EXCESS = 5.0
 ROUNDING = 1e-8  # fraction of the waves' variance
-KEPT = 0.99  # the cutoff keeps this fraction of the power above the `RED` level
-QUICKEST = 0.1  # highest cutoff, in cycles per sample
+PASSED_POWER = 0.99  # the cutoff keeps this fraction of the power above the `RED_RATIO` level
+MAX_CUTOFF = 0.1  # highest cutoff, in cycles per sample
 # A wave below this fraction of the variance of trend plus residual does not limit the cutoff.
-LOUD = 0.02
+MIN_VARIANCE = 0.02
 MARGIN = 1.6  # least ratio of the slowest wave's frequency to the cutoff
 
 
@@ -32,15 +32,15 @@ def drift(residual: Array, trend: Array, waves: Sequence[tuple[Array, float]]) -
     if not has_noise_floor(x):
         return None
     model, curved = Model.of(x), detrended(trend / scale)
-    loud = LOUD * np.nanvar(x + curved)
-    rates = [abs(rate) for wave, rate in waves if rate and np.var(wave / scale) > loud]
+    least = MIN_VARIANCE * np.nanvar(x + curved)
+    rates = [abs(rate) for wave, rate in waves if rate and np.var(wave / scale) > least]
     f, level = np.abs(model.frequencies), power(model.coefficients).sum(axis=0)
     both = power(model.coefficients + model.weighting.transform(curved)).sum(axis=0)
-    highest = max(min(min(rates, default=1) / MARGIN, QUICKEST), f.min())
-    order, red = np.argsort(f, kind="stable")[: (f <= highest).sum()], RED * np.median(level)
+    highest = max(min(min(rates, default=1) / MARGIN, MAX_CUTOFF), f.min())
+    order, red = np.argsort(f, kind="stable")[: (f <= highest).sum()], RED_RATIO * np.median(level)
     excess = np.cumsum(both[order] - red)
-    cutoff = f[order][np.argmax(excess >= KEPT * excess.max())]
-    if (level[f <= cutoff] - 2 * red).sum() < CLEAR * red:
+    cutoff = f[order][np.argmax(excess >= PASSED_POWER * excess.max())]
+    if (level[f <= cutoff] - 2 * red).sum() < MIN_EXCESS * red:
         return None
     slow = model.weighting.inverse(model.coefficients * low_pass(f, cutoff))
     return (

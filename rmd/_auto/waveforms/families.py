@@ -8,18 +8,18 @@ from rmd._auto.likelihood.spectrum import SLOWEST_WAVE
 from rmd._auto.waveforms.traces import (
     FAINT,
     Trace,
-    in_step,
+    is_synchronous,
     multiples,
     peaked,
     pulse_rate,
     pulses,
-    rides,
+    recurs_with,
 )
 from rmd._numerics.checks import Array
 
 SLOWEST_EVENTS = 6  # cycles in the whole signal, at their centre frequency
-STRUCK = 9.0  # the kurtosis of noise that sounds for a third of the time
-UNDERTONES = 0.02  # of a wave's energy, which a slower fundamental must add to it
+MIN_KURTOSIS = 9.0  # the kurtosis of noise that sounds for a third of the time
+SUBHARMONIC_SHARE = 0.02  # of a wave's energy, which a slower fundamental must add to it
 
 Family = tuple[float, list[Trace]]
 
@@ -53,11 +53,16 @@ def _is_one_wave(rate: float, these: list[Trace], other: float, those: list[Trac
 
 def families_by_waveform(traces: list[Trace], n: int) -> list[Family]:
     """For a result that has no fit. Trains of events first take the waves that keep their step."""
-    free = [replace(t, events=True) if _struck(t, n) else t for t in _by_energy(traces, n)]
+    free = [
+        replace(t, events=True) if _is_impulse_driven(t, n) else t for t in _by_energy(traces, n)
+    ]
     families = []
     for train in [t for t in free if t.events and t.energy > FAINT * free[0].energy]:
         rate = pulse_rate(train, n)
-        members = [train, *(t for t in free if rate and not t.events and in_step(t, rate, n))]
+        members = [
+            train,
+            *(t for t in free if rate and not t.events and is_synchronous(t, rate, n)),
+        ]
         families.append((rate, members))
         free = [t for t in free if t not in members]
     return families + _harmonic_families(free, n, strict=False)
@@ -73,7 +78,7 @@ def _follows(trace: Trace, members: list[Trace], rate: float, n: int) -> bool:
     if trace.events:
         return pulses(trace, rate, n)
     faint = trace.energy < FAINT * sum(t.energy for t in members)
-    return (0.5 if faint else 1.5) < trace.frequency / rate < 8.5 and in_step(trace, rate, n)
+    return (0.5 if faint else 1.5) < trace.frequency / rate < 8.5 and is_synchronous(trace, rate, n)
 
 
 def _harmonic_families(free: list[Trace], n: int, strict: bool) -> list[Family]:
@@ -84,7 +89,7 @@ def _harmonic_families(free: list[Trace], n: int, strict: bool) -> list[Family]:
             rate, members = pulse_rate(first, n), [first]
         else:
             rate, members = _family(first, [t for t in free if not t.events], n, strict)
-            members += [t for t in free if t not in members and rides(t, first, rate, n)]
+            members += [t for t in free if t not in members and recurs_with(t, first, rate, n)]
         families.append((rate, members))
         free = [t for t in free if t not in members]
     return families
@@ -107,15 +112,15 @@ def _family(anchor: Trace, traces: list[Trace], n: int, strict: bool) -> Family:
         # The harmonics of a week include those of a day, which must not hold most of the energy.
         own = sum(t.energy for t, j in members.items() if j % k == 0)
         whole = sum(t.energy for t in members)
-        if (k > 4 and own > whole / 2) or whole < (1 + strict * UNDERTONES) * own:
+        if (k > 4 and own > whole / 2) or whole < (1 + strict * SUBHARMONIC_SHARE) * own:
             continue
         best = (anchor.frequency / k, members)
     return best[0], list(best[1])
 
 
-def _struck(trace: Trace, n: int) -> bool:
+def _is_impulse_driven(trace: Trace, n: int) -> bool:
     """Test whether a band is a resonance that is excited regularly and decays in between."""
-    if not peaked([trace], STRUCK):
+    if not peaked([trace], MIN_KURTOSIS):
         return False
     rate = pulse_rate(trace, n)
     return SLOWEST_EVENTS / n < rate < trace.width and pulses(trace, rate, n)

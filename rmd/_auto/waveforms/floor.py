@@ -17,7 +17,7 @@ PEAK = 20.0  # multiple of the octave's median power; noise exceeds it in one bi
 FLOOR_ERROR = 0.15  # the floor is itself an estimate, which matters to a wide band
 STRETCH = 2**15  # samples
 # A mode is strong in a segment that has this fraction of the energy of its strongest segment.
-LOUD = 0.7
+STRONG_SEGMENT = 0.7
 FEWEST_CYCLES = 30  # cycles per segment that are needed to estimate the floor around a mode
 
 
@@ -41,29 +41,29 @@ def stands_out(modes: Array, residual: Array, bands: Array) -> Array:
     verdicts, waiting = np.zeros(len(modes), bool), np.ones(len(modes), bool)
     if n >= 8 * STRETCH and len(modes):
         starts = np.linspace(0, n - STRETCH, -(-n // STRETCH)).astype(int)
-        loudness = _loudness(modes, starts)
+        powers = _relative_energy(modes, starts)
         untried = np.abs(bands[:, 0]) * STRETCH > FEWEST_CYCLES
         quick = untried.copy()
         while untried.any():
-            loud = (loudness >= LOUD) & untried
-            best = (loud * (1 + loudness)).sum(axis=1).argmax()
+            strong = (powers >= STRONG_SEGMENT) & untried
+            best = (strong * (1 + powers)).sum(axis=1).argmax()
             at = slice(starts[best], starts[best] + STRETCH)
             sure, raised = _tests(modes[..., at], residual[:, at], None, n)
             verdicts |= sure & quick
-            waiting &= ~verdicts & ~(loud[best] & ~raised)
-            untried &= waiting & ~loud[best]
+            waiting &= ~verdicts & ~(strong[best] & ~raised)
+            untried &= waiting & ~strong[best]
     if waiting.any():
         verdicts[waiting] = _tests(modes, residual, bands, n)[0][waiting]
     return verdicts
 
 
-def _loudness(modes: Array, starts: Array) -> Array:
+def _relative_energy(modes: Array, starts: Array) -> Array:
     """Return each mode's energy relative to its strongest segment, as (segments, modes)."""
     stretches = [modes[..., at : at + STRETCH] for at in starts]
     with np.errstate(over="ignore", invalid="ignore"):
         energies = np.array([np.vecdot(each, each).real.sum(axis=1) for each in stretches])
     if not 1e-200 < energies.max() < 1e200 and modes.any():
-        return _loudness(modes / safe_scale(modes), starts)
+        return _relative_energy(modes / safe_scale(modes), starts)
     return (energies + 1e-300) / (energies.max(axis=0) + 1e-300)
 
 

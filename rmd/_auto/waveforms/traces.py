@@ -62,12 +62,12 @@ def multiples(anchor: Trace, k: int, traces: list[Trace], n: int, strict: bool) 
             continue
         # Steady harmonics are recognised by their frequency, and varying ones by their phase.
         spread = j / k * anchor.width
-        leeway = 0.3 / n * max(1, j / k / 4) + 0.1 * min(trace.width - 1 / n, spread)
-        wanders = not anchor.tone and anchor.width * n > 1.5 and miss < trace.width + spread
+        tolerance = 0.3 / n * max(1, j / k / 4) + 0.1 * min(trace.width - 1 / n, spread)
+        drifts = not anchor.tone and anchor.width * n > 1.5 and miss < trace.width + spread
         steady = not strict or anchor.width < max(4 / n, 0.1 * abs(anchor.frequency))
         steady &= not (trace.random and anchor.random)
-        if (steady and miss < min(leeway, 0.12 * abs(rate))) or (
-            wanders and _locked(trace, anchor, j / k)
+        if (steady and miss < min(tolerance, 0.12 * abs(rate))) or (
+            drifts and _locked(trace, anchor, j / k)
         ):
             found[trace] = j
     # A multiple far above all the others is a coincidence.
@@ -78,7 +78,7 @@ def multiples(anchor: Trace, k: int, traces: list[Trace], n: int, strict: bool) 
     return {t: j for t, j in found.items() if j <= reach}
 
 
-def in_step(trace: Trace, rate: float, n: int) -> bool:
+def is_synchronous(trace: Trace, rate: float, n: int) -> bool:
     """Whether a mode is a harmonic of events that recur at this rate, or pulses with them."""
     k = round(abs(trace.frequency) / rate)
     near = abs(abs(trace.frequency) - k * rate) < min(0.02 * k * rate + 0.5 / n, 0.2 * rate)
@@ -87,7 +87,7 @@ def in_step(trace: Trace, rate: float, n: int) -> bool:
     )
 
 
-def rides(trace: Trace, wave: Trace, rate: float, n: int) -> bool:
+def recurs_with(trace: Trace, wave: Trace, rate: float, n: int) -> bool:
     """Test whether a mode recurs with each cycle of a wave, or holds its irregular cycles."""
     faint = trace.events and trace.energy < FAINT * wave.energy
     odd = faint and 1 / 3 < trace.frequency / wave.frequency < 2
@@ -135,5 +135,5 @@ def pulses(trace: Trace, rate: float, n: int) -> bool:
 
 
 def peaked(members: list[Trace], kurtosis: float) -> bool:
-    loudness = power(np.sum([t.wave for t in members], axis=0)).sum(axis=0)
-    return bool(np.mean(loudness**2) > kurtosis * np.mean(loudness) ** 2)
+    envelope_power = power(np.sum([t.wave for t in members], axis=0)).sum(axis=0)
+    return bool(np.mean(envelope_power**2) > kurtosis * np.mean(envelope_power) ** 2)
