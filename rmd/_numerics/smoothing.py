@@ -20,9 +20,8 @@ ALPHA_PENALTY = 1.5  # nats, for the choice of α
 KNOTS = 2.5  # knots per expected degree of freedom of the curve
 SPARE_KNOTS = 6
 SINUSOID_FREEDOM = 8  # a smoother curve has too few cycles to be taken for a sinusoid
-MAX_KNOT_RATIO = (
-    14  # most knots per degree of freedom; a smoother curve gets fewer knots in the next fit
-)
+# Most knots per degree of freedom; a smoother curve gets fewer knots in the next fit.
+MAX_KNOT_RATIO = 14
 
 
 class Curve(NamedTuple):

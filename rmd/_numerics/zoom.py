@@ -10,9 +10,8 @@ from rmd._numerics.fourier import Transform, frames, power
 
 SURVEY = (64, 2048)  # number and length of the segments that locate the band
 TAIL = 0.004  # fraction of their energy that is left out on each side
-MAX_LEAKAGE = (
-    0.02  # zooming is abandoned if more than this fraction of the energy is outside the band
-)
+# Zooming is abandoned if more than this fraction of the energy is outside the band.
+MAX_LEAKAGE = 0.02
 DECIMATIONS = range(256, 7, -1)
 STAGES = 4  # the low-pass filter cascades this many moving sums; aliases are at least 38 dB down
 

@@ -31,6 +31,13 @@ def test_beats_in_red_noise_are_one_component(seed):
     assert sdr(beats(seed), parts.modes[1]) > 10
 
 
+def test_an_early_beat_before_the_record_leaves_no_spike_on_its_first_samples():
+    lags = SAMPLES - np.append(-12, 150 * np.arange(1, 15) - 1)[:, None]
+    wave = (5 * np.exp(-((lags / 3) ** 2)) + 0.3 * np.exp(-(((lags - 45) / 12) ** 2))).sum(axis=0)
+    parts = rmd.auto(wave + lfilter([0.1], [1, -0.98], noise()) + 0.05 * noise(5), FS).components()
+    assert parts.modes[largest(parts), :20] == pytest.approx(wave[:20] - wave.mean(), abs=0.4)
+
+
 def test_beats_keep_apart_from_a_hum_in_two_channels():
     x = np.outer([1, -0.5], beats(0)) + np.outer([0.5, 1], sine(50)) + 0.1 * noise(1, (2, 2000))
     parts = rmd.auto(x, FS).components()
@@ -46,6 +53,12 @@ def test_a_click_every_50_samples_is_one_component_and_is_forecast(level):
     assert parts.frequencies == pytest.approx([1 / 50], rel=1e-3)
     for each in (result, parts):
         assert np.flatnonzero(each.forecast(100).mean > 0.7).tolist() == [7, 57]
+
+
+def test_the_peaks_of_steady_harmonics_are_no_bursts():
+    x = sum(sine(1.003 * k, k) for k in range(1, 7)) / 3
+    result = rmd.auto(x + 0.2 * noise(), FS)
+    assert result.frequencies == pytest.approx(1.003 * np.arange(1, 7), abs=0.01)
 
 
 def test_a_lone_outlier_is_still_no_mode():

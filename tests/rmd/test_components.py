@@ -2,6 +2,10 @@ import numpy as np
 import pytest
 
 import rmd
+from rmd._auto.waveforms.drift import drift
+from rmd._auto.waveforms.families import families_of_fit
+from rmd._auto.waveforms.traces import Trace
+from rmd._numerics.measures import centre_and_width
 from tests.signals import FS, T, noise, phasor, sdr, sine
 
 VOICE = sine(4) + 0.6 * sine(8, 1) + 0.4 * sine(12, 2)
@@ -53,3 +57,32 @@ def test_channels_and_complex_input_keep_their_shape():
     parts = rmd.auto(wave + 0.2 * (noise(0, (2, 2000)) + 1j * noise(1, (2, 2000))), FS).components()
     assert parts.frequencies == pytest.approx([-5], abs=0.01)
     assert sdr(wave, parts.modes[0]) > 30
+
+
+def trace(index, wave, events=False):
+    return Trace(index, wave[None], *centre_and_width(wave[None]), events)
+
+
+def grouped(traces, rates):
+    families = families_of_fit(traces, np.array(rates), len(T))
+    return sorted(sorted(each.index for each in members) for _, members in families)
+
+
+def test_a_slow_transient_beside_stronger_beats_is_left_to_the_baseline():
+    beats = trace(0, 5.0 * (np.arange(len(T)) % 100 == 7), events=True)
+    burst = 0.5 * np.exp(-(((T - 5) / 0.5) ** 2)) * sine(1.2)
+    assert grouped([beats, trace(1, burst, events=True)], [0.01, 0]) == [[0]]
+    assert grouped([beats, trace(1, 9 * burst, events=True)], [0.01, 0]) == [[0], [1]]
+
+
+def test_a_wave_at_the_rate_of_a_repeating_shape_joins_it_whatever_the_order_of_its_modes():
+    def drifting(rate):
+        return np.cos(2 * np.pi * rate * T + 4 * np.sin(0.2 * np.pi * T))
+
+    traces = [trace(0, noise(), events=True), trace(1, drifting(10)), trace(2, drifting(10.2))]
+    assert grouped(traces, [0.05, 0.05, 0]) == [[0, 1, 2]]
+
+
+def test_a_faster_wave_in_the_residual_does_not_leak_into_a_drift():
+    burst = 1e4 * np.exp(-(((T - 5) / 0.5) ** 2)) * sine(10)
+    assert drift((burst + 0.01 * noise())[None], 0 * T[None], [(1e4 * sine(8), 8 / FS)]) is None

@@ -20,12 +20,15 @@ def burst_times(x: Array, modes: list[Mode]) -> Array | None:
         return None
     level = np.nan_to_num(power(x - np.nanmedian(x.real, axis=1, keepdims=True))).sum(axis=0)
     smooth = ndimage.uniform_filter1d(level, len(level) // 100 | 1)
-    loud = smooth > BURST_POWER * np.median(smooth)
-    if not 0 < (count := ndimage.label(loud)[1]) <= MOST_BURSTS:
+    high = smooth > BURST_POWER * np.median(smooth)
+    if not 0 < (count := ndimage.label(high)[1]) <= MOST_BURSTS:
         return None
-    covered = ndimage.maximum_filter1d(loud, int(loud.sum() / count / 2) | 1)
+    covered = ndimage.maximum_filter1d(high, int(high.sum() / count / 2) | 1)
     dominant = level[covered].sum() > DOMINANT * level.sum()
-    return covered if dominant and covered.mean() < BRIEF else None
+    # The peaks of a sum of steady tones are no bursts.
+    steady = sum(mode.wave for mode in modes if mode.kind == "tone" and not mode.intermittent)
+    explained = np.nansum(power(x - steady)[:, covered]) < level[covered].sum() / 2
+    return covered if dominant and covered.mean() < BRIEF and not explained else None
 
 
 def is_clearer(between: Array, beneath: list[Mode], modes: list[Mode]) -> bool:

@@ -19,9 +19,8 @@ from rmd._numerics.fourier import power
 SHORTEST = 16  # samples; a noise floor cannot be estimated from fewer
 # Only tones are fitted exactly. Power below this fraction of the other waves is their fit error.
 FIT_ERROR = 1e-4
-REFIT_MARGIN = (
-    30.0  # nats; refitting the spectrum will not rescue a trial that costs this much more
-)
+# Refitting the spectrum will not rescue a trial that costs this many nats more.
+REFIT_MARGIN = 30.0
 
 P = TypeVar("P", bound=Term)
 

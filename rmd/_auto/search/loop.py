@@ -12,7 +12,7 @@ from rmd._auto.search.mode_shapes import with_mode_shapes
 from rmd._auto.search.ringdown import with_ringdown
 from rmd._auto.search.spectrum import shape_spectrum
 from rmd._auto.terms.chirps import Chirp
-from rmd._auto.terms.cycles import Cycles
+from rmd._auto.terms.cycles import Cycles, with_end_marks
 from rmd._auto.terms.impacts import Impacts, find_impacts
 from rmd._auto.terms.ridges import Ridge
 from rmd._auto.terms.tones import Tone, add_seasons, add_tones, refine_tones
@@ -41,7 +41,9 @@ def search(model: Model, calendar: Calendar) -> tuple[Model, Impacts | None]:
     ringing = ringing and prune(ringing)
     if ringing and any(tone.decay > 0 for tone in ringing.find(Tone)):
         plain = cheapest(plain, [_descend(ringing, seasons)])
-    return (cyclic if cyclic and cyclic.cost < plain.cost - SHAPE_MARGIN else plain), None
+    if cyclic and cyclic.cost < plain.cost - SHAPE_MARGIN:
+        return with_end_marks(cyclic), None
+    return plain, None
 
 
 def _explains(cyclic: Model, plain: Model, impacts: Impacts) -> bool:

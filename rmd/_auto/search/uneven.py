@@ -21,9 +21,8 @@ MAX_HARMONICS = 24
 MAX_OFFSETS = 8
 CANDIDATES = 6  # number of peaks that are tried for a tone, since the highest may be an alias
 CLUSTER_WIDTH = 0.15  # tones within this fraction of their frequency may be one wave
-OVERFIT_GAIN = (
-    4.0  # nats that a cluster's third or later tone gains merely by fitting a random wave
-)
+# Nats that a cluster's third or later tone gains merely by fitting a random wave.
+OVERFIT_GAIN = 4.0
 SCATTERS = (0.0, 0.3, 1.0, 4.0, 20.0, 1e3)  # added variances, relative to the median error variance
 LIKELY_WAVE = 2.0  # predicted gain in nats that a broad spectral peak needs to be tried
 
@@ -73,14 +72,15 @@ def _with_harmonics(model: Model, which: int) -> Model:
     return model
 
 
-def _with_a_decay(model: Model) -> list[Model]:
-    """Try a decay in the last series, if the residual's gradient suggests one."""
-    *others, last = model.tones
+def _with_a_decay(model: Model, which: int = -1) -> list[Model]:
+    """Try a decay in one series, if the residual's gradient suggests one."""
+    others = list(model.tones)
+    tone = others.pop(which)
     t, gradient = model.data.t, model.solution.gradient
-    sums = np.cumsum(gradient * last.phasors(t)[0], axis=1)
+    sums = np.cumsum(gradient * tone.phasors(t)[0], axis=1)
     if power(sums).max() < power(gradient).sum(axis=1).max():
         return []
-    return [model.with_tones((*others, last._replace(decay=2.0)), 3 * MAX_STEPS)]
+    return [model.with_tones((*others, tone._replace(decay=2.0)), 3 * MAX_STEPS)]
 
 
 def _with_a_step(model: Model) -> list[Model]:
@@ -130,8 +130,8 @@ def _with_waves(model: Model) -> Model:
             trial = _with_wave(model.with_tones(tuple(others)), float(np.median(cluster)), width)
             trial = _converged(trial)
             model = trial if trial.cost < model.cost + OVERFIT_GAIN * (len(cluster) - 2) else model
-    while len(model.terms) <= MAX_WAVES and (bulge := _excess_band(model, *_gains(model))):
-        if (best := cheapest([model, _with_wave(model, *bulge)])) is model:
+    while len(model.terms) <= MAX_WAVES and (band := _excess_band(model, *_gains(model))):
+        if (best := cheapest([model, _with_wave(model, *band)])) is model:
             break
         model = best
     return _converged(model)
@@ -186,7 +186,12 @@ def _exchanged(model: Model) -> Model:
         model = best if best.cost < model.cost - 0.1 else model
     for which in reversed(range(len(model.terms))):
         rest = replace(model, terms=model.terms[:which] + model.terms[which + 1 :])
-        model = cheapest([model, rest, replace(rest, line=True), *with_a_tone(rest)])
+        trials = [model, rest, replace(rest, line=True), *with_a_tone(rest)]
+        # A random wave on top of a tone may only imitate that tone's decay.
+        for k, tone in enumerate(rest.tones):
+            if abs(tone.frequency - model.terms[which].frequency) < 2:
+                trials += _with_a_decay(rest, k)
+        model = cheapest(trials)
     return model
 
 

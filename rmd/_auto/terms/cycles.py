@@ -4,11 +4,12 @@ The term is Σ gᵢ s(t − mᵢ), with a gain gᵢ and a mark mᵢ for each cyc
 are fitted in turn.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import fft
 
+from rmd._auto.likelihood.gaps import ORDER
 from rmd._auto.likelihood.model import Model
 from rmd._auto.likelihood.residual import Term
 from rmd._auto.terms.marks import Series, best_marks, overhanging, shrunk
@@ -17,9 +18,8 @@ from rmd._numerics.checks import Array
 
 CYCLES_PENALTY = 10.0  # nats, for the rate and for the weights of the shape's penalty
 FEWEST_CYCLES = 5
-MAX_MATCH_SCORE = (
-    60.0  # nats; upper limit of a match's score against the rhythm, since cycles differ
-)
+MAX_MATCH_SCORE = 60.0  # nats; it limits a match's weight against the rhythm, since cycles differ
+MIN_END_GAIN = 25.0  # nats, for moving a mark at an end of the signal
 # Fraction of the median information; it damps the update of a cycle mostly beyond an end.
 DAMPING = 0.1
 
@@ -114,6 +114,29 @@ def with_cycles(
         brief,
     )
     return model.swap(old, [term]).refitted().restarted()
+
+
+def with_end_marks(model: Model) -> Model:
+    """Move the marks near both ends outwards if the signal there shows no such cycle.
+
+    The likelihood tapers the ends, so the rhythm alone may put a spike on the first samples. First
+    differences need no taper.
+    """
+    if not (found := model.find(Cycles)) or found[0].rule:
+        return model
+    term, n = found[0], model.n
+    known = np.logical_and(model.weighting.known[:, 1:], model.weighting.known[:, :-1])
+    marks, wave, left = term.marks.copy(), term.wave, np.diff(model.residual) * known
+    for k in np.flatnonzero((marks < ORDER) | (marks > n - ORDER)):
+        places = marks[k] + np.sign(marks[k] - n / 2) * np.linspace(0, term.period / 8, 13)
+        cycles = np.array([term.shape.repeated(at[None], term.gains[[k]], n) for at in places])
+        costs = ((left - np.diff(cycles - cycles[0]) * known) ** 2).sum(axis=(1, 2))
+        best = costs.argmin()
+        if (costs[0] - costs[best]) * known.sum() > 2 * MIN_END_GAIN * costs[best]:
+            marks[k], wave = places[best], wave + cycles[best] - cycles[0]
+    if wave is term.wave or np.diff(marks).min() < 1:
+        return model
+    return model.swap([term], [replace(term, wave=wave, marks=marks)])
 
 
 def _matched(model: Model, white: Array, shape: Shape, marks: Array) -> Array:

@@ -9,6 +9,7 @@ from rmd._auto.likelihood.model import Model, has_noise_floor
 from rmd._auto.likelihood.spectrum import low_pass
 from rmd._numerics.checks import Array
 from rmd._numerics.fourier import detrended, power
+from rmd._numerics.measures import centre_and_width
 
 RED_RATIO = 4.0  # low-frequency noise below this multiple of the median power is not drift
 # Excess power that a drift needs, in units of that level; the lowest bins seldom reach it by
@@ -43,6 +44,7 @@ def drift(residual: Array, trend: Array, waves: Sequence[tuple[Array, float]]) -
     if (level[f <= cutoff] - 2 * red).sum() < MIN_EXCESS * red:
         return None
     slow = model.weighting.inverse(model.coefficients * low_pass(f, cutoff))
-    return (
-        slow * scale if slow.var() > ROUNDING * sum(np.var(w / scale) for w, _ in waves) else None
-    )
+    if slow.var() <= ROUNDING * sum(np.var(wave / scale) for wave, _ in waves):
+        return None
+    # A strong, faster wave leaks through the filter, and may be all that passes.
+    return slow * scale if abs(centre_and_width(slow)[0]) <= cutoff else None

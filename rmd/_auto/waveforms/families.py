@@ -28,10 +28,11 @@ def families_of_fit(traces: list[Trace], rates: Array, n: int) -> list[Family]:
     """The modes of each term that repeats at one of these `rates`, and the rest by their phase."""
     families = [(r, [t for t in traces if rates[t.index] == r]) for r in np.unique(rates) if r]
     free = _by_energy([t for t in traces if not rates[t.index]], n)
-    # Weak transients far slower than the main wave are excursions of its baseline.
-    if loudest := max((t for t in traces if not t.events), key=lambda t: t.energy, default=None):
-        slow = [t for t in free if t.events and abs(t.frequency) < abs(loudest.frequency) / 2]
-        free = [t for t in free if t not in slow or t.energy > loudest.energy]
+    # Transients that are weaker and slower than the main wave are excursions of its baseline.
+    waves = [(sum(t.energy for t in members), rate) for rate, members in families]
+    waves += [(t.energy, t.frequency) for t in free if not t.events]
+    energy, main = max(waves, default=(0, 0))
+    free = [t for t in free if not t.events or t.energy > energy or abs(t.frequency) > abs(main)]
     for rate, members in families:
         members += [t for t in free if _follows(t, members, rate, n)]
         free = [t for t in free if t not in members]
@@ -46,7 +47,7 @@ def families_of_fit(traces: list[Trace], rates: Array, n: int) -> list[Family]:
 
 def _is_one_wave(rate: float, these: list[Trace], other: float, those: list[Trace], n: int) -> bool:
     """Whether two families have the same rate, within the narrow bandwidth of either."""
-    width = max(these[0].width, those[0].width)
+    width = max(min(each, key=lambda t: abs(t.frequency - rate)).width for each in (these, those))
     reach = min(width - 1 / n, 0.05 * abs(rate)) if width < 0.2 * abs(rate) else 0
     return bool(rate) and abs(rate - other) < max(0.1 / n, reach)
 
@@ -115,7 +116,10 @@ def _family(anchor: Trace, traces: list[Trace], n: int, strict: bool) -> Family:
         if (k > 4 and own > whole / 2) or whole < (1 + strict * SUBHARMONIC_SHARE) * own:
             continue
         best = (anchor.frequency / k, members)
-    return best[0], list(best[1])
+    tones = [(t.frequency / j, t.energy * j**2) for t, j in best[1].items() if t.tone]
+    # The least-squares rate of steady harmonics. A high harmonic fixes the rate most precisely.
+    rates, weights = np.transpose(tones if len(tones) > 1 else [(best[0], 1)])
+    return float(np.average(rates, weights=weights)), list(best[1])
 
 
 def _is_impulse_driven(trace: Trace, n: int) -> bool:
