@@ -28,6 +28,8 @@ def advice(parts: Split) -> str:
     text = "Drag to zoom in, and double-click to zoom out."
     if parts.residual.shape[-1] > _points(parts, labelling.shown_channels(parts, None)):
         text += " Long curves keep only the lowest and the highest sample of each short stretch."
+    if np.iscomplexobj(parts.residual):
+        text += " Only the real part is drawn."
     if len(parts.modes) > MOST_ROWS:
         text += f" The {MOST_ROWS} strongest components are shown."
     return text
@@ -75,7 +77,10 @@ def spectrum(result: Split, channels: list[int]) -> Figure:
             figure.add_trace(trace.update(line_dash=dash))
     ends = np.multiply(frequency_range(result), size)
     ends, marked = np.log10(ends) if real else ends[1] * np.array([-1, 1]), [np.inf]
-    for k in [k for k in np.argsort(-result.energy_shares) if result.kinds[k] == "wave"]:
+    narrow = result.bandwidths < np.abs(result.frequencies) / 2  # a burst may have a frequency too
+    for k in np.argsort(-result.energy_shares):
+        if result.kinds[k] != "wave" and not narrow[k]:
+            continue
         x = (
             np.log10(result.frequencies[k] * size + 1e-300)
             if real

@@ -18,6 +18,7 @@ from rmd._results.split import Split
 Form = Literal["trend", "tone", "ring-down", "resonance", "modulated", "harmonic", "events"]
 
 MISFIT = 0.1  # a sinusoid is rejected if it leaves more than this share of a mode's energy
+LATE_MISFIT = 0.01  # above this share, a later start is tried too
 MISFIT_FREEDOM = 10  # the degrees of freedom assumed for the smooth error of a sinusoid fit
 UNSTEADY = 0.3  # the envelope's standard deviation over its mean; it is 0.52 for a random wave
 SHORTEST = 8  # samples
@@ -87,8 +88,8 @@ class _Measurer:
         )
 
     def oscillates(self, k: int) -> bool:
-        lively = self.n >= SHORTEST and self.cycles[k] and self.grid.modes[k].any()
-        return bool(self.result.kinds[k] == "wave" and lively)
+        usable = self.n >= SHORTEST and self.cycles[k] and self.grid.modes[k].any()
+        return bool(self.result.kinds[k] == "wave" and usable)
 
     def plain(self, k: int) -> Estimate:
         """Estimate only the centre frequency, and the amplitude that matches the mode's energy."""
@@ -111,13 +112,19 @@ class _Measurer:
         if not np.isnan(decay):
             return fit_sinusoid(wave, self.t, weights, start, bool(decay))
         size = waves.envelope(wave)
-        late = size[: self.n // 50 + 1].max() < size.max() / 3 and size[-1] < size.max() / 3
-        onset = self.t[size.argmax()] if late else 0.0
-        weights = weights * (self.t >= onset)
-        centroid = (self.t - onset) @ (size**2 * weights) / (size**2 @ weights + 1e-300)
-        decay = 0.5 / max(centroid, 1 / self.n) if centroid < 0.25 else 0.0
-        fit = fit_sinusoid(wave, self.t, weights, start._replace(decay=decay, onset=onset), True)
-        before = power(size[self.t < onset]).sum() / power(size).sum()
+
+        def fitted_from(onset: float) -> Sinusoid:
+            after = weights * (self.t >= onset)
+            centroid = (self.t - onset) @ (size**2 * after) / (size**2 @ after + 1e-300)
+            decay = 0.5 / max(centroid, 1 / self.n) if centroid < 0.25 else 0.0
+            return fit_sinusoid(wave, self.t, after, start._replace(decay=decay, onset=onset), True)
+
+        fit = fitted_from(0.0)
+        # A ring-down may start after the first sample, as it does in a test with a pre-trigger.
+        if fit.misfit > LATE_MISFIT and size[-1] < size.max() / 3:
+            late = fitted_from(self.t[size.argmax()])
+            fit = late if late.misfit < fit.misfit / 3 else fit
+        before = power(size[self.t < fit.onset]).sum() / power(size).sum()
         return fit if fit.misfit < MISFIT and before < 3 * MISFIT else None
 
     def of_sinusoids(self, fits: dict[int, Sinusoid]) -> dict[int, Estimate]:
@@ -154,10 +161,12 @@ class _Measurer:
         return found
 
     def may_be_random(self, k: int) -> bool:
-        if self.table.rates[k] or not np.isnan(self.table.widths[k]):
-            return not self.table.rates[k]
         size = waves.envelope(self.wave(k))
-        return bool(size.std() > UNSTEADY * size.mean())
+        active = size[size >= np.sqrt(power(size).mean()) / 2]
+        # A tone that is switched on and off has a steady amplitude while it sounds.
+        if self.table.rates[k] or active.std() < UNSTEADY / 2 * active.mean():
+            return False
+        return bool(self.table.widths[k] >= 0 or size.std() > UNSTEADY * size.mean())
 
     def of_resonance(self, k: int, plain: Estimate, random: list[int]) -> Estimate:
         found = (

@@ -48,7 +48,10 @@ def cycle_count(parts: Split, k: int) -> Array:
     count = waves.cycle_count(waves.envelope(wave)[None] if pulsing else wave, cycles)
     t, inner = np.linspace(0, 1, len(count)), slice(len(count) // 10, -len(count) // 10 or None)
     line = np.polyval(np.polyfit(t[inner], count[inner], 1), t)
-    return line if np.std((count - line)[inner]) < STEADY else count
+    if np.std((count - line)[inner]) > STEADY:
+        return count
+    # All harmonics together give the rate more precisely than the fundamental does.
+    return line.mean() + abs(cycles) * (t - 0.5) if len(parts.settings["members"][k]) > 1 else line
 
 
 def _of_component(parts: Split, k: int, channel: int) -> Iterator[pd.DataFrame]:
@@ -91,10 +94,10 @@ def _cycles(parts: Split, k: int, wave: Array) -> Segments | None:
 
 def _is_brief(wave: Array) -> bool:
     """Return whether a wave is a short burst. A ring-down from the first sample is not."""
-    loudness = waves.envelope(wave) ** 2
-    if loudness.argmax() < len(loudness) / 100:
+    powers = waves.envelope(wave) ** 2
+    if powers.argmax() < len(powers) / 100:
         return False
-    return bool(loudness.sum() ** 2 < BRIEF * len(loudness) * power(loudness).sum())
+    return bool(powers.sum() ** 2 < BRIEF * len(powers) * power(powers).sum())
 
 
 def _in_residual(parts: Split, channel: int) -> pd.DataFrame:
@@ -125,8 +128,13 @@ def _rows(component: float, kind: str, *columns: Any) -> pd.DataFrame:
 def _labels(parts: Split, places: Array) -> pd.Index:
     """Return the input's label of the sample nearest to each relative position (0 to 1)."""
     if not is_scattered(parts):
-        time = parts._grid.time
-        return as_index(parts, time[np.round(places * (len(time) - 1)).astype(int)])
+        time, index, rows = parts._grid.time, parts._labels.index, parts._labels.rows
+        samples = np.round(places * (len(time) - 1)).astype(int)
+        if index is None or time.dtype.kind == "M" or index.equals(pd.RangeIndex(len(index))):
+            return as_index(parts, time[samples])
+        assert rows is not None
+        order = np.argsort(rows)
+        return index[order[np.searchsorted(rows, samples, sorter=order).clip(max=len(rows) - 1)]]
     time = np.unique(parts.time)
     since = (time - time[0]) / (time[-1] - time[0])
     return as_index(parts, time[((since[1:] + since[:-1]) / 2).searchsorted(places)])

@@ -8,11 +8,14 @@ import pandas as pd
 
 from rmd._input.timing import DAYS_IN_YEAR
 from rmd._numerics.checks import Array
+from rmd._numerics.scaling import safe_scale
 from rmd._results import labelling, summary
 from rmd._results.estimates import span_of
 from rmd._results.split import Split
 
 FAINT = 1e-3  # the slope of a trend with a smaller share of the energy is not reported
+CURVED = 8.0  # standard errors; two stretches whose slopes differ by more are both reported
+FEWEST_SAMPLES = 40  # for comparing the slopes of two stretches
 LISTED = 5  # the most transients or steps that are listed for one component
 
 Rows = list[tuple[str, ...]]  # the first holds the headings
@@ -26,6 +29,15 @@ class Findings(NamedTuple):
     events: list[pd.DataFrame]
     shapes: Array
 
+    @property
+    def merged_events(self) -> pd.DataFrame:
+        """The events of all channels. Each appears once, for the `channel` where it is largest."""
+        rows = [each.assign(channel=c) for c, each in enumerate(self.events)]
+        every = pd.concat([each for each in rows if len(each)] or rows[:1])
+        every = every.sort_values("size", key=abs, ascending=False, kind="stable")
+        every = every.drop_duplicates(["component", "kind", "time"])
+        return every.sort_values("time", kind="stable", ignore_index=True)
+
 
 def component_rows(found: Findings, most: int) -> Rows:
     """Return a row for each component, followed by up to `most` of its strongest modes."""
@@ -35,8 +47,10 @@ def component_rows(found: Findings, most: int) -> Rows:
     rows: Rows = [("component", "kind", *names)]
     for k, part in enumerate(found.of_parts[0].itertuples()):
         own = modes[modes["component"] == k]
-        rate = parts.frequencies[k] * summary.shown_unit(result)[1]
-        cells = (with_error(rate, np.nan, 5), summary.period(parts, k)) if rate else ("", "")
+        alone = len(own) == 1 and part.kind == "wave"  # then its fitted frequency is the better one
+        rate = own["frequency"].iloc[0] if alone else parts.frequencies[k]
+        shown = with_error(rate * summary.shown_unit(result)[1], np.nan, 5)
+        cells = (shown, summary.period(parts, k, rate)) if rate else ("", "")
         rows.append((str(k + 1), part.kind, *cells, "", "", *_weight(part)))
         if part.kind != "trend" and parts is not result:
             rows += _mode_rows(result, own, most)
@@ -88,19 +102,49 @@ def remarks(found: Findings) -> Iterator[str]:
         for k, row in enumerate(found.of_parts[c].itertuples()):
             if row.kind == "trend" and row.energy_share > FAINT:
                 slope = with_error(row.slope * size, row.slope_error * size)
-                yield f"The trend's slope{where} is {slope} per {name}."
+                change = _change_of_slope(found.parts, k, c, row, size)
+                yield f"The trend's slope{where} is {slope} per {name}.{change}"
             elif row.kind == "wave" and row.thd > 0 and k in with_harmonics:
                 share = f"{100 * row.thd:.3g}%"
                 yield f"Component {k + 1}{where} has a total harmonic distortion of {share}."
-    for (k, kind), own in found.events[0].groupby(["component", "kind"], dropna=False):
+    for (k, kind), own in found.merged_events.groupby(["component", "kind"], dropna=False):
         owner = "The residual" if np.isnan(k) else f"Component {int(k) + 1}"
         text = f"{owner} has {len(own):,} {kind}{'s' * (len(own) > 1)}"
         if kind != "cycle":
             weight = own["size"].abs() * (own["duration"] if kind == "transient" else 1)
             largest = own.loc[weight.nlargest(LISTED).index].sort_index().itertuples()
-            each = (f"{with_error(e.size, e.size_error)} at {_moment(e.time)}" for e in largest)
-            text += f"{'. The largest are' if len(own) > LISTED else ':'} {', '.join(each)}"
+            each = (
+                f"{with_error(e.size, e.size_error)} at {_moment(result, e.time)}"
+                + f" in {labelling.channel_name(result, e.channel)}" * several
+                for e in largest
+            )
+            lead = ". The largest" + " by size times duration" * (kind == "transient") + " are"
+            text += f"{lead if len(own) > LISTED else ':'} {', '.join(each)}"
         yield text + "."
+
+
+def _change_of_slope(parts: Split, k: int, channel: int, row: Any, size: float) -> str:
+    """Give the slopes of two stretches of a trend, if one slope does not describe it."""
+    trend, line = parts._grid._by_channel[k, channel].real, parts._fit and parts._fit.line
+    t, split, names = np.linspace(0, 1, len(trend)), 0.5, ("in the first half", "in the second")
+    if line and len(line.steps):
+        heights = line.heights[:, channel].real
+        trend = trend - heights @ (t >= line.steps[:, None] - 1e-12)
+        if 0.1 < (at := line.steps[np.abs(heights).argmax()]) < 0.9:
+            split, names = at, ("before the largest step", "after it")
+    if len(t) < FEWEST_SAMPLES:
+        return ""
+    scale = safe_scale(trend)
+    first, second = (
+        np.polyfit(t[part], trend[part] / scale, 1)[0] * scale / span_of(parts)
+        for part in (t < split, t >= split)
+    )
+    if abs(second - first) <= np.fmax(abs(row.slope) / 2, CURVED * row.slope_error):
+        return ""
+    return (
+        f" This is only a mean: the slope is about {first * size:.2g} {names[0]},"
+        f" and {second * size:.2g} {names[1]}."
+    )
 
 
 def shape_rows(found: Findings, most: int) -> Rows:
@@ -117,19 +161,21 @@ def shape_rows(found: Findings, most: int) -> Rows:
 
 def event_rows(found: Findings, most: int) -> Rows:
     """Return rows for up to `most` events, preferring steps and transients to cycles."""
-    events, (unit, size) = found.events[0], summary.shown_unit(found.result)
+    events, (unit, size) = found.merged_events, summary.shown_unit(found.result)
     kept = events.loc[(events["kind"] == "cycle").sort_values(kind="stable").index[:most]]
-    rows: Rows = [("time", "kind", "component", f"duration ({unit})", "size")]
-    return rows + [
+    rows: Rows = [("time", "kind", "component", f"duration ({unit})", "size", "channel")]
+    rows += [
         (
-            _moment(row.time),
+            _moment(found.result, row.time),
             row.kind,
             "" if np.isnan(row.component) else str(int(row.component) + 1),
             with_error(row.duration / size, np.nan),
             with_error(row.size, row.size_error),
+            labelling.channel_name(found.result, row.channel),
         )
         for row in kept.sort_index().itertuples()
     ]
+    return rows if len(found.events) > 1 else [row[:-1] for row in rows]
 
 
 def with_error(value: float, error: float, digits: int = 3) -> str:
@@ -146,5 +192,7 @@ def with_error(value: float, error: float, digits: int = 3) -> str:
     return f"{value:.{first - last}e} ± {error:.1e}"
 
 
-def _moment(time: Any) -> str:
-    return f"{time:.10g}" if isinstance(time, float) else str(time).removesuffix(" 00:00:00")
+def _moment(result: Split, time: Any) -> str:
+    if not isinstance(time, float):
+        return str(time).removesuffix(" 00:00:00")
+    return f"{time:.10g}" + " s" * (result.time_unit == "s")

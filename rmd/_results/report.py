@@ -16,14 +16,14 @@ OPTIONS = {"displaylogo": False, "responsive": True, "showSendToCloud": False}
 
 def page(found: Findings, future: Forecast | None, title: str = "rmd report") -> bytes:
     result, parts = found.result, found.parts
-    channels, count = labelling.shown_channels(result, None), len(found.events[0])
+    channels, count = labelling.shown_channels(result, None), len(found.merged_events)
     sections = {"How the file was read": _list(result._labels.notes)}
     sections["Components"] = _table(findings.component_rows(found, MOST_MODES)) + _list(
         [*findings.remarks(found)]
     )
-    if len(found.events) > 1:
+    if len(found.events) > 1 or result._labels.channels:
         name = labelling.channel_name(result, 0)
-        sections["Components"] += _paragraph(f"Amplitudes and sizes are those of {name}.")
+        sections["Components"] += _paragraph(f"The amplitudes are those of {name}.")
     sections["Signal"] = _paragraph(charts.advice(parts)) + _chart(
         "signal", charts.over_time(parts, channels, future)
     )

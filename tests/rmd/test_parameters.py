@@ -189,3 +189,38 @@ def test_groups_are_the_callers_own():
 )
 def test_a_value_is_rounded_to_its_error(value, error, text):
     assert with_error(value, error) == text
+
+
+@pytest.mark.parametrize("start", [0.03, 0.1, 0.2])
+def test_a_short_pre_trigger_keeps_the_damping(start):
+    x = 2 * (start <= T) * np.exp(-2 * np.pi * 0.2 * (T - start)) * np.sin(20 * np.pi * (T - start))
+    table = rmd.auto(x + 0.02 * noise(), FS).parameters()
+    row = table.loc[table["energy_share"].idxmax()]
+    assert row.damping_ratio == pytest.approx(0.02, rel=0.03)
+
+
+def test_a_tone_that_is_switched_off_is_no_resonance():
+    table = rmd.auto(sine(10) * (T < 5) + 0.05 * noise(), FS).parameters()
+    assert table.loc[table["energy_share"].idxmax(), "form"] == "modulated"
+
+
+def test_a_step_does_not_split_a_ringdown_at_uneven_times():
+    t = np.sort(np.random.default_rng(0).uniform(0, 20, 600))
+    x = 2 * np.exp(-0.1 * t) * np.cos(2 * np.pi * t) + 3 * (t > 10) + 0.05 * noise(1, 600)
+    (ratio,) = rmd.auto(x, times=t).parameters().query("kind == 'wave'")["damping_ratio"]
+    assert ratio == pytest.approx(0.1 / (2 * np.pi), rel=0.03)
+
+
+@pytest.mark.parametrize(
+    "index", [pd.RangeIndex(1700, 2000), pd.timedelta_range(0, periods=300, freq="5min")]
+)
+def test_events_carry_the_labels_of_an_index_without_dates(index):
+    x = pd.Series(3.0 * (np.arange(300) >= 150) + 0.1 * noise(0, 300), index)
+    assert rmd.auto(x).events()["time"].tolist() == [index[150]]
+
+
+def test_all_harmonics_together_give_the_rate_of_a_component():
+    x = 0.2 * sine(1.003) + sum(sine(1.003 * k, k) for k in range(2, 7)) / 3
+    rates = [rmd.auto(x + 0.2 * noise(seed), FS).components().frequencies[-1] for seed in range(5)]
+    # This is a quarter of the standard error of the fundamental alone.
+    assert np.std(rates) < 4e-4 and np.mean(rates) == pytest.approx(1.003, abs=5e-4)

@@ -1,5 +1,7 @@
 """The report in a real browser, the figures of several channels, and the command's tables."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -34,6 +36,28 @@ def test_the_command_prints_and_writes_the_parameters(capsys, written):
 
 
 @pytest.mark.slow
+def printed(capsys, folder, **columns):
+    pd.DataFrame({"time": T, **columns}).to_csv(folder / "x.csv", index=False)
+    main(["decompose", str(folder / "x.csv"), "--column", "all", "--out", str(folder / "out")])
+    return capsys.readouterr().out
+
+
+def test_the_command_lists_the_events_of_a_later_channel(capsys, tmp_path):
+    right = 3 * (T >= 6) + 8 * (T == 2) + 0.1 * noise(1)
+    text = printed(capsys, tmp_path, left=sine(5) + 0.1 * noise(), right=right)
+    assert re.search(r"1 step: (2\.9|3\.0).* at 6 s in right", text)
+    assert re.search(r"1 transient: (7|8).* at 2 s in right", text)
+
+
+def test_a_slope_that_changes_at_a_step_is_given_for_both_sides(capsys, tmp_path):
+    straight = 0.5 * T + 20 * (T >= 6) + 0.05 * noise()
+    assert "only a mean" not in printed(capsys, tmp_path, x=straight)
+    (tmp_path / "bent").mkdir()
+    text = printed(capsys, tmp_path / "bent", x=straight + 1.5 * (T - 6).clip(0))
+    slopes = re.search(r"about (\S+) before the largest step, and (\S+) after it", text).groups()
+    assert list(map(float, slopes)) == pytest.approx([0.5, 2], rel=0.1)
+
+
 def test_the_report_works_offline_and_keeps_names_as_text(written, page):
     faults = []
     for event in ("pageerror", "dialog", "requestfailed"):
