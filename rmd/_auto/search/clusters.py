@@ -42,7 +42,8 @@ def merge_clusters(model: Model, failed: set[tuple[int, ...]]) -> Model:
             height = bare.periodogram.mean(bare.band(centre - width, centre + width))
             trials.append(with_old_tones(bare.with_term(Peak.at(centre, width, height)), old))
         if len(cluster) > 2 and len(terms) < len(cluster):  # one of its tones may be a resonance
-            for tone in [mode for mode in cluster if mode.kind == "tone"][:2]:
+            # A pure decay is a tone at zero frequency, and cannot be a resonance.
+            for tone in [mode for mode in cluster if mode.kind == "tone" and mode.frequency][:2]:
                 resonance = Peak.at(tone.frequency, 1 / model.n, tone.energy / 4)._replace(order=1)
                 others = [term for term in old if term is not tone.term]
                 first = with_old_tones(bare.under(bare.spectrum.with_term(resonance)), others)

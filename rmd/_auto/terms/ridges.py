@@ -62,7 +62,7 @@ def ridges(white: Array) -> Iterator[Iterator[Ridge]]:
 def _spread(strength: Array, unit: float) -> float:
     """Measure how spread out an STFT is, relative to noise of equal power. Lower is sparser."""
     even = np.log1p(strength.mean() / unit * EXPONENTIAL).mean()
-    return float(np.log1p(strength / unit).mean() / even)
+    return float(np.log1p(strength / unit).mean() / (even + 1e-300))
 
 
 def _best_windows(white: Array, windows: Array, unit: float) -> Array:
