@@ -9,9 +9,11 @@ import pandas as pd
 
 from rmd._input.placing import placed
 from rmd._input.recording import Labels, Recording, TimeUnit
-from rmd._input.timing import UnevenTimesError
+from rmd._input.timing import DAY, UnevenTimesError
 from rmd._input.zones import on_local_clock
 from rmd._numerics.checks import Array
+
+YEAR_LENGTHS = {"360_day": 360, "noleap": 365, "all_leap": 366, "julian": 365.25}  # days
 
 
 def from_pandas(x: pd.Series | pd.DataFrame, fs: float | None) -> Recording:
@@ -67,8 +69,13 @@ def plain_index(index: pd.Index) -> pd.Index:
         plain = pd.Index(index.array.__arrow_array__().to_pandas(date_as_object=False))
         return plain.rename(index.name)
     if index.dtype == object and len(index) and hasattr(index[0], "dayofyr"):
-        days = [d.dayofyr - 1 + (d.hour + (d.minute + d.second / 60) / 60) / 24 for d in index]
-        years = [d.year + day / _days_in_year(d) for d, day in zip(index, days, strict=True)]
+        # One length for all years keeps even times even across a leap year.
+        start, days = (
+            index[0].replace(month=1, day=1),
+            YEAR_LENGTHS.get(index[0].calendar, 365.2425),
+        )
+        start = start.replace(hour=0, minute=0, second=0, microsecond=0)
+        years = [start.year + (date - start).total_seconds() / DAY / days for date in index]
         return pd.Index(years, name="year")
     return index
 
@@ -77,12 +84,6 @@ def clock_of(index: pd.Index) -> tuple[Array, TimeUnit]:
     """The index as times, or else as the numbers that it holds."""
     times, unit = times_of(index)
     return index.to_numpy(float) if times is None else times, unit
-
-
-def _days_in_year(date: Any) -> int:
-    return int(
-        (date.replace(year=date.year + 1, month=1, day=1) - date.replace(month=1, day=1)).days
-    )
 
 
 def _is_time_name(name: object) -> bool:
@@ -106,7 +107,7 @@ def times_of(index: pd.Index) -> tuple[Array | None, TimeUnit]:
     if isinstance(index, pd.PeriodIndex):
         index = index.to_timestamp()
     elif index.inferred_type in ("date", "datetime"):
-        mixed = len({getattr(each, "tzinfo", None) for each in index}) > 1
+        mixed = len({repr(getattr(each, "tzinfo", None)) for each in index}) > 1
         index = pd.DatetimeIndex(pd.to_datetime(index, utc=mixed))
     if isinstance(index, pd.DatetimeIndex):
         if index.tz is not None and not on_local_clock(index):

@@ -28,10 +28,14 @@ def described(index: Any) -> tuple[list[Entry], dict[str, Array]]:
         }
         if isinstance(level, pd.CategoricalIndex):
             level = pd.Index(np.asarray(level))
+        if level.dtype == object and (plain := level.infer_objects()).dtype.kind in "biufcmM":
+            entry["objects"], level = True, plain
         if isinstance(level, pd.PeriodIndex):
             entry["period"], values = str(level.dtype), level.asi8
         elif level.inferred_type == "date":
             entry["date"], values = "day", level.to_numpy().astype("datetime64[D]")
+        elif level.inferred_type == "datetime":  # each has its own UTC offset
+            entry["timestamps"], values = True, level.to_numpy()
         elif isinstance(level, pd.DatetimeIndex | pd.TimedeltaIndex):
             entry["freq"] = _offset_entry(level.freq)
             if zone := getattr(level, "tz", None):
@@ -57,13 +61,16 @@ def restored(description: list[Entry], arrays: dict[str, Array]) -> Any:
             level = level.tz_localize("UTC").tz_convert(_zone(entry["zone"], level))
         if entry.get("freq"):
             level = _with_offset(level, entry["freq"])
+        if "timestamps" in entry:
+            level = pd.Index([*map(pd.Timestamp, values.tolist())], dtype=object)
+        level = level.astype(object) if "objects" in entry else level
         levels.append(level.rename(entry["name"]))
     return levels[0] if len(levels) == 1 else pd.MultiIndex.from_arrays(levels)
 
 
 def _zone_text(zone: Any) -> str:
     """A key of the time zone database, or the call that makes the zone."""
-    if isinstance(zone, dt.timezone) and not str(zone).startswith("UTC"):
+    if isinstance(zone, dt.timezone) and str(zone) != str(dt.timezone(zone.utcoffset(None))):
         return f"timezone({str(zone)!r}, {zone.utcoffset(None).total_seconds()})"
     if match := re.fullmatch(r"tzfile\('(?:.*zoneinfo/)?(.*)'\)", str(zone)):
         return f"tzfile({match[1]!r})"
@@ -73,6 +80,10 @@ def _zone_text(zone: Any) -> str:
 def _zone(text: str, utc: Any) -> Any:
     """Parse a saved time zone. It accepts every form of `str(zone)` that a release wrote."""
     with suppress(Exception):  # pandas, zoneinfo and dateutil each have their own errors
+        if fixed := re.fullmatch(r"UTC([-+])(\d\d?)(?::(\d\d))?(?::([\d.]+))?", text):
+            hours, minutes, seconds = (float(fixed[1] + part) for part in fixed.groups("0")[1:])
+            offset = dt.timedelta(hours=hours, minutes=minutes, seconds=seconds)
+            return dt.timezone(offset, text)  # pandas would drop the seconds
         if not (call := re.fullmatch(r"([\w.]+)\((.*)\)", text)):
             return pd.Timestamp(0, tz=text).tz
         name, arguments = call[1], ast.literal_eval(f"[{call[2]}]")
@@ -89,6 +100,7 @@ def _zone(text: str, utc: Any) -> Any:
             "tzutc": tz.tzutc,
             "tzlocal": tz.tzlocal,
             "tzoffset": tz.tzoffset,
+            "tzstr": tz.tzstr,
         }[name](*arguments)
     return _unknown(text, _abbreviated(text, utc[0].year))
 
@@ -117,12 +129,17 @@ def _offset_entry(offset: Any) -> str | Entry | None:
     """Describe an offset by its short name if that is enough, or by its class and arguments."""
     if offset is None:
         return None
-    with suppress(ValueError):
-        if pd.tseries.frequencies.to_offset(offset.freqstr) == offset:
-            return str(offset.freqstr)
     arguments = {
         key: _plain(value) for key, value in sorted(offset.kwds.items()) if key != "calendar"
     }
+    # pandas ignores `weekmask` if it is given a NumPy calendar, but still compares offsets by it.
+    calendar = getattr(offset, "calendar", None)
+    if calendar and any(calendar.weekmask != np.busdaycalendar(offset.weekmask).weekmask):
+        arguments["calendar"] = calendar.weekmask.tolist()
+    with suppress(ValueError, TypeError):
+        short = pd.tseries.frequencies.to_offset(offset.freqstr)
+        if short == offset and "calendar" not in arguments:
+            return str(offset.freqstr)
     kind = next(
         each.__name__ for each in type(offset).__mro__ if hasattr(pd.offsets, each.__name__)
     )
@@ -138,7 +155,9 @@ def _plain(value: Any) -> Any:
         return {"weekday": value.weekday, "n": value.n}
     if isinstance(value, dt.time):
         return f"{value:%H:%M}"
-    return str(value) if isinstance(value, np.datetime64) else value
+    if isinstance(value, np.generic):
+        return str(value) if isinstance(value, np.datetime64) else value.item()
+    return value
 
 
 def _with_offset(level: Any, entry: str | Entry) -> Any:
@@ -156,12 +175,16 @@ def _offset(entry: str | Entry, level: Any) -> Any:
             return entry
         pairs = re.findall(r"(\w+)=(-?\d+)", match[2])
         entry = {"kind": "DateOffset", "n": int(match[1] or 1), **{k: int(v) for k, v in pairs}}
-    arguments = {
+    arguments: Entry = {
         key: (dt.timedelta if "seconds" in value else relativedelta.weekday)(**value)
         if isinstance(value, dict)
         else value
         for key, value in entry.items()
     }
+    if isinstance(arguments.get("weekmask"), list):  # an offset must be hashable
+        arguments["weekmask"] = tuple(arguments["weekmask"])
+    if "calendar" in arguments:
+        arguments["calendar"] = np.busdaycalendar(arguments["calendar"], arguments.pop("holidays"))
     kind = getattr(pd.offsets, str(arguments.pop("kind")))
     if not issubclass(kind, pd.offsets.BaseOffset):
         raise TypeError(f"{kind} is not a date offset")
@@ -173,7 +196,8 @@ def _working_days(entry: str | Entry, level: Any) -> Any:
     if entry != "C":
         raise ValueError(f"{entry} does not fit the dates")
     days = level.tz_localize(None).normalize()
-    mask = [int(day in days.day_of_week) for day in range(7)]
+    names = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+    mask = " ".join(names[day] for day in sorted(set(days.day_of_week)))
     every = pd.date_range(days.min(), days.max())
     return pd.offsets.CustomBusinessDay(
         weekmask=mask,

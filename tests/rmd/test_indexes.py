@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from dateutil import relativedelta, tz
+from dateutil import parser, relativedelta, tz
 from hypothesis import given
 from hypothesis import strategies as st
 from pandas import offsets
@@ -29,6 +29,9 @@ ZONES = [
     dt.timezone(dt.timedelta(hours=2), "CEST"),
     dt.timezone(dt.timedelta(hours=2), "CET"),
     dt.timezone(dt.timedelta(hours=-3.5)),
+    dt.timezone(dt.timedelta(hours=2), "UTC+2"),
+    dt.timezone(dt.timedelta(seconds=-3208)),
+    tz.gettz("UTC+3"),
 ]
 WORKING_DAYS = offsets.CustomBusinessDay(holidays=["2021-03-10", "2021-04-02", "2021-05-10"])
 RULES = ["h", "250ms", "D", "B", "W-WED", "MS", "ME", "BME", "QE", "SMS", "WOM-3FRI", WORKING_DAYS]
@@ -40,6 +43,8 @@ RULES += [
 RULES += [
     pd.DateOffset(months=1, day=1, weekday=relativedelta.MO(2)),
     offsets.BusinessHour(start="08:00"),
+    offsets.CustomBusinessDay(calendar=np.busdaycalendar("1111001", ["2021-03-10"])),
+    offsets.CustomBusinessDay(calendar=np.busdaycalendar("1111110")),
 ]
 
 
@@ -99,8 +104,10 @@ OLD = {
 
 
 @pytest.mark.parametrize("name", OLD)
-def test_what_the_release_saved_and_could_not_load_opens_whole(name):
-    frame = rmd.load(STORED / f"format_2_{name}.npz").to_frame()
+def test_what_the_release_saved_and_could_not_load_opens_whole(tmp_path, name):
+    result = rmd.load(STORED / f"format_2_{name}.npz")
+    assert through_a_file(result, tmp_path) == result
+    frame = result.to_frame()
     assert list(map(str, frame.index)) == list(map(str, OLD[name]))
     assert frame.index.freqstr == OLD[name].freqstr
     assert frame.sum(axis=1).to_numpy() == pytest.approx(series(OLD[name]).to_numpy())
@@ -189,3 +196,54 @@ def test_a_climate_models_hours():
         xarray.DataArray(np.tile([1, 0, -1, 0], 100) + 0.1 * noise(0, 400), {"time": time})
     )
     assert result.frequencies == pytest.approx([365], rel=1e-3)
+
+
+def test_a_leap_year_leaves_a_climate_models_hours_even():
+    xarray = pytest.importorskip("xarray")
+    pytest.importorskip("cftime")
+    time = xarray.date_range("2003-12", periods=3000, freq="6h", calendar="julian", use_cftime=True)
+    assert rmd.decompose(xarray.DataArray(noise(0, 3000), {"time": time}), n_modes=1).fs == 1461
+
+
+SPRING = pd.date_range("2021-03-10", periods=40, tz="Europe/Berlin")
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        *(pd.date_range("2021-03-01", periods=40, tz=zone) for zone in ZONES[-3:]),
+        *(pd.date_range("2021-03-01", periods=40, freq=rule) for rule in RULES[-2:]),
+        pd.date_range("2021-03-01", periods=40, freq=offsets.CDay(weekmask=(1, 1, 1, 0, 1, 1, 0))),
+        pd.Index(range(40), dtype=object),
+        pd.Index([*SPRING.tz_localize(None).to_pydatetime()], dtype=object),
+        pd.Index([parser.parse(each.isoformat()) for each in SPRING], dtype=object),
+    ],
+)
+def test_an_unusual_index_keeps_its_values_and_its_forecast(tmp_path, index):
+    result = rmd.auto(series(index))
+    loaded = through_a_file(result, tmp_path)
+    after = loaded.to_frame().index
+    assert loaded == result
+    assert (list(after), list(map(str, after))) == (list(index), list(map(str, index)))
+    assert getattr(after, "freq", None) == getattr(index, "freq", None)
+    assert np.array_equal(loaded.forecast(9).time, result.forecast(9).time)
+
+
+@pytest.mark.parametrize("zone", [None, "Europe/Berlin"])
+@pytest.mark.parametrize("missing", [[], [20], [117]])
+@pytest.mark.parametrize(
+    "rule",
+    [
+        *["ME", "QE", "YE", "BME", "BMS", "BQE", "SMS", "WOM-2TUE", "bh"],
+        offsets.BusinessHour(start="08:00", end="16:00"),
+        offsets.CustomBusinessDay(weekmask="Sun Mon Tue Wed Thu"),
+        offsets.CustomBusinessDay(weekmask="1111110"),
+    ],
+    ids=str,
+)
+def test_a_rule_is_inferred_although_a_row_is_missing(rule, missing, zone):
+    dates = pd.date_range("2021-03-01 09:00", periods=200, freq=rule, tz=zone)
+    past = pd.DatetimeIndex(list(dates[:120])).delete(missing)
+    past.freq = None
+    index = rmd.auto(series(past), n_modes=1).forecast(80).to_frame().index
+    assert list(index) == list(dates[120:])
