@@ -47,13 +47,13 @@ def unpacked(
         names = [name for name in archive.namelist() if not name.endswith("/")]
         chosen = PurePosixPath(_member(names, options.member))
         # Only the last part of a name is used, so that nothing is written outside the folder.
-        for name in map(PurePosixPath, names):
+        for stored, name in zip(names, map(PurePosixPath, names), strict=True):
             of_record = name.suffix in (".hea", ".dat") and name.with_suffix(
                 ""
             ) == chosen.with_suffix("")
             if name == chosen or of_record:
-                _check_size(archive.getinfo(str(name)).file_size)
-                with archive.open(str(name)) as source:
+                _check_size(archive.getinfo(stored).file_size)
+                with archive.open(stored) as source:
                     _copied(source, folder / Path(name.name).name)
     return folder / Path(chosen.name).name, [f"read {str(chosen)!r} in the archive"]
 

@@ -2,7 +2,7 @@
 
 import re
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from rmd._files.table import Column, Options, Table
+from rmd._files.table import Column, Name, Options, Table
 from rmd._input.timing import MAX_VALUES, check_size
 from rmd._numerics.checks import MAX_CHANNELS, Array
 
@@ -33,7 +33,7 @@ def read_npz(path: Path, options: Options) -> Table:
         for name in within_limits(shapes, options, notes):
             with archive.open(members[name]) as file:
                 arrays[name] = np.lib.format.read_array(file, allow_pickle=False)
-    return replace(table_of(arrays), notes=notes)
+    return replace(table_of(arrays, options.columns), notes=notes)
 
 
 def _declared_shape(file: Any) -> tuple[int, ...]:
@@ -76,7 +76,7 @@ def within_limits(
     return [name for name in shapes if name in kept]
 
 
-def table_of(arrays: Mapping[str, Array]) -> Table:
+def table_of(arrays: Mapping[str, Array], wanted: Sequence[Name] = ()) -> Table:
     """A column for each vector, and for each channel of a matrix, whose longer axis is time."""
     table = Table([])
     fields = {
@@ -101,7 +101,14 @@ def table_of(arrays: Mapping[str, Array]) -> Table:
             continue
         channels = np.atleast_2d(array.T if array.shape[0] > array.shape[-1] else array)
         if len(channels) > MAX_CHANNELS:
-            raise ValueError(f"it holds {len(channels)} channels, and the limit is {MAX_CHANNELS}")
+            if wanted and {str(each).partition("[")[0] for each in wanted} <= fields.keys() - {
+                name
+            }:
+                continue
+            other = f": choose a variable other than {name!r} with --column" * (len(fields) > 1)
+            raise ValueError(
+                f"it holds {len(channels)} channels, and the limit is {MAX_CHANNELS}{other}"
+            )
         dated, fs = array.dtype.kind == "M", _nearest_rate(name, rates)
         table.fs = table.fs or fs
         for k, cells in enumerate(channels):

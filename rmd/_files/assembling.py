@@ -10,7 +10,7 @@ from rmd._files.choosing import listed
 from rmd._files.split_dates import by_months
 from rmd._files.stated import stated_rate
 from rmd._files.table import Column, Options, Table, loaded
-from rmd._files.time_column import Clock, find_time
+from rmd._files.time_column import Clock, find_time, time_of_group, without_unit
 from rmd._files.times import times_in
 from rmd._input.placing import placed
 from rmd._input.recording import Labels, Recording, TimeUnit
@@ -23,6 +23,7 @@ AGREEMENT = 0.01  # the relative tolerance within which the times confirm a stat
 
 def assemble(table: Table, options: Options) -> Recording:
     table = reshaping.unwrapped(table, options)
+    table.columns = [*map(without_unit, table.columns)]
     if not options.columns and options.time is None and options.layout != "columns":
         table = by_months(table, options) or table
     chosen, clock = _columns(table, options)
@@ -44,8 +45,11 @@ def assemble(table: Table, options: Options) -> Recording:
     own_rate = chosen[0].fs or (table.fs if table.raw_samples else None)
     if clock.every_column and len(clock.every_column[0].cells) == values.shape[-1]:
         times, unit = times_in(clock, table, options, stated)
-        if (moved := reshaping.in_one_year(times)) is not None:
-            table.notes.append("took it as a typical year, whose months come from several years")
+        if options.layout != "columns" and (moved := reshaping.in_one_year(times)) is not None:
+            table.notes.append(
+                "took it as a typical year, whose months come from several years; "
+                "to override this, give --layout columns"
+            )
             times = moved
         if options.repeated and not np.isnan(times).any():
             count, (values, times) = (
@@ -60,7 +64,9 @@ def assemble(table: Table, options: Options) -> Recording:
     else:
         found, fs = Recording(values, 1.0, Labels("sample")), fs or own_rate or stated
         if stated:
-            table.notes.append(f"its header gives the rate, {stated:g} Hz; --fs corrects that")
+            table.notes.append(
+                f"its header gives the rate, {stated:g} Hz; to override this, give --fs"
+            )
     labels, notes = replace(found._labels, channels=titles, rows=None), (*table.notes, *found.notes)
     if fs is None and labels.unit == "sample":
         notes += ("no times and no --fs: frequencies are in cycles a sample",)
@@ -86,6 +92,8 @@ def _columns(table: Table, options: Options) -> tuple[list[Column], Clock]:
         raise ValueError(
             f"the variables {listed(chosen)} differ in length or rate: choose with --column"
         )
+    if options.time is None and len({column.group for column in table.columns}) > 1:
+        clock = time_of_group(table, chosen, others)
     return chosen, clock
 
 
@@ -94,11 +102,17 @@ def _channel(column: Column, table: Table, options: Options) -> Array:
     if np.isnan(values).all():
         raise ValueError(f"column {column.label} holds no numbers: choose another with --column")
     if not (options.keep_sentinels or table.raw_samples):
-        values, codes = sentinels.without_sentinels(values, sentinels.declared_in(table.preamble))
+        declared = sentinels.declared_in(table.preamble)
+        values, codes, suspects = sentinels.without_sentinels(values, declared)
         if codes:
             table.notes.append(
                 f"took {' and '.join(f'{code:g}' for code in codes)} in column {column.label} "
                 "for a gap; --keep-sentinels keeps such values"
+            )
+        for text in (repr(value).removesuffix(".0") for value in suspects):
+            table.notes.append(
+                f"kept {text} in column {column.label}, which lies far from the other values; "
+                f"--missing {text} makes it a gap"
             )
     return values
 
@@ -131,7 +145,7 @@ def _at_times(
         mean_rate = (len(times) - 1) / elapsed(found.time, found.time_unit).max() / seconds
         if not np.isclose(mean_rate, stated, rtol=AGREEMENT, atol=0):
             return found, None
-    table.notes.append(f"its header gives the rate, {stated:g} Hz; --fs corrects that")
+    table.notes.append(f"its header gives the rate, {stated:g} Hz; to override this, give --fs")
     return placed(values, times, unit, stated, table.row_name), stated
 
 
@@ -139,9 +153,11 @@ def _advice(times: Array) -> str:
     even = "if its rows are in order and evenly spaced, give --fs, and pauses stay gaps"
     if np.isnan(times).any():
         return f"Correct it; or, {even}"
+    repeats = len(np.unique(times)) < len(times)
     if (times[1:] < times[:-1]).any() and (times[1:] > times[:-1]).any():
-        return f"If it holds several runs or series, split it; {even}"
-    if len(np.unique(times)) < len(times):
+        overlap = "if it joins exports that overlap, give --repeated first; " * repeats
+        return f"If it holds several runs or series, split it; {overlap}{even}"
+    if repeats:
         return (
             "If the rows with one time measure the same thing, give --repeated mean or --repeated "
             f"first; if they are different series, split the file; {even}"

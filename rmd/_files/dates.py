@@ -38,6 +38,9 @@ def parse_dates(text: pd.Series, date_format: str | None, table: Table) -> Array
     """Parse dates in the one format that fits them all. Those with an offset become UTC."""
     if "," in "".join(text.iloc[:SAMPLE]):
         text = text.str.replace(r"(:\d\d),(\d)", r"\1.\2", regex=True)
+    if text.iloc[0].isdecimal() and (late := text.str.fullmatch(r"\d{8}24(?:00){0,2}")).any():
+        text = text.mask(late, text.str.slice_replace(8, 10, "00"))
+        return _parsed(text, date_format, table, late.to_numpy(bool) * ONE_DAY)
     if (late := text.str.contains("24:00", regex=False)).any():
         earlier = text[late].str.replace(
             r"(?<![\d:.])24:00(?=(:00(\.0+)?)?(?![\d:.]))", "00:00", regex=True

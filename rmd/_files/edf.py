@@ -85,16 +85,24 @@ def _records(path: Path, header: Fields, offset: int, size: int, notes: list[str
     count, spare = divmod(path.stat().st_size - offset, max(size, 1))
     if count < 1 or size < 1:
         raise ValueError("it has an EDF header, but no whole record of samples")
+    records = np.memmap(path, np.uint8, "r", offset, (count, size))
+    # Further records are kept if they hold samples, as when a recorder stops before it counts them.
+    stated = int(header["records"]) if header["records"].isdecimal() else 0
+    if 0 < stated < count and records[stated:].min() == records[stated:].max():
+        notes.append(f"ignored the padding after its {stated} records")
+        return records[:stated]
     if spare or header["records"] not in (str(count), "-1", ""):
         notes.append(
             f"its header promises {header['records'] or 'no'} records, and {count} are whole"
         )
-    return np.memmap(path, np.uint8, "r", offset, (count, size))
+    return records
 
 
 def _onsets(annotations: Array, duration: float, notes: list[str]) -> Array:
     """In EDF+D, the first annotation of each record says when that record starts."""
-    stamps = [re.match(rb"[-+]\d+(\.\d*)?", row.tobytes()) for row in annotations]
+    stamps = [
+        re.match(rb"[-+]\d+(\.\d*)?", row.tobytes().replace(b",", b".")) for row in annotations
+    ]
     onsets = np.array([float(stamp[0]) if stamp else np.nan for stamp in stamps])
     breaks = np.diff(onsets) / duration - 1
     if np.isnan(onsets).any() or (breaks < -1e-3).any():
@@ -110,6 +118,15 @@ def _samples(
     wide, count = header["version"] != "0", int(_number(signal, "samples"))
     check_size(starts[-1] + count)
     full = 2 ** (23 if wide else 15)
+    if (
+        signal["low"]
+        and signal["high"]
+        and not (signal["lowest count"] and signal["highest count"])
+    ):
+        notes.append(
+            f"its header gives no digital range for the channel, so {24 if wide else 16} bits are "
+            "assumed, and the scale of the values may be wrong"
+        )
     signal = signal | {"label": "signal", "samples": str(count)}
     signal["lowest count"], signal["highest count"] = (
         f"{_number(signal, name):.0f}" if signal[name] else str(limit)

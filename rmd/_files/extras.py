@@ -1,6 +1,7 @@
 """The formats whose libraries are optional: Parquet, NetCDF, WFDB, TDMS and miniSEED."""
 
 import warnings
+from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -10,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from rmd._files.cells import is_date
-from rmd._files.names import is_time_name
+from rmd._files.names import is_time_name, seconds_in
+from rmd._files.split_dates import PARTS
 from rmd._files.table import Column, Options, Table, unread
 from rmd._input.frames import clock_of
 from rmd._input.timing import check_size
@@ -36,7 +38,7 @@ def read_parquet(path: Path, options: Options) -> Table:
             names = None
         check_size(file.metadata.num_rows * len(names or file.schema_arrow))
         frame = file.read(names, use_pandas_metadata=True).to_pandas()
-    if not isinstance(frame.index, pd.RangeIndex):
+    if not isinstance(frame.index, pd.RangeIndex) or is_time_name(str(frame.index.name)):
         unnamed = "time" if frame.index.dtype.kind in "fmM" else "index"
         frame = frame.reset_index(
             names=[n or unnamed for n in frame.index.names], allow_duplicates=True
@@ -52,10 +54,15 @@ def _needed(schema: Any, options: Options) -> list[str] | None:
         *schema.names,
     ):
         return None
+    wanted, parts = (*options.columns, options.time), " ".join(p[0] for p in PARTS.values()).split()
     return [
         field.name
         for k, field in enumerate(schema)
-        if k < 8 or field.name in (*options.columns, options.time) or "time" in f"{field}".lower()
+        if k < 8
+        or field.name in wanted
+        or is_time_name(field.name)
+        or field.name.lower() in parts
+        or str(field.type).startswith(("time", "date", "duration", "string", "large_string"))
     ]
 
 
@@ -81,25 +88,31 @@ def read_netcdf(path: Path, options: Options) -> Table:
     _library("netCDF4", "NetCDF")
     xarray, columns, notes = _library("xarray", "NetCDF"), [], []
 
-    def opened() -> Any:
+    def opened(*, dates: bool = False) -> Any:
         with warnings.catch_warnings(action="ignore"):
-            return xarray.open_dataset(path.resolve(), engine="netcdf4", decode_timedelta=False)
+            return xarray.open_dataset(
+                path.resolve(), engine="netcdf4", decode_times=dates, decode_timedelta=False
+            )
 
     def load(name: str, point: dict[str, int]) -> Array:
         with opened() as data:
             return np.asarray(data[name].isel(point))
 
-    with opened() as data:
-        along = _time_axis(data)
-        if along in data.variables:
-            times, unit = clock_of(data[along].to_index())
-            unit = unit if unit == "year" else data[along].attrs.get("units", "")
+    try:
+        dataset = opened(dates=True)
+    except ValueError:  # units such as 'months since 1960-01-01' give no dates
+        dataset = opened()
+    with dataset as data:
+        along, clock = _time_axis(data)
+        if clock is not None:
+            times, unit = clock_of(data[clock].to_index())
+            unit = unit if unit == "year" else data[clock].attrs.get("units", "").split(" since")[0]
             dated = times.dtype.kind == "M"
-            columns.append(Column(1, str(along), times, unit, numeric=not dated, dated=dated))
-        bounds = {each.attrs.get("bounds") for each in data.variables.values()}
+            columns.append(Column(1, str(clock), times, unit, numeric=not dated, dated=dated))
+        skipped = {each.attrs.get("bounds") for each in data.variables.values()} | {clock}
         for name, variable in data.data_vars.items():
             others = {axis: size for axis, size in variable.sizes.items() if axis != along}
-            if along not in variable.dims or variable.dtype.kind not in "biuf" or name in bounds:
+            if along not in variable.dims or variable.dtype.kind not in "biuf" or name in skipped:
                 continue
             if (points := int(np.prod(list(others.values())))) > MAX_CHANNELS:
                 notes.append(f"skipped {name!r}, which has {points:,} points: select one first")
@@ -113,16 +126,26 @@ def read_netcdf(path: Path, options: Options) -> Table:
     return Table(columns, notes=notes)
 
 
-def _time_axis(data: Any) -> Any:
-    """The axis that holds dates, or is named like a time; or else the longest."""
+def _time_axis(data: Any) -> tuple[Any, Any]:
+    """Return the axis of dates, or one named like a time, or the longest; and its variable."""
     if not data.sizes:
         raise ValueError("it holds no series")
 
-    def likelihood(axis: Any) -> tuple[bool, bool, int]:
-        dated = axis in data.variables and "since" in data[axis].encoding.get("units", "")
-        return dated, is_time_name(str(axis)), data.sizes[axis]
+    def likelihood(pair: tuple[Any, Any]) -> tuple[bool, bool, bool, int, bool]:
+        axis, name = pair
+        units = "" if name is None else str((data[name].encoding | data[name].attrs).get("units"))
+        named, size = is_time_name(str(name or axis)), data.sizes[axis]
+        return size > 1, "since" in units, named, size, name == axis
 
-    return max(data.sizes, key=likelihood)
+    # A station's or a track's times are a variable along an axis with another name.
+    pairs = [
+        (each.dims[0], name)
+        for name, each in data.variables.items()
+        if each.ndim == 1 and each.dtype.kind not in "SU"
+        if likelihood((each.dims[0], name))[1] or str(name).lower() in ("t", "time", "year")
+    ]
+    pairs += [(axis, axis if axis in data.variables else None) for axis in data.sizes]
+    return max(pairs, key=likelihood)
 
 
 def read_wfdb(path: Path, options: Options) -> Table:
@@ -147,7 +170,7 @@ def read_wfdb(path: Path, options: Options) -> Table:
 
 
 def read_tdms(path: Path, options: Options) -> Table:
-    tdms, columns = _library("nptdms", "TDMS").TdmsFile, list[Column]()
+    tdms, columns, notes = _library("nptdms", "TDMS").TdmsFile, list[Column](), list[str]()
 
     def load(group: str, name: str) -> Array:
         with tdms.open(path) as file:
@@ -167,12 +190,16 @@ def read_tdms(path: Path, options: Options) -> Table:
         step, dated = channel.properties.get("wf_increment"), channel.dtype.kind == "M"
         reader, number = partial(load, channel.group_name, channel.name), len(columns) + 1
         if dated or is_time_name(channel.name):  # its values must show whether it is the time
-            columns.append(Column(number, label, reader(), numeric=not dated, dated=dated))
+            unit = channel.properties.get("unit_string", "")
+            column = Column(number, label, reader(), unit, numeric=not dated, dated=dated)
         else:
-            columns.append(
-                Column(number, label, unread(len(channel)), fs=step and 1 / step, load=reader)
-            )
-    return Table(columns, raw_samples=all(column.fs for column in columns))
+            unit = channel.properties.get("wf_xunit_string") or "s"
+            if step and not seconds_in(unit):
+                notes.append(f"the step of {label!r} is in {unit!r}, which is read as seconds")
+            fs = step and 1 / (step * (seconds_in(unit) or 1))
+            column = Column(number, label, unread(len(channel)), fs=fs, load=reader)
+        columns.append(replace(column, group=channel.group_name))
+    return Table(columns, notes=notes, raw_samples=all(column.fs for column in columns))
 
 
 def read_miniseed(path: Path, options: Options) -> Table:

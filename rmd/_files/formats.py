@@ -4,6 +4,7 @@ import re
 import zipfile
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
@@ -34,10 +35,10 @@ def load_table(path: Path, options: Options, scratch: ExitStack) -> Table:
     if not start:
         raise ValueError("it is empty")
     try:
-        name = _reader_name(path, start)
+        name = _reader_name(path, start, options.member)
         if name == "archive":
             inner, notes = archives.unpacked(path, start, options, scratch)
-            table = load_table(inner, options, scratch)
+            table = load_table(inner, replace(options, member=None), scratch)
             table.notes[:0] = notes
             return table
         module, function = name.split(".")
@@ -51,7 +52,7 @@ def load_table(path: Path, options: Options, scratch: ExitStack) -> Table:
         raise ValueError(f"it is damaged, or not what its name says: {error}") from error
 
 
-def _reader_name(path: Path, start: bytes) -> str:
+def _reader_name(path: Path, start: bytes, member: str | None) -> str:
     suffix = path.suffix.lower()
     # The two files of a WFDB record have no signature.
     if suffix in (".hea", ".dat") and path.with_suffix(".hea").is_file():
@@ -66,7 +67,8 @@ def _reader_name(path: Path, start: bytes) -> str:
     if start.startswith(b"PK") and zipfile.is_zipfile(path):
         with zipfile.ZipFile(path) as archive:
             names = archive.namelist()
-        if any(name.endswith(".npy") for name in names):
+        arrays = [name.endswith(".npy") for name in names]
+        if member is None and any(arrays) and (all(arrays) or suffix == ".npz"):
             return "arrays.read_npz"
         return "spreadsheet.read_workbook" if WORKBOOK_PARTS & set(names) else "archive"
     if start.startswith(b"PK\3\4"):

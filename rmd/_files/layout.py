@@ -10,11 +10,13 @@ import numpy as np
 from rmd._files.cells import is_date, is_missing, is_number, is_value
 from rmd._files.headings import Headings, Row, find_headings
 from rmd._files.names import is_time_name
+from rmd._files.reshaping import is_time_axis
 from rmd._files.table import Column, Table
 from rmd._numerics.checks import Array
 
 SAMPLE_ROWS = 1000
 FOOTER_ROWS = 12
+KEEP = "to override this, give --keep-sentinels"
 LONGEST_PREAMBLE = 200  # rows searched for a preamble whose numbers look like data
 
 
@@ -89,8 +91,11 @@ class Layout:
         return first >= len(row) or not (is_value(row[first]) or is_missing(row[first]))
 
 
-def find_layout(rows: Sequence[Row], comments: Sequence[bool]) -> Layout:
-    """Find the layout from a table's first non-blank `rows`. `comments` marks comments."""
+def find_layout(rows: Sequence[Row], comments: Sequence[bool], *, keep_first: bool) -> Layout:
+    """Find the layout from a table's first non-blank `rows`. `comments` marks comments.
+
+    With `keep_first`, a first row of numbers is data however far it lies from the others.
+    """
     valued = [
         r for r, skip in zip(rows, comments, strict=True) if not skip and any(map(is_value, r))
     ]
@@ -120,7 +125,14 @@ def find_layout(rows: Sequence[Row], comments: Sequence[bool]) -> Layout:
     above = [list(row) for row in rows[:start]]
     if not headings.rows and _is_start_and_rate(values[start : start + 3]):
         above += [list(rows[start]), [f"sample rate {values[start + 1][0]}"]]
-    elif not headings.rows and _numbers_the_columns(table[start:], notes):
+    elif not headings.rows and start + 1 < len(table) and is_time_axis(*table[start : start + 2]):
+        above.append(list(rows[start]))
+        headings = headings._replace(names=table[start], rows=[table[start]])
+        notes.append("took the first row for names; if each row is a signal, give --layout across")
+    elif not headings.rows and (
+        _numbers_the_columns(table[start:], notes)
+        or (not keep_first and _is_apart(table[start:], notes))
+    ):
         above.append(list(rows[start]))
         headings = headings._replace(rows=[[""] * width])
     # A column that is empty at first may still hold numbers further down.
@@ -173,6 +185,8 @@ def _first_data_row(rows: Sequence[Row]) -> int:
     # Rows with a typo, between the heading and the first complete row, are data too.
     top = start
     while top and (any(map(is_value, rows[top - 1])) or _is_gap(rows[top - 1])):
+        if any("=" in cell or cell.endswith(":") for cell in rows[top - 1]):  # a row of settings
+            break
         top -= 1
     if top and _is_heading(rows[top - 1]):
         timed = any(map(is_time_name, rows[top - 1]))
@@ -203,24 +217,34 @@ def _is_start_and_rate(rows: Sequence[Row]) -> bool:
     )
 
 
-def _is_apart(rows: Sequence[Row]) -> bool:
-    """Whether the first row holds codes, such as a station's number or the count of samples."""
-    if len(rows) < 12 or not all(cell.lstrip("-").isdecimal() or not cell for cell in rows[0]):
+def _is_apart(rows: Sequence[Row], notes: list[str]) -> bool:
+    """Whether the first row holds codes, such as a count or wavelengths. Doubt gives a note."""
+    if len(rows) < 12:
         return False
-    first, *rest = _as_floats(rows)
+    first, *rest = values = _as_floats(rows)
     low, high = np.fmin.reduce(rest), np.fmax.reduce(rest)
-    far = np.maximum(low - first, first - high) > 20 * (high - low)
-    far &= (first != 0) & (first > -99) & (np.isin(first, (999, 9999, 99999), invert=True))
-    fractions = np.any(np.nan_to_num(rest) % 1, axis=0)
-    return bool(far.sum() >= 2 or (far & fractions).any())
+    spans = np.maximum(low - first, first - high) / (high - low)
+    spans[(first <= -99) | np.isin(first, (999, 9999, 99999))] = 0  # these mark missing values
+    far, fractions = (spans > 20) & (np.abs(first) > 1), np.nan_to_num(rest) % 1 > 0
+    if all(cell.lstrip("-").isdecimal() or not cell for cell in rows[0]):
+        most = np.sum(spans > 2) > max(2, len(first) / 2)
+        apart = far.sum() >= (1 if most else 2) or (far & fractions.any(axis=0)).any()
+    else:
+        apart = len(first) > 1 and far.all() and (np.diff(first) > 0).all()
+    # pandas names a single column 0.
+    zero = list(rows[0]) == ["0"] and np.mean(["." in row[0] for row in rows[1:]]) > 0.9
+    steps = np.abs(np.diff(values[:, 0]))
+    if apart or (zero and steps[0] > 4 * np.fmax.reduce(steps[1:])):
+        notes.append(f"skipped the first row, whose numbers lie far from all the others; {KEEP}")
+        return True
+    if zero or np.any((spans > 3) & (high > low) & (first != 0)):
+        notes.append("the first row is taken as data; remove it if it is a header")
+    return False
 
 
 def _numbers_the_columns(rows: Sequence[Row], notes: list[str]) -> bool:
     """Whether the first row is 0, 1, … or the like: names, as pandas writes for an array."""
     first, later = rows[0], rows[1:33]
-    if _is_apart(rows):
-        notes.append("skipped the first row, whose whole numbers lie far from all the others")
-        return True
     if len(first) < 2 or not later:
         return False
     if first == ["", *map(str, range(len(first) - 1))]:

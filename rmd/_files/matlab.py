@@ -39,7 +39,7 @@ def read_mat(path: Path, options: Options) -> Table:
                 objects |= _named_object(name, value.ravel()[0])
             else:
                 arrays[name] = np.asarray(value)
-    return _table(arrays, objects, notes)
+    return _table(arrays, objects, options, notes)
 
 
 def _named_object(name: str, record: Any) -> dict[str, str]:
@@ -78,11 +78,13 @@ def read_hdf5(path: Path, options: Options) -> Table:
     for name, array in arrays.items():
         if array.dtype.names == ("real", "imag"):
             arrays[name] = array["real"] + 1j * array["imag"]
-    return _table(arrays, objects, notes)
+    return _table(arrays, objects, options, notes)
 
 
-def _table(arrays: Mapping[str, Array], objects: Mapping[str, str], notes: list[str]) -> Table:
-    table = table_of(arrays)
+def _table(
+    arrays: Mapping[str, Array], objects: Mapping[str, str], options: Options, notes: list[str]
+) -> Table:
+    table = table_of(arrays, options.columns)
     table.notes += notes
     listed = ", ".join(f"{name} (a {kind})" for name, kind in list(objects.items())[:12])
     if objects and not table.columns:

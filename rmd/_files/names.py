@@ -33,6 +33,13 @@ _UNIT = re.compile(
     r"|a\.?u\.?|m/s.*|db|counts?|units?|mmhg|bpm",
     re.I,
 )
+_FACTOR = r"(?:[x×*/] ?)?\d[-−+\d.,^*/ex× ⁻⁰¹²³⁴⁵⁶⁷⁸⁹]*|(?:hundred|thousand|million)s? (?:of )?"
+_TIME_UNIT = "|".join([*SECONDS, *sorted(LABELS)])
+_SCALED = re.compile(
+    rf"[(\[](?!1 ?[a-zµμ]+[)\]])((?:{_FACTOR})(?:{_TIME_UNIT})(?: BP| ago)?"
+    rf"|(?:{_TIME_UNIT}) ?(?=[x×*/])(?:{_FACTOR}))[)\]]",
+    re.I,
+)
 
 
 def words_in(name: str) -> list[str]:
@@ -41,6 +48,11 @@ def words_in(name: str) -> list[str]:
 
 def seconds_in(unit: str) -> float | None:
     return SECONDS.get(unit.strip("()[] ").lower())
+
+
+def scaled_unit(name: str) -> str | None:
+    """Return a unit of time with a factor, such as '0.1 ms' or '10^3 yr', from its brackets."""
+    return match[1] if (match := _SCALED.search(name)) else None
 
 
 def label_in(name: str) -> str | None:
@@ -72,7 +84,7 @@ def is_time_name(name: str) -> bool:
     if not words or TIME_WORDS & set(words):
         return bool(words)
     if words[0] == "age":
-        return bool(label_in(name))
+        return bool(label_in(name) or scaled_unit(name))
     if words[0] == "t":
         return all(word in SECONDS for word in words[1:])
     return (

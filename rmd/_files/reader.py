@@ -60,6 +60,7 @@ def read(
         Additional cell values that mark a gap, such as '-999'. With '', blank rows are gaps too.
     keep_sentinels : bool
         Keep codes such as -9999 that lie far from the other values. By default they are gaps.
+        It also keeps a first row that lies far from the others, which is otherwise a header.
     layout : {'columns', 'wrapped', 'across'}, optional
         Each column is a signal; or one signal is written several samples to a line; or each row
         is a signal, under a header of years or dates.

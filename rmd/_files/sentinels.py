@@ -8,8 +8,13 @@ import numpy as np
 from rmd._numerics.checks import Array
 
 _CODE = re.compile(
-    r"-?(9{2,}(\.9+)?|9\.9{2,}|8{4,}|7{4,}|6{4,})|-3276[78]|32767|65535|-?214748\de\+09"
+    r"-?(9{2,}(\.9+)?|9\.9{2,}|8{4,}|7{4,}|6{4,}|[67]999)|-3276[78]|32767|65535|-?214748\de\+09"
 )
+# These are codes only if they also behave like codes: 555, 1999, 1e10, or a converter's limit.
+_LIKELY = re.compile(
+    r"-?((\d)\2{2,}|\d+999|10{6,}|127|255|1023|4095|327\.67|655\.35|3276\.7|6553\.5)"
+)
+FAR = 20  # a value that lies this many ranges beyond all the others is worth a note
 FILL = 1e19  # larger magnitudes are fill values, such as netCDF's 9.97e36
 MOST_CODES = 4
 FEWEST_LEVELS = 8  # with fewer distinct other values, the signal may just switch between states
@@ -23,24 +28,37 @@ def declared_in(preamble: Sequence[Sequence[str]]) -> set[float]:
     return {float(word) for line in lines for word in re.findall(r"(?<![\w-])-\d+(?:\.\d+)?", line)}
 
 
-def without_sentinels(values: Array, declared: set[float]) -> tuple[Array, list[float]]:
-    """Replace extreme values that are missing-value codes with NaN, and list the codes."""
+def without_sentinels(
+    values: Array, declared: set[float]
+) -> tuple[Array, list[float], list[float]]:
+    """Replace missing-value codes with NaN. Also list them, and the doubtful values that stay."""
     found: list[float] = []
     while np.isrealobj(values) and len(found) < MOST_CODES:
         extremes = (float(np.fmin.reduce(values)), float(np.fmax.reduce(values)))
         code = next((each for each in extremes if _is_sentinel(each, values, declared)), None)
         if code is None:
-            break
+            suspects = [e for e in extremes if _is_far(e, values) or _acts_as_code(e, values)]
+            return values, found, suspects
         values = np.where(values == code, np.nan, values)
         found.append(code)
-    return values, found
+    return values, found, []
+
+
+def _is_far(value: float, values: Array) -> bool:
+    start = values[:50]  # for an ordinary signal, these already show that it is near
+    if not value or (value not in start and abs(value - start[0]) < FAR * np.ptp(start)):
+        return False
+    rest = values[(values != value) & np.isfinite(values)]
+    if len(np.unique(rest[:5000])) < FEWEST_LEVELS:
+        return False
+    return bool(max(rest.min() - value, value - rest.max()) > FAR * np.ptp(rest))
 
 
 def _is_sentinel(code: float, values: Array, declared: set[float]) -> bool:
     if code in declared:
         return True
-    if not _is_code(code):
-        return _acts_as_code(code, values)
+    if not _is_code(code):  # a positive value such as 5 or 3.3 may be a pulse or a step
+        return (code < 0 or _is_likely(code)) and _acts_as_code(code, values)
     levels = np.unique(values[np.isfinite(values)])
     levels = levels[levels != code]
     while len(levels) and _is_code(levels[0]):
@@ -65,12 +83,15 @@ def _acts_as_code(code: float, values: Array) -> bool:
     Zero counts as a measurement, as does a value that the signal approaches, such as a clip level.
     """
     is_code = values == code
-    if not code or round(code, 3) != code or not 2 <= is_code.sum() < 0.7 * len(values):
+    if not code or round(code, 3) != code or is_code.sum() < 2:
+        return False
+    if is_code.mean() >= 0.7 and not _is_likely(code):
         return False
     rest = values[~is_code & np.isfinite(values)]
     rest = rest[[not _is_code(each) for each in rest]] if len(rest) < 100 else rest
     if len(np.unique(rest[:5000])) < FEWEST_LEVELS:
         return False
+    rest = _without_other_codes(rest)
     low, high = rest.min(), rest.max()
     distance, step = max(low - code, code - high), np.quantile(np.abs(np.diff(rest)), 0.5)
     impossible = code < 0 <= low and code % 1 == 0 and distance > min(step, (high - low) / 50)
@@ -83,12 +104,26 @@ def _acts_as_code(code: float, values: Array) -> bool:
     return bool(len(intervals) < 4 or impossible or np.std(intervals) > 0.15 * np.mean(intervals))
 
 
+def _without_other_codes(values: Array) -> Array:
+    """Drop the few whole values that recur far from all others, since codes can hide each other."""
+    levels, counts = np.unique(values, return_counts=True)
+    if len(levels) < FEWEST_LEVELS + 2 * MOST_CODES:
+        return values
+    low, high = levels[MOST_CODES - 1], levels[-MOST_CODES]
+    far = np.maximum(low - levels, levels - high) > 3 * (high - low)
+    return values[~np.isin(values, levels[far & (counts > 1) & (levels % 1 == 0) & (levels != 0)])]
+
+
 def _leaps(values: Array, is_code: Array, step: float) -> bool:
     """Whether the signal jumps to the code from its ordinary values, and not just from low ones."""
     edges = np.flatnonzero(np.diff(is_code))
     jumps = np.abs(values[edges + 1] - values[edges])
     rest = values[~is_code]
     return bool(np.nanmedian(jumps) > max(3 * step, np.nanquantile(rest, 0.1) - values[is_code][0]))
+
+
+def _is_likely(value: float) -> bool:
+    return bool(_LIKELY.fullmatch(f"{value:.15g}"))
 
 
 def _is_code(value: float) -> bool:

@@ -79,11 +79,24 @@ def _likeliest(table: Table, free: Sequence[Column], year: Column, plain: Parts)
         if score > max(scores) - 0.002
         or (each is plain and score and not doubled and max(scores) < 0.9)
     )
-    order = ", ".join(sorted(best, key=lambda part: best[part].number)).replace(
-        "doy", "day of the year"
+    table.notes.append(
+        f"took the first columns for {_order(best)}; to override this, give --time none and --fs"
     )
-    table.notes.append(f"took the first columns for {order}; --time none and --fs correct that")
+    rivals = [
+        each
+        for each, score in zip(readings, scores, strict=True)
+        if score > max(scores) - 0.002 and each is not best and {*each.values()} == {*best.values()}
+        if not doubled and not np.array_equal(dates_of(each, table), dates_of(best, table))
+    ]
+    table.notes += [
+        f"they may also be {_order(each)}; a header row would decide" for each in rivals[:1]
+    ]
     return best
+
+
+def _order(parts: Parts) -> str:
+    names = sorted(parts, key=lambda part: parts[part].number)
+    return ", ".join(names).replace("doy", "day of the year")
 
 
 def _regularity(dates: Array) -> float:

@@ -36,7 +36,9 @@ def read_workbook(path: Path, options: Options) -> Table:
     rows = rows if across is None else transposed(rows, across)
     kept = np.array([any(cell.strip() for cell in row) for row in rows], bool)
     head, blank = np.flatnonzero(kept)[:SAMPLE_ROWS], np.flatnonzero(~kept).tolist()
-    layout = find_layout([rows[k] for k in head], [False] * len(head))
+    layout = find_layout(
+        [rows[k] for k in head], [False] * len(head), keep_first=options.keep_sentinels
+    )
     kept[: head[layout.start]] = False
     notes = layout.keep_data(kept, blank, range(len(rows)), rows.__getitem__, "" in options.missing)
     numbers, notes = np.flatnonzero(kept), notes + [ACROSS] * (across is not None)

@@ -12,13 +12,14 @@ from rmd._files.table import Column, Table
 _OF = r"(?:sampl\w*|acquisition|scan|frame|record\w*|log\w*|measurement)[ _.-]*"
 _RATE = rf"{_OF}(?:rate|freq[a-z]*)|abtast(?:rate|frequenz)|sampled at|fs|srate|sfreq|^rate"
 _STEP = rf"{_OF}(?:interval|period)|time[ _]?(?:step|interval)|delta[ _]?[xt]|x[ _]?incr[a-z]*"
-_STEP += r"|^(?:increment|interval|dt)"
-_KEY = rf"(?<![a-z])(?:(?P<rate>{_RATE})|{_STEP})(?:[ _]*[(\[_](?P<first>[^\s)\]:=]+)[)\]]?)?"
+_STEP += r"|^(?:increment|interval|dt)|dt(?= ?=)"
+_KEY = rf"(?<![a-z])(?:(?P<rate>{_RATE})|{_STEP})(?:[ _]*[(\[_](?P<first>[^\s)\]:=\"']+)[)\]]?)?"
 _VALUE = (
     r"(?P<value>\d+:\d\d:\d\d|\d[\d.,]*(?:e[-+]?\d+)?|\.\d+) ?(?P<unit>[^\W\d][\w/]*+(?! ?[:=]))?"
 )
 _SETTING = re.compile(rf"{_KEY}(?:[\s:=\"']|of\b|is\b)*{_VALUE}", re.I)
 _HERTZ = re.compile(r"([kmg]?)(?:hz|(?:s|sa|samples|points|frames)/s(?:ec(?:ond)?)?|sps|fps)", re.I)
+_PER_SECOND = re.compile(r"(?<![\w.,])\d+(?:\.\d+)?(?= ?sps\b)", re.I)
 _IN_A_NAME = re.compile(r"[(\[@] ?(\d+(?:\.\d+)?) ?(k?)Hz", re.I)
 _PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9, "m": 1e-3}
 
@@ -26,6 +27,7 @@ _PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9, "m": 1e-3}
 def stated_rate(table: Table, chosen: Sequence[Column]) -> float | None:
     """Return the sampling rate in Hz, if the file states exactly one."""
     rates = {rate for text in _settings(table) for rate in _rates_in(text, table.decimal)}
+    rates = rates or {float(n) for text in _settings(table) for n in _PER_SECOND.findall(text)}
     if not rates:  # in a name, a frequency is the rate only if all names agree on it
         texts = [f"{column.name} ({column.unit}" for column in table.columns]
         found = [match for text in texts for match in _IN_A_NAME.findall(text)]
@@ -42,7 +44,10 @@ def stated_rate(table: Table, chosen: Sequence[Column]) -> float | None:
 
 def _settings(table: Table) -> Iterator[str]:
     """Yield text that may state a setting. A value may follow its key or be below it."""
-    yield from (" ".join(row).strip("'\"* ") for row in table.preamble)
+    for row in table.preamble:
+        if row and row[0].startswith("{"):  # in JSON, the word after a number is a key, not a unit
+            row = [re.sub(r"(\d),?$", r"\1;", cell) for cell in row]
+        yield " ".join(row).strip("'\"* ")
     for keys, values in pairwise(table.preamble):
         for key, value in zip(keys, values, strict=False):
             if re.fullmatch(_KEY, key := key.strip("' "), re.I):

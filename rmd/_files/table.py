@@ -45,6 +45,7 @@ class Column:
     aliases: tuple[str, ...] = ()  # what the other rows of a header call it
     fs: float | None = None  # where a format gives each column its own rate
     load: Callable[[], Array] | None = None  # if the cells are read only when they are chosen
+    group: str = ""  # each group of channels may have its own times
 
     @property
     def label(self) -> str:
@@ -61,6 +62,7 @@ class Table:
     preamble: list[list[str]] = field(default_factory=list)  # the rows above the numbers
     parsed: dict[Column, Array] = field(default_factory=dict)  # each column is parsed once
     raw_samples: bool = False  # every value is a sample, and none a sentinel
+    spaced: bool = False  # spaces separate the cells, so the names may be the words of a title
 
     def row_name(self, row: int) -> str:
         return f"row {row + 1 if self.rows is None else self.rows[row]}"

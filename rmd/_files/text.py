@@ -114,7 +114,7 @@ def _table(lines: Lines, source: Path | None, options: Options, notes: list[str]
         return _table(
             Lines(text.getvalue().encode()), None, replace(options, layout="columns"), notes
         )
-    layout = find_layout(rows, comments)
+    layout = find_layout(rows, comments, keep_first=options.keep_sentinels)
     body = [
         row
         for row, skip in islice(zip(rows, comments, strict=True), layout.start, None)
@@ -150,7 +150,7 @@ def _table(lines: Lines, source: Path | None, options: Options, notes: list[str]
         frame[k].array if dated and frame[k].dtype.kind != "M" else frame[k].to_numpy()
         for k, dated in enumerate(layout.dated)
     ]
-    return layout.table(cells, numbers, decimal, notes)
+    return replace(layout.table(cells, numbers, decimal, notes), spaced=delimiter == SPACE)
 
 
 def _rows(sample: Sequence[str], delimiter: str | None) -> list[list[str]]:

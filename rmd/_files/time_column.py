@@ -1,9 +1,11 @@
 """Find the time columns. A name suggests a candidate, and its values must confirm it."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pandas as pd
 
 from rmd._files import split_dates
 from rmd._files.cells import values_of
@@ -74,6 +76,36 @@ def find_time(table: Table, asked: Sequence[Column]) -> tuple[Clock, list[Column
                 f"--time {numeric[0].number} uses it as the time"
             )
     return Clock(), others
+
+
+def time_of_group(table: Table, chosen: Sequence[Column], times: Sequence[Column]) -> Clock:
+    """Return the clock in the group of the `chosen` columns, or in a group that has only times."""
+    occupied, clocks = {c.group for c in table.columns if c not in times}, []
+    for group in sorted({column.group for column in chosen}):
+        own = [c for c in table.columns if c.group == group]
+        own = [c if c in chosen else replace(c, name=c.name.removeprefix(f"{group}/")) for c in own]
+        shared = [c for c in table.columns if c.group not in occupied]
+        clocks.append(find_time(replace(table, columns=own + shared, notes=[]), chosen)[0])
+    firsts = [
+        clock.every_column[0].cells if clock.every_column else np.zeros(0) for clock in clocks
+    ]
+    if not all(np.array_equal(each, firsts[0]) for each in firsts):
+        raise ValueError("the chosen groups differ in their times: choose from one with --column")
+    return clocks[0]
+
+
+def without_unit(column: Column) -> Column:
+    """Turn a time column of cells such as '0.25 s' into numbers with that unit."""
+    if column.numeric or column.dated or not is_time_name(column.name) or not len(column.cells):
+        return column
+    match = re.fullmatch(r"[-+]?[\d.,]+ ?(\w+)", str(column.cells[0]).strip())
+    if not match or not seconds_in(match[1]):
+        return column
+    cells = pd.Series(column.cells).fillna("").astype(str).str.strip()
+    numbers = cells.str.replace(rf"(?<=\d) ?{match[1]}$", "", regex=True)
+    if ((numbers == cells) & (cells != "")).any():  # the unit changes
+        return column
+    return replace(column, cells=numbers.to_numpy(object), unit=match[1], numeric=True)
 
 
 def is_clock(column: Column) -> bool:

@@ -8,7 +8,7 @@ import pandas as pd
 from rmd._files import split_dates
 from rmd._files.cells import numbers_in
 from rmd._files.dates import across_midnight, clock_seconds, parse_dates
-from rmd._files.names import DATE_WORDS, SECONDS, YEAR, label_in, seconds_in, words_in
+from rmd._files.names import DATE_WORDS, SECONDS, YEAR, label_in, scaled_unit, seconds_in, words_in
 from rmd._files.table import Column, Options, Table
 from rmd._files.time_column import Clock, is_clock
 from rmd._input.recording import TimeUnit
@@ -16,6 +16,7 @@ from rmd._input.timing import DAY
 from rmd._numerics.checks import Array
 
 UNITS = {1e-9: "nanoseconds", 1e-6: "microseconds", 1e-3: "milliseconds", 1.0: "seconds"}
+FAST_RATES = np.array([12_500, 16_000, 20_000, 22_050, 25_000, 32_000, 40_000, 44_100, 48_000])
 
 
 def times_in(
@@ -49,6 +50,8 @@ def times_in(
             seconds = clock_seconds(_text(rest[0]), minutes=False)
             dates = dates + np.round(1e6 * seconds).astype("timedelta64[us]")
         return (dates + split_dates.time_of_day(clock.parts, table) if clock.parts else dates), "s"
+    if not unit and (scaled := scaled_unit(f"{first.name} ({first.unit})")):
+        return _numbers(first, table), scaled
     length = seconds_in(unit) if unit else _stated_unit(first)
     label = unit or label_in(f"{first.name} ({first.unit})")
     if label and (length is None or (not unit and label == "yr BP")):
@@ -86,7 +89,8 @@ def _of_numbers(
                 "give --time-unit us, ms or s"
             )
         table.notes.append(
-            f"took column {column.label} for time in {name}; --time-unit or --fs corrects that"
+            f"took column {column.label} for time in {name}; "
+            "to override this, give --time-unit or --fs"
         )
     if seconds in (YEAR, DAY):
         return values, "year" if seconds == YEAR else "day"
@@ -108,7 +112,11 @@ def _may_be_a_counter(column: Column, values: Array) -> bool:
     ):
         return False
     step = np.nanmedian(steps)
-    steady = np.mean(np.abs(steps / step - 1) < 0.2) > 0.8
+    usual = np.abs(steps / step - 1) < 0.2
+    steady = usual.mean() > 0.8
+    # A short step may be a slow logger's, unless it is the period of a common rate in µs.
+    if steady and np.abs(steps[usual].mean() * FAST_RATES / 1e6 - 1).min() < 5e-4:
+        return True
     units = np.array(
         [120, 180, 240, 300, 360, 600, 720, 900, 1200, 1800, *range(3600, 86_401, 3600)]
     )

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
 import rmd
 from tests.signals import noise
@@ -86,7 +87,7 @@ def test_a_typical_year_keeps_the_order_of_its_months(read):
 
 
 @pytest.mark.parametrize(
-    ("code", "mean"), [(-200, 1000), (-127, 20), (85, 20), (-1, 8), (4095, 500)]
+    ("code", "mean"), [(-200, 1000), (-127, 20), (255, 20), (-1, 8), (4095, 500)]
 )
 def test_a_code_is_known_by_how_it_behaves(read, code, mean):
     x = (mean * (1 + 0.3 * np.sin(np.arange(400) / 9) + 0.02 * noise(0, 400))).round(2)
@@ -181,3 +182,191 @@ def test_the_advice_on_repeated_times_works(read):
 def test_a_rate_in_a_json_header(read, header, separator):
     text = f"{header}\n" + lines(WAVE, noise(0, 240), separator=separator)
     assert read(text, columns=1).fs == 250
+
+
+def wrapped(x, width):
+    return lines(*x.reshape(-1, width).T, separator=" ")
+
+
+GROUND = np.round(500 * lfilter([1], [1, -1.6, 0.8], noise(0, 6000)))
+PEER = "PEER NGA RECORD\nACCELERATION TIME SERIES IN UNITS OF G\nNPTS=  6000, DT=  .0100 SEC\n"
+
+
+@pytest.mark.parametrize("decay", [1, 2, 4])
+@pytest.mark.parametrize("offset", [0, -18_000])
+def test_a_wrapped_earthquake_is_recognised(read, decay, offset):
+    since = np.clip(np.arange(6000) / 100 - 15, 0, None)
+    x = np.round(GROUND * (0.01 + 6 * since * np.exp(-since / decay))) + offset
+    with pytest.raises(ValueError, match="--layout wrapped"):
+        read(wrapped(x, 8), columns=1)
+
+
+def test_a_short_wrapped_burst_in_white_noise_is_recognised(read):
+    x = GROUND * np.exp(-(((np.arange(6000) - 4500) / 100) ** 2)) * 50 + 3 * noise(1, 6000)
+    with pytest.raises(ValueError, match="--layout wrapped"):
+        read(wrapped(x.round(), 8), columns=1)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Rate: 100 Hz\nStation ABC east component raw counts\n" + wrapped(GROUND, 6),
+        "Rate: 100 Hz\n" + wrapped(GROUND, 2),
+        PEER + wrapped(GROUND, 5),
+        "TIMESERIES BW_RJOB, 6000 samples, 100 sps, SLIST, INTEGER\n" + wrapped(GROUND, 6),
+        "dt = 0.01\n" + lines(np.arange(1200) / 20, *GROUND.reshape(-1, 5).T, separator=" "),
+    ],
+    ids=["title", "two a line", "PEER", "SLIST", "leading time"],
+)
+def test_the_advice_on_a_wrapped_signal_works(read, text):
+    with pytest.raises(ValueError, match="--layout wrapped"):
+        read(text, columns=2)
+    recording = read(text, layout="wrapped")
+    assert (recording.values.tolist(), recording.fs) == (GROUND.tolist(), 100)
+
+
+@pytest.mark.parametrize("count", [2, 3, 6])
+@pytest.mark.parametrize("own", [0, 0.01, 0.1, 0.3])
+@pytest.mark.parametrize("timed", [False, True])
+def test_smooth_channels_are_not_taken_for_a_wrapped_signal(read, count, own, timed):
+    x = GROUND[:800] + own * GROUND.std() * noise(1, (count, 800))
+    text = lines(*[np.arange(800) / 50] * timed, *x.round(2), separator=" ")
+    assert read(text, columns="all").values.shape == (count, 800)
+
+
+LEVEL = (10 + 3 * np.sin(np.arange(400) / 5) + 0.3 * noise(0, 400)).round(2)
+
+
+@pytest.mark.parametrize(("value", "rows"), [(5, range(100, 220)), (3.3, [7, 90, 120, 333])])
+def test_a_pulse_or_a_step_is_kept_with_a_note(read, value, rows):
+    x = (0.02 * noise(0, 400)).round(3)
+    x[rows] = value
+    recording = read(lines(x))
+    assert np.array_equal(recording.values, x)
+    assert f"--missing {value} " in recording.notes[0]
+    assert np.isnan(read(lines(x), missing=str(value)).values).sum() == len(rows)
+
+
+@pytest.mark.parametrize(
+    "codes",
+    [
+        {-555: [5, 80, 99], -444: [200, 210, 333]},
+        {-7999: range(60, 360)},
+        {-555: range(60, 360)},
+        {-6999: [17]},
+    ],
+)
+def test_codes_that_are_paired_common_or_single(read, codes):
+    x, expected = LEVEL.copy(), LEVEL.copy()
+    for code, rows in codes.items():
+        x[rows], expected[rows] = code, np.nan
+    assert np.array_equal(read(lines(x)).values, expected, equal_nan=True)
+
+
+@pytest.mark.parametrize(
+    ("header", "columns"),
+    [
+        ("0", [LEVEL]),
+        ("450.5,550.5,650.5", [LEVEL, LEVEL[::-1], noise(0, 400)]),
+        ("94255,2018,1000,0", [[1] * 400, range(400), (LEVEL * 30).astype(int), [11] * 400]),
+    ],
+)
+def test_a_numeric_header_is_skipped_and_can_be_kept(read, header, columns):
+    text = f"{header}\n" + lines(*columns)
+    recording = read(text, columns=1)
+    assert np.array_equal(recording.values, columns[0])
+    assert "--keep-sentinels" in " ".join(recording.notes)
+    assert len(read(text, columns=1, keep_sentinels=True).values) == 401
+
+
+@pytest.mark.parametrize(
+    ("first", "x"),
+    [(0, noise(0, 400)), (1, noise(0, 400) / 1000), (2048, (10 * LEVEL).astype(int))],
+)
+def test_a_doubtful_first_row_is_kept_with_a_note(read, first, x):
+    recording = read(f"{first}\n" + lines(x))
+    assert recording.values[0] == first
+    assert "first row" in recording.notes[0]
+
+
+def test_years_across_without_names_or_with_numbers_for_names(read):
+    years, x = range(1980, 2020), LEVEL[:120].reshape(3, 40)
+    text = lines(*np.array([years, *x.tolist()], object).T)
+    with pytest.raises(ValueError, match=r"--layout across.*--layout columns"):
+        read(text, columns="all")
+    assert np.array_equal(read(text, layout="across", columns="all").values, x)
+    assert np.array_equal(read(text, layout="columns", columns="1981").values, x[:, 1])
+    text = lines(["id", 101, 105, 109], text.splitlines())
+    with pytest.raises(ValueError, match="--layout across"):
+        read(text)
+    recording = read(text, layout="across", columns="105")
+    assert (recording.values.tolist(), recording.time[0]) == (x[1].tolist(), 1980)
+
+
+@pytest.mark.parametrize("offset", ["+01:00", "-07:00", "+05:30"])
+def test_a_typical_year_with_a_utc_offset(read, offset):
+    hours = pd.date_range("2001-01-01", periods=8760, freq="h")
+    times = [f"{1988 + each.month * 5 % 11}-{each:%m-%d %H:%M}{offset}" for each in hours]
+    text, x = "time,temp\n" + lines(times, noise(0, 8760)), noise(0, 8760)
+    recording = read(text)
+    assert (recording.fs, recording.values) == (24, pytest.approx(x))
+    assert "--layout columns" in recording.notes[0]
+    assert str(read(text, layout="columns").time[0]) < "1990"
+
+
+def test_a_pause_of_two_years_is_no_typical_year(read):
+    days = [f"{2001 + 2 * (d.month > 6)}-{d:%m-%d}" for d in pd.date_range("2001", periods=365)]
+    assert np.isnan(read("time,temp\n" + lines(days, LEVEL[:365])).values).sum() == 730
+
+
+@pytest.mark.parametrize("unit", ["10^3 yr", "1000 years", "0.1 ms", "1/100 s", "s x 10"])
+def test_a_unit_keeps_its_factor(read, unit):
+    recording = read(f"Time ({unit}),v\n" + lines(np.arange(240) / 2, WAVE))
+    assert (recording.time_unit, recording.fs) == (unit, 2)
+
+
+def test_a_fast_counter_is_not_taken_for_seconds_since_1970(read):
+    def text(step):
+        return "time,x\n" + lines(1_500_000_000 + step * np.arange(240), WAVE)
+
+    with pytest.raises(ValueError, match="--time-unit us"):
+        read(text(50))
+    assert read(text(50), time_unit="us").fs == pytest.approx(20_000)
+    assert read(text(61)).fs == pytest.approx(1 / 61)
+
+
+@pytest.mark.parametrize("cell", ["{} ms", "{}ms"])
+def test_a_unit_in_the_cells_of_the_time_column(read, cell):
+    assert read("time,v\n" + lines(map(cell.format, range(0, 960, 4)), WAVE)).fs == 250
+
+
+def test_packed_hours_that_end_at_24(read):
+    times = [f"202002{day}{hour:02}00" for day in (27, 28, 29) for hour in range(1, 25)]
+    recording = read("date,v\n" + lines(times, WAVE[:72]))
+    assert np.array_equal(recording.time, pd.date_range("2020-02-27 01:00", periods=72, freq="h"))
+
+
+def test_the_advice_on_overlapping_exports_works(read):
+    rows = np.r_[:60, 50:100]
+    text = "time,v\n" + lines(pd.date_range("2020", periods=100, freq="h")[rows], WAVE[rows])
+    with pytest.raises(ValueError, match="--repeated first"):
+        read(text)
+    assert np.array_equal(read(text, repeated="first").values, WAVE[:100])
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        '# {"dev": {"id": [1], "sampling rate": 250, "sync interval": 2}}',
+        '{"sampling_rate_hz": 250}',
+    ],
+)
+@pytest.mark.parametrize("separator", ["\t", ",", " "])
+def test_a_json_rate_before_another_key_or_with_a_unit(read, header, separator):
+    text = f"{header}\na{separator}b\n" + lines(WAVE, noise(0, 240), separator=separator)
+    assert read(text, columns=1).fs == 250
+
+
+def test_a_second_reading_of_unnamed_dates_is_noted(read):
+    text = lines([2019] * 50, [1] * 50, [1] * 50, range(50), LEVEL[:50], separator=" ")
+    assert "may also be year, day of the year, hour, minute" in " ".join(read(text).notes)

@@ -177,3 +177,99 @@ def test_a_missing_library_is_named_with_its_format(monkeypatch):
     monkeypatch.setitem(sys.modules, "netCDF4", None)
     with pytest.raises(ValueError, match=r"NetCDF file.*pip install '\.\[formats\]'"):
         rmd.read(FILES / "classic.nc")
+
+
+def test_edf_padding_is_no_signal_but_uncounted_records_are(read):
+    data = edf_bytes()
+    assert read(bytes(data) + bytes(2000)).values == pytest.approx(X, abs=0.03)
+    data[236:244] = b"4       "
+    assert read(bytes(data)).values == pytest.approx(X, abs=0.03)
+
+
+def test_blank_digital_limits_are_noted(read):
+    data = bytearray(edfio.Edf([edfio.EdfSignal(X, 100)]).to_bytes())
+    data[376:392] = b" " * 16
+    assert "16 bits" in read(bytes(data)).notes[0]
+
+
+def test_edf_onsets_with_a_decimal_comma(read):
+    data = edf_bytes()
+    data[192:197] = b"EDF+D"
+    size = int(data[256 + 2 * 216 + 8 :][:8]) * 2
+    header, records = data[:768], np.frombuffer(data[768:], np.uint8).reshape(10, 200 + size)
+    header[256 + 2 * 216 + 8 : 256 + 2 * 216 + 16] = b"8       "
+    onsets = [f"+{k + 0.5 * (k > 4)}\x14\x14".replace(".", ",").encode() for k in range(10)]
+    body = b"".join(
+        row[:200].tobytes() + onset.ljust(16, b"\0")
+        for row, onset in zip(records, onsets, strict=True)
+    )
+    assert np.flatnonzero(np.isnan(read(bytes(header) + body).values)).tolist() == [
+        *range(500, 550)
+    ]
+
+
+def test_the_member_of_an_archive_beside_an_array(tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "data.zip", "w") as archive:
+        archive.writestr("./a.csv", CSV)
+        with archive.open("cal.npy", "w") as file:
+            np.save(file, np.ones(30))
+    with pytest.raises(ValueError, match="--member"):
+        rmd.read(path)
+    assert np.array_equal(rmd.read(path, member="a.csv").values, X)
+    assert len(rmd.read(path, member="cal.npy").values) == 30
+
+
+def test_a_field_beside_a_wide_matrix(tmp_path):
+    content = {"d": {"x": X, "fs": 100, "B": np.zeros((1100, 1100), "i1")}}
+    scipy.io.savemat(path := tmp_path / "data.mat", content)
+    with pytest.raises(ValueError, match="--column"):
+        rmd.read(path)
+    assert np.array_equal(rmd.read(path, columns="d.x").values, X)
+
+
+@pytest.mark.parametrize("name", ["Time", "t"])
+def test_each_tdms_group_has_its_own_times(tmp_path, name):
+    nptdms = pytest.importorskip("nptdms")
+    channel, rows = nptdms.ChannelObject, np.arange(1000)
+    with nptdms.TdmsWriter(path := tmp_path / "data.tdms") as writer:
+        writer.write_segment(
+            [
+                *(channel("g", name, rows / 100), channel("g", "a", X)),
+                *(channel("h", name, rows / 10), channel("h", "b", X)),
+                channel("k", "c", X, {"wf_increment": 0.5, "wf_xunit_string": "ms"}),
+            ]
+        )
+    assert [rmd.read(path, columns=each).fs for each in "abc"] == [100, 10, 2000]
+    with pytest.raises(ValueError, match="differ in their times"):
+        rmd.read(path, columns=["a", "b"])
+
+
+def test_parquet_times_in_a_late_column_or_a_range_index(tmp_path):
+    pytest.importorskip("pyarrow")
+    path, frame = tmp_path / "data.parquet", pd.DataFrame({f"c{k}": X for k in range(10)})
+    for table, rate in (
+        (frame.assign(t=np.arange(1000) / 5), (5, "s")),
+        (frame.assign(day=pd.date_range("2020", periods=1000).date), (1, "day")),
+        (frame.set_axis(pd.RangeIndex(1000, 2000, name="year")), (1, "year")),
+    ):
+        table.to_parquet(path)
+        recording = rmd.read(path, columns="c2")
+        assert (recording.fs, recording.time_unit) == rate
+
+
+@pytest.mark.parametrize(
+    ("axis", "units", "rate"),
+    [
+        ("obs", "hours since 2020-01-01", (24, "day")),
+        ("time", "months since 1960-01-01", (1, "months")),
+    ],
+)
+def test_netcdf_times_along_another_axis_or_in_months(tmp_path, axis, units, rate):
+    with pytest.importorskip("netCDF4").Dataset(path := tmp_path / "data.nc", "w") as data:
+        data.createDimension(axis, 1000)
+        data.createVariable("time", "f8", (axis,))[:] = np.arange(1000)
+        data["time"].units = units
+        data.createVariable("v", "f8", (axis,))[:] = X
+    recording = rmd.read(path)
+    assert (recording.fs, recording.time_unit) == rate
+    assert np.array_equal(recording.values, X)
