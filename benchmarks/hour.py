@@ -73,7 +73,7 @@ def _draw(waves: Array, rates: Array, modes: Array, middles: Array, found: Any) 
     for k, (whole, close) in enumerate(figure.subplots(2, 2, sharex="col", width_ratios=(3, 2))):
         whole.plot(t / 60, 60 * rates[k], color=GREY, linewidth=2.5, label="Truth")
         whole.plot(middles / 60, 60 * found[k], ".", color=BLUE, label="Stream")
-        whole.set(ylabel=f"{NAMES[k].capitalize()} (a minute)", xlabel="Time (min)")
+        whole.set(ylabel=f"{NAMES[k].capitalize()} (per minute)", xlabel="Time (min)")
         close.plot(t[around], waves[k, around], color=GREY, linewidth=2.5)
         close.plot(t[around], modes[k, around], color=BLUE)
         close.set(ylabel="Amplitude (a.u.)", xlabel="Time (s), across a join")

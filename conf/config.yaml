@@ -36,4 +36,14 @@ hydra:
     header: |
       Run an experiment of the RMD paper:  run.py experiment=NAME [KEY=VALUE ...]
       Sweep any setting:                   run.py -m KEY=A,B,C
-      Other commands, each with --help:    run.py compare | data | figures | log | report | rerun | study | targets | ui
+
+      Other commands, each with its own --help:
+        run.py compare    compare methods on a suite of signals with known answers
+        run.py data       build the set of radar recordings
+        run.py figures    draw the paper's figures
+        run.py log        send finished runs to MLflow
+        run.py report     make a table from finished runs
+        run.py rerun      repeat a finished run
+        run.py study      test every claim of the paper
+        run.py targets    run every suite, and write the validation page
+        run.py ui         start MLflow's server on this machine

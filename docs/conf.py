@@ -18,7 +18,9 @@ autodoc_inherit_docstrings = False
 default_role = "code"
 napoleon_use_ivar = True
 napoleon_use_rtype = False
+strip_signature_backslash = True  # or scikit-learn's trailing underscores would be lost
 html_theme, html_title = "furo", "rmd"
+html_static_path, html_css_files = ["style"], ["site.css"]
 html_math_renderer = "mathml"
 html_show_copyright = html_copy_source = False
 

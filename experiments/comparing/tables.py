@@ -88,6 +88,7 @@ def as_latex(table: Table) -> str:
 
 def _notes(plan: Plan, scores: pd.DataFrame, leader: str) -> list[str]:
     count, unit = scores[unit_of(scores)].nunique(), f"{unit_of(scores)}s"
+    unit = "cases" if count == scores["case"].nunique() else unit
     test = f"Wilcoxon's test over {count} {unit}, with Holm's correction"
     notes = [f"The p-values compare each method with {leader}, by {test}."] * (
         len(plan.methods) > 1

@@ -4,13 +4,13 @@ import sys
 from pathlib import Path
 from typing import Any, NoReturn
 
-from hydra.core.global_hydra import GlobalHydra
 from hydra.experimental.callback import Callback
 from omegaconf import DictConfig
 
 from experiments.running import search
 from experiments.running.composing import SweepLoader
 from experiments.running.config import ConfigError, allow_own_modules
+from experiments.running.hydra_internals import install_loader
 from experiments.tracking import folders, links
 from experiments.tracking.jobs import link_to
 from experiments.tracking.store import open_store
@@ -20,9 +20,7 @@ class SweepHooks(Callback):
     """Sweep callbacks. They exit on a fatal error, since Hydra turns exceptions into warnings."""
 
     def on_multirun_start(self, config: DictConfig, **kwargs: Any) -> None:
-        hydra = GlobalHydra.instance().hydra
-        assert hydra is not None
-        hydra.config_loader = SweepLoader(hydra.config_loader.get_search_path())
+        install_loader(SweepLoader)
         if search.is_search(config.hydra):
             allow_own_modules(Path(config.hydra.runtime.cwd))
             try:

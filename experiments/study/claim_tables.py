@@ -111,8 +111,8 @@ def overview(findings: Sequence[Finding]) -> str:
         for number, each in enumerate(findings, start=1)
     ]
     counts = pd.Series([each.verdict for each in findings]).value_counts()
-    tally = "; ".join(f"{name}: {count}" for name, count in counts.items())
-    return f"Of {len(findings)} claims, {tally}.\n\n{markdown(header, rows)}"
+    tally = ", ".join(f'"{name}" for {count}' for name, count in counts.items())
+    return f"Of {len(findings)} claims, the verdict is {tally}.\n\n{markdown(header, rows)}"
 
 
 def thresholds(findings: Sequence[Finding]) -> str:

@@ -24,6 +24,7 @@ MAPS = {
     "snr_map_random": "Scores against SNR, with random phases",
     "alpha_map": "α against the window",
 }
+PAGE = "reproduction.md"
 LOGGED = ["sdr_mean", "sdr_1", "sdr_2", "sdr_3", "peaks_found", "recovered", "spurious"]
 
 
@@ -52,35 +53,30 @@ def main(arguments: list[str]) -> None:
     for name, figure in pictures.items():
         for folder in filter(None, (options.out, options.docs)):
             save_small(figure, folder / "images" / f"{name}.png")
-    reports = {
-        "reproduction.md": {
-            "headline": score_tables.headline(compared, plan.without_weak_tone(shop, size)),
-            "thresholds": claim_tables.thresholds(findings),
-            "verdicts": claim_tables.overview(findings),
-            "maps": "\n\n".join(f"![{MAPS[name]}](images/{name}.png)" for name in MAPS),
-            "scores under unit": score_tables.scores(compared, tuned, "unit"),
-            "scores under signal": score_tables.scores(compared, tuned, "signal"),
-            "scores under random phases": score_tables.scores(compared, tuned, "random phases"),
-            "phases": score_tables.phases(compared),
-            "ablation": score_tables.ablation(ablated),
-            "radar": "No recordings were given." if radar is None else score_tables.radar(radar),
-            "other conditions": claim_tables.other_conditions(findings),
-        },
-        "tuning.md": {
-            "window": score_tables.best_window(by_alpha),
-            "alpha": score_tables.best_alpha(by_alpha),
-        },
+    blocks = {
+        "headline": score_tables.headline(compared, plan.without_weak_tone(shop, size)),
+        "thresholds": claim_tables.thresholds(findings),
+        "verdicts": claim_tables.overview(findings),
+        "maps": "\n\n".join(f"![{MAPS[name]}](images/{name}.png)" for name in MAPS),
+        "window": score_tables.best_window(by_alpha),
+        "alpha": score_tables.best_alpha(by_alpha),
+        "scores under unit": score_tables.scores(compared, tuned, "unit"),
+        "scores under signal": score_tables.scores(compared, tuned, "signal"),
+        "scores under random phases": score_tables.scores(compared, tuned, "random phases"),
+        "phases": score_tables.phases(compared),
+        "ablation": score_tables.ablation(ablated),
+        "radar": "No recordings were given." if radar is None else score_tables.radar(radar),
+        "other conditions": claim_tables.other_conditions(findings),
     }
-    for name, blocks in reports.items():
-        pages.publish(blocks, options.out / name, options.docs and options.docs / name)
+    pages.publish(blocks, options.out / PAGE, options.docs and options.docs / PAGE)
     for each in findings:
         print(f"{each.verdict:17} {each.claim.source}: {each.claim.statement}")
     if options.quick:
         print("\nThe quick mode has too few draws for any of these verdicts to count.")
     else:
         _compare_configs(tuned, typical.seeds(compared, measured), radar)
-    print(f"\nReport: {options.out / 'reproduction.md'}")
-    files = [*(options.out / name for name in reports), *(options.out / "images").glob("*.png")]
+    print(f"\nReport: {options.out / PAGE}")
+    files = [options.out / PAGE, *(options.out / "images").glob("*.png")]
     _log(experiment_name("study_quick" if options.quick else "study"), compared, findings, files)
 
 

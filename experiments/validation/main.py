@@ -53,7 +53,7 @@ def main(arguments: list[str]) -> None:
     parser.add_argument("--recordings", type=Path, help="the folder of the gallery's recordings")
     parser.add_argument("--published", type=Path, help="the scores of mcsm-benchs, as CSV")
     for retired in ("--series", "--peers"):
-        parser.add_argument(retired, help="has no effect")
+        parser.add_argument(retired, help="is accepted for older scripts, and has no effect")
     options = parse_long_run(parser, arguments)
     shop, blocks = Workshop(options.out, options.jobs, TIMEOUT), {}
     for name, methods in (SIMULATED | RECORDED).items():

@@ -54,7 +54,7 @@ def auto(
     bands : list of (low, high), optional
         Return the best mode in each band, in this order. The result's `significant` says whether
         each mode stands out from the noise.
-        With uneven times a band may lie above the usual sampling rate.
+        With uneven times a band may lie above the median sampling rate.
     n_modes : int, optional
         Keep at most this many modes, the strongest.
     progress : callable, optional
@@ -64,14 +64,20 @@ def auto(
     Returns
     -------
     Decomposition
-        The modes, in order of increasing frequency. Pure noise gives no modes. The mean is part of
-        the trend if there is one, and otherwise of the residual. `settings` records what was
-        chosen for each mode.
+        Its `modes` have the shape ``(n_modes, *x.shape)``, in order of increasing frequency. Pure
+        noise seldom gives a mode. The mean is part of the trend if there is one, and otherwise of
+        the residual. `settings` records what was chosen for each mode.
 
     Raises
     ------
     ValueError
         If an argument is invalid, or `x` has more than 10 million values.
+
+    References
+    ----------
+    P. Whittle, "Estimation and information in stationary time series", Arkiv för Matematik 2, 1953.
+
+    D. J. C. MacKay, "Bayesian interpolation", Neural Computation 4, 1992.
 
     Examples
     --------

@@ -46,9 +46,9 @@ def blockwise(
     Returns
     -------
     Decomposition
-        The result for the whole recording. Unless `bands` is given, rows that are zero throughout
-        are dropped. A mode is significant if it is significant in at least half of the blocks
-        that contain it.
+        Its `modes` have the shape ``(n_modes, *x.shape)``. Unless `bands` is given, rows that are
+        zero throughout are dropped. A mode is significant if it is significant in at least half of
+        the blocks that contain it.
 
     Raises
     ------

@@ -49,13 +49,18 @@ def causal(
     Returns
     -------
     Decomposition
-        Only `modes` and `residual` are causal, and only from `start` on. Derived quantities, such
-        as `instantaneous_amplitude`, use the whole result.
+        Its `modes` have the shape ``(n_modes, *x.shape)``. Only they and `residual` are causal, and
+        only from `start` on. Derived quantities, such as `instantaneous_amplitude`, use the whole
+        result.
 
     Raises
     ------
     ValueError
         If an argument is invalid, the samples are unevenly spaced, or `x` is shorter than `start`.
+
+    References
+    ----------
+    A. C. Harvey, Forecasting, Structural Time Series Models and the Kalman Filter, 1989.
 
     Examples
     --------

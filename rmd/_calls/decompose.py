@@ -38,7 +38,7 @@ def decompose(
 
     Parameters
     ----------
-    x : (N,) or (channels, N) array, pandas Series or DataFrame, or Recording
+    x : (N,) or (channels, N) array, Series, DataFrame, DataArray or Recording
         Real or complex. Channels are decomposed together.
     fs : float, optional
         Sampling rate. The default is the rate of the input, or 1 if it has none.
@@ -76,7 +76,7 @@ def decompose(
     Returns
     -------
     Decomposition
-        The modes, in order of decreasing eigenvalue γ.
+        Its `modes` have the shape ``(n_modes, *x.shape)``, in order of decreasing eigenvalue γ.
 
     Raises
     ------

@@ -76,7 +76,7 @@ class Stream:
 
     @property
     def delay(self) -> int:
-        """The latency: a sample's result is returned before this many more samples arrive."""
+        """The latency in samples. A sample's result is returned before this many more arrive."""
         return self._block
 
     def push(self, chunk: Any) -> list[Decomposition]:

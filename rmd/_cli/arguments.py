@@ -119,12 +119,16 @@ def _add_reading(add: Any) -> None:
         default=[],
         help="a cell value that marks a gap, such as -999; '' makes blank rows gaps",
     )
-    add("--keep-sentinels", action="store_true", help="do not treat codes such as -9999 as gaps")
+    add(
+        "--keep-sentinels",
+        action="store_true",
+        help="keep codes such as -9999, and a first row that looks like a header, as values",
+    )
     add(
         "--layout",
         choices=("columns", "wrapped", "across"),
-        help="columns: one signal per column; wrapped: one signal, several samples per line; "
-        "across: one signal per row",
+        help="columns: one signal per column, read exactly as it stands; "
+        "wrapped: one signal, several samples per line; across: one signal per row",
     )
     add("--repeated", choices=("mean", "first"), help="what to keep of rows with the same time")
     add("--member", metavar="NAME", help="the file to read in a zip archive")

@@ -46,11 +46,12 @@ def signals(table: Table, others: Sequence[Column], *, several: bool) -> list[Co
     if len(numeric) > 1 and not several and not one_array:
         unnamed = len(numeric) > 2 and not others and not any(c.name for c in numeric)
         wrapped = ". If one signal runs along the lines, give --layout wrapped" * unnamed
+        iq = ". If they are the parts of one complex signal, give --iq" * (len(numeric) == 2)
         across = ". If each row is a signal, give --layout across"
         across *= is_time_axis([column.name for column in numeric[-6:]], [""])
         raise ValueError(
             f"several columns could be the signal: {listed(numeric)}. Choose with --column; "
-            "repeat it for channels, or give --column all" + wrapped + across
+            "repeat it for channels, or give --column all" + iq + wrapped + across
         )
     passed = [
         c for c in table.columns if not (c.numeric or c.dated or c in others or _is_empty(c.cells))

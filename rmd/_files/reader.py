@@ -54,8 +54,12 @@ def read(
     time_unit : str, optional
         The unit of a numeric time column. 'ns', 'us', 'ms', 's', 'min', 'h', 'day' and 'year' are
         understood. Any other text, such as 'ka' or 'm', is kept as a label.
-    date_format, decimal, encoding : str, optional
-        The date format, decimal mark and text encoding, such as '%d/%m/%Y', ',' and 'cp1252'.
+    date_format : str, optional
+        The format of the dates, such as '%d/%m/%Y'.
+    decimal : str, optional
+        The decimal mark, such as ','.
+    encoding : str, optional
+        The text encoding, such as 'cp1252'.
     missing : list of str
         Additional cell values that mark a gap, such as '-999'. With '', blank rows are gaps too.
     keep_sentinels : bool

@@ -21,6 +21,7 @@ _SETTING = re.compile(rf"{_KEY}(?:[\s:=\"']|of\b|is\b)*{_VALUE}", re.I)
 _HERTZ = re.compile(r"([kmg]?)(?:hz|(?:s|sa|samples|points|frames)/s(?:ec(?:ond)?)?|sps|fps)", re.I)
 _PER_SECOND = re.compile(r"(?<![\w.,])\d+(?:\.\d+)?(?= ?sps\b)", re.I)
 _IN_A_NAME = re.compile(r"[(\[@] ?(\d+(?:\.\d+)?) ?(k?)Hz", re.I)
+_JSON_UNIT = re.compile(r'units?"?: *"?([kMG]Hz)')
 _PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9, "m": 1e-3}
 
 
@@ -46,7 +47,8 @@ def _settings(table: Table) -> Iterator[str]:
     """Yield text that may state a setting. A value may follow its key or be below it."""
     for row in table.preamble:
         if row and row[0].startswith("{"):  # in JSON, the word after a number is a key, not a unit
-            row = [re.sub(r"(\d),?$", r"\1;", cell) for cell in row]
+            unit = "".join(_JSON_UNIT.findall(" ".join(row))[:1])
+            row = [re.sub(r"(\d)(?:[,}]|$)", rf"\1 {unit};", cell) for cell in row]
         yield " ".join(row).strip("'\"* ")
     for keys, values in pairwise(table.preamble):
         for key, value in zip(keys, values, strict=False):

@@ -30,7 +30,8 @@ if TYPE_CHECKING:
 class Decomposition(Split):
     """A signal split into modes and a residual, whose sum is the signal.
 
-    Every method returns this class. Its properties are computed when they are first read.
+    Every method returns this class. Its properties are computed when they are first read. Those
+    that only `decompose` gives raise an AttributeError for any other result.
 
     Attributes
     ----------
@@ -64,8 +65,8 @@ class Decomposition(Split):
         The trend comes first. It includes the mean and the slow drift of the residual. The other
         components follow in order of increasing frequency. A wave includes its harmonics, and its
         frequency is their fundamental. The frequency of events is their repetition rate, or zero.
-        Modes that are not significant are added to the residual. If `bands` was given, the mode
-        of each band is always kept as a separate component.
+        Modes that are not significant, or hold under 0.01% of the waves' energy, are added to the
+        residual. If `bands` was given, the mode of each band is always a separate component.
 
         Parameters
         ----------
@@ -213,6 +214,11 @@ class Decomposition(Split):
             If `steps` is invalid, the signal is too short, the forecast overflows, or the times
             are uneven and the result has no fit.
 
+        References
+        ----------
+        N. Golyandina, V. Nekrutkin and A. Zhigljavsky, Analysis of Time Series Structure: SSA and
+        Related Techniques, 2001, chapter 2.
+
         Examples
         --------
         >>> import numpy as np, rmd
@@ -329,7 +335,7 @@ class Decomposition(Split):
         Parameters
         ----------
         component : int
-            Its position in `components`.
+            Its position in `components`, counted from 0. Titles and tables count from 1.
         channel : int, optional
             As in `plot`.
 

@@ -57,6 +57,8 @@ class Split:
     _even: Self | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
+        for name in ("modes", "residual"):  # a caller's own method may give a list of rows
+            object.__setattr__(self, name, np.asanyarray(getattr(self, name)))
         if self.modes.shape[1:] != self.residual.shape:
             raise ValueError(
                 f"modes of shape {self.modes.shape} do not fit a residual of shape "
@@ -75,7 +77,7 @@ class Split:
 
     @property
     def signal(self) -> Array:
-        """The input: the modes plus the residual."""
+        """The input, which is the sum of the modes and the residual."""
         return np.asarray(self.modes.sum(axis=0) + self.residual)
 
     @property
@@ -85,7 +87,7 @@ class Split:
 
     @property
     def time_unit(self) -> TimeUnit:
-        """The unit of time: 's', 'day', 'year', 'sample' or a label from the file."""
+        """The unit of time, which is 's', 'day', 'year', 'sample' or a label from the file."""
         return self._labels.unit
 
     @property
@@ -138,7 +140,7 @@ class Split:
 
     @cached_property
     def instantaneous_frequency(self) -> Array:
-        """The derivative of each mode's analytic phase, in the shape of `modes`."""
+        """Each mode's frequency at each sample, in the unit of `fs` and the shape of `modes`."""
         rates = measures.instantaneous_frequency(analytic_to_the_ends(self._grid.modes))
         return self._at_own_times(rates * self._grid.fs)
 

@@ -27,7 +27,7 @@ def test_how_the_samples_arrive_changes_nothing(cuts, n, overlap):
     assert np.array_equal(modes, rmd.blockwise(NOISY[:n], **settings).modes)
 
 
-def test_results_come_within_the_delay_and_sum_to_the_input():
+def test_results_come_within_the_delay_and_line_up_with_the_input():
     stream, returned = rmd.Stream(FS, block=200, **PAPER), 0
     for count, sample in enumerate(NOISY[:700], start=1):
         for piece in stream.push(sample):

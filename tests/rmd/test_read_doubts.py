@@ -359,6 +359,7 @@ def test_the_advice_on_overlapping_exports_works(read):
     [
         '# {"dev": {"id": [1], "sampling rate": 250, "sync interval": 2}}',
         '{"sampling_rate_hz": 250}',
+        '{"sample_rate": 0.25, "unit": "kHz"}',
     ],
 )
 @pytest.mark.parametrize("separator", ["\t", ",", " "])
