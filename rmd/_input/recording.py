@@ -56,7 +56,7 @@ class Recording:
 
     @property
     def time_unit(self) -> TimeUnit:
-        """The unit of time: 's', 'day', 'year', a label such as 'ka', or else 'sample'."""
+        """The unit of time, which is 's', 'day', 'year', a label such as 'ka', or 'sample'."""
         return self._labels.unit
 
     @property

@@ -83,9 +83,5 @@ if __name__ == "__main__":
             found[found.index.str.endswith("squared")] **= 0.5
             print(f"damping {damping}, AR(1) pole {pole}", found.round(3), sep="\n", flush=True)
         modes = pd.concat([ambient_trial(seed, pole) for seed in range(200)]).astype(float)
-        print(
-            f"ambient, AR(1) pole {pole}",
-            modes.describe([0.5, 0.95]).round(4),
-            sep="\n",
-            flush=True,
-        )
+        summary = modes.describe([0.5, 0.95]).T.round(4).to_string()
+        print(f"ambient, AR(1) pole {pole}", summary, sep="\n", flush=True)

@@ -6,6 +6,7 @@ import pytest
 from scipy.signal import lfilter
 
 import rmd
+from rmd._auto.search.cycles import _periods
 from tests.signals import FS, T, noise, sdr, sine
 
 SAMPLES = np.arange(len(T))
@@ -59,6 +60,23 @@ def test_the_peaks_of_steady_harmonics_are_no_bursts():
     x = sum(sine(1.003 * k, k) for k in range(1, 7)) / 3
     result = rmd.auto(x + 0.2 * noise(), FS)
     assert result.frequencies == pytest.approx(1.003 * np.arange(1, 7), abs=0.01)
+
+
+def test_beats_keep_their_own_widths():
+    def score(seed):
+        lags = SAMPLES - np.cumsum(100 * (1 + 0.06 * noise(seed, 21)))[:, None] + 60
+        spikes = 3 * np.exp(-((lags / (5 * np.exp(0.25 * noise(seed + 5, (21, 1))))) ** 2))
+        dips = 2 * np.exp(-(((lags - 25 - 2 * noise(seed + 9, (21, 1))) / 8) ** 2))
+        wave = (spikes - dips).sum(axis=0)
+        parts = rmd.auto(wave + 0.1 * noise(seed + 20), FS).components()
+        return max(sdr(wave - wave.mean(), mode) for mode in parts.modes)
+
+    assert min(map(score, range(5))) > 17
+
+
+def test_multiples_of_a_period_are_not_proposed_again():
+    envelope = np.exp(-(((SAMPLES % 50 - 25) / 8) ** 2))
+    assert [each.period for each in _periods(envelope, len(envelope))] == [50]
 
 
 def test_a_lone_outlier_is_still_no_mode():

@@ -69,6 +69,11 @@ def test_a_tone_that_a_sweep_crosses_mostly_stays_a_tone():
     assert np.median([best(sine(31), result) for result in results]) > 33
 
 
+def test_weak_sidebands_are_fitted_together_with_their_carrier():
+    wave = np.sin(2 * np.pi * 30 * T + 0.5 * sine(1))
+    assert min(best(wave, rmd.auto(wave + noise(seed))) for seed in range(2)) > 20
+
+
 def test_a_line_within_a_random_wave_is_a_mode_of_its_own():
     band = signal.butter(2, (18, 22), "band", fs=FS, output="sos")
     wave = signal.sosfilt(band, noise(5, 6000))[-2000:]

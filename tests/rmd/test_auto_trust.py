@@ -60,6 +60,15 @@ def test_chirps_that_cross_keep_their_tails(bend):
     assert min(max(sdr(wave, mode) for mode in parts.modes) for wave in waves) > 18
 
 
+def test_chirps_that_cross_at_a_small_angle_are_not_swapped():
+    u = T / 10
+    swell = 1 + 0.5 * np.cos(2 * np.pi * u)
+    phases = 532 * u - 474 * u**2 + 369 * u**3, 50 * u + 525 * u**2 - 300 * u**3
+    waves = swell * np.cos(2 * np.pi * np.array(phases))
+    parts = rmd.auto(sum(waves) + 0.3 * noise(), FS).components()
+    assert min(max(sdr(wave, mode) for mode in parts.modes) for wave in waves) > 18
+
+
 def test_a_jump_in_frequency_gives_two_waves():
     x = np.where(T < 5, sine(6), sine(8)) + 0.3 * noise()
     assert rmd.auto(x, FS).components().frequencies == pytest.approx([6, 8], abs=0.1)

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 import rmd
 from rmd._auto.waveforms.drift import drift
@@ -81,6 +82,23 @@ def test_a_wave_at_the_rate_of_a_repeating_shape_joins_it_whatever_the_order_of_
 
     traces = [trace(0, noise(), events=True), trace(1, drifting(10)), trace(2, drifting(10.2))]
     assert grouped(traces, [0.05, 0.05, 0]) == [[0, 1, 2]]
+
+
+def test_a_harmonic_joins_a_repeating_shape_and_another_tone_does_not():
+    beats = trace(0, 20.0 * (np.arange(len(T)) % 100 == 7), events=True)
+    assert grouped([beats, trace(1, sine(6)), trace(2, sine(9.1))], [0.01, 0, 0]) == [[0, 1], [2]]
+
+
+def test_noise_joins_the_wave_with_whose_cycles_it_swells():
+    hiss = trace(1, 0.3 * noise() * (1 + 0.8 * sine(2)))
+    assert grouped([trace(0, 2 * sine(2)), hiss], [0, 0]) == [[0, 1]]
+    assert grouped([trace(0, 2 * sine(3.1)), hiss], [0, 0]) == [[0], [1]]
+
+
+def test_a_resonance_that_is_struck_regularly_has_the_rate_of_the_blows():
+    ringing = lfilter([1], np.poly(0.9 * np.exp([1.5j, -1.5j])).real, np.arange(len(T)) % 100 == 7)
+    parts = rmd.decompose(ringing + 0.01 * noise(), FS, n_modes=1, window=8).components()
+    assert parts.frequencies == pytest.approx([2], abs=0.01)
 
 
 def test_a_faster_wave_in_the_residual_does_not_leak_into_a_drift():
