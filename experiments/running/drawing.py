@@ -1,6 +1,11 @@
 """Hand a job's data and results to `figures`, as the experiment's config asks."""
 
-from collections.abc import Sequence
+import multiprocessing
+import os
+import sys
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +14,45 @@ import numpy as np
 from experiments.dataset import Dataset
 from experiments.scoring.outcome import Outcome
 from experiments.scoring.scores import match, strongest_in_bands
+from experiments.workers import follow_parent
+
+Drawing = Callable[[], Any]  # returns a Matplotlib figure
 
 
 def draw_figures(
-    wanted: dict[str, Any], data: Dataset, outcomes: Sequence[Outcome], folder: Path
+    wanted: dict[str, Any],
+    data: Dataset,
+    outcomes: Sequence[Outcome],
+    folder: Path,
+    meanwhile: Callable[[], None] | None = None,
 ) -> None:
-    """Draw every figure as PNG and PDF, and one more for each method that none of them shows."""
-    from figures import inputs, modes, style  # sweeps that draw nothing skip Matplotlib
+    """Draw every figure as PNG and PDF, and one more for each method that none of them shows.
+
+    With `meanwhile`, workers draw while this process calls it. On two cores, that takes a third off
+    the time of a tracked run. It needs `fork`, since a new process would spend the gain on imports.
+    """
+    drawings = {folder / name: each for name, each in _drawings(wanted, data, outcomes).items()}
+    if not (meanwhile and drawings and sys.platform == "linux"):
+        for stem, drawing in drawings.items():
+            _save(stem, drawing)
+        return
+    workers, context = min(len(drawings), os.cpu_count() or 1), multiprocessing.get_context("fork")
+    with ProcessPoolExecutor(workers, context, follow_parent) as pool:
+        saved = pool.map(_save, drawings, drawings.values())
+        meanwhile()
+        list(saved)  # raises a worker's error
+
+
+def _save(stem: Path, drawing: Drawing) -> None:
+    from figures import style
+
+    style.save(drawing(), stem, style.SCREEN_DPI)  # the PDF is the one for print
+
+
+def _drawings(
+    wanted: dict[str, Any], data: Dataset, outcomes: Sequence[Outcome]
+) -> dict[str, Drawing]:
+    from figures import inputs, modes  # sweeps that draw nothing skip Matplotlib
 
     components = {part.name: np.atleast_2d(part.wave)[0].real for part in data.components}
     x = np.atleast_2d(data.x)[0].real
@@ -35,16 +72,15 @@ def draw_figures(
     others: dict[str, Any] = {
         f"modes_{n}": {"kind": "modes", "methods": [n], **limits} for n in panels if n not in shown
     }
-    drawn = {}
+    drawn: dict[str, Drawing] = {}
     for name, spec in (wanted | others).items():
         options = {key: value for key, value in spec.items() if key not in ("kind", "methods")}
         concerned = [method for method in spec.get("methods", panels) if method in panels]
         if spec["kind"] != "modes":
-            drawn[folder / name] = getattr(inputs, str(spec["kind"]))(scene, **options)
+            drawn[name] = partial(getattr(inputs, str(spec["kind"])), scene, **options)
         elif concerned:
-            drawn[folder / name] = modes.compare(scene, [panels[m] for m in concerned], **options)
-    for stem, figure in drawn.items():
-        style.save(figure, stem, style.SCREEN_DPI)  # the PDF is the one for print
+            drawn[name] = partial(modes.compare, scene, [panels[m] for m in concerned], **options)
+    return drawn
 
 
 def _truths(data: Dataset, outcome: Outcome) -> dict[int, str]:

@@ -17,7 +17,7 @@ from experiments.running.job import AllFailedError, Job
 from experiments.running.setup import Setup, prepare
 from experiments.scoring import spread, tables
 from experiments.scoring.outcome import Outcome
-from experiments.tracking import folders, jobs
+from experiments.tracking import folders, jobs, store
 
 
 def run(cfg: DictConfig, job: Job) -> float:
@@ -36,10 +36,11 @@ def run(cfg: DictConfig, job: Job) -> float:
     record.save(job, setup, outcomes, started)
     if job.searched is not None:
         print(f"Objective: {cfg.objective.metric} of {objective.scored_method(setup, job)}")
-    if cfg.draw or (cfg.draw is None and not job.sweep):
-        draw_figures(setup.config["figures"], setup.data, first, job.folder)
-    print(f"Results: {job.folder}", flush=True)
     # MLflow is imported only now, so that it neither delays the table nor disturbs the timings.
+    if cfg.draw or (cfg.draw is None and not job.sweep):
+        meanwhile = store.import_mlflow if cfg.track and not job.sweep else None
+        draw_figures(setup.config["figures"], setup.data, first, job.folder, meanwhile)
+    print(f"Results: {job.folder}", flush=True)
     if cfg.track and (link := jobs.log_job(job.folder, job.launched_in, job.number == 0)):
         print(link, flush=True)
     if not job.sweep and all(outcome.error for outcome in outcomes):

@@ -6,6 +6,7 @@
 import sqlite3
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
@@ -14,14 +15,20 @@ from experiments.library import whole_file
 ARTIFACTS = "mlartifacts"
 
 
+def store_class() -> Any:
+    """Import and return the class through which MLflow reaches a database."""
+    from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+
+    return SqlAlchemyStore
+
+
 def create(database: Path) -> None:
     """Create the database under a temporary name, so that an interruption leaves no half schema."""
-    from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
     from sqlalchemy import URL
 
     with whole_file(database) as path:
         uri = str(URL.create("sqlite", database=str(path)))
-        SqlAlchemyStore(uri, (database.parent / ARTIFACTS).as_uri()).engine.dispose()
+        store_class()(uri, (database.parent / ARTIFACTS).as_uri()).engine.dispose()
 
 
 def follow_move(database: Path) -> None:

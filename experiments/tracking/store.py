@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 import requests
 from filelock import FileLock
 
-from experiments.tracking.database import ARTIFACTS, create, follow_move
+from experiments.tracking.database import ARTIFACTS, create, follow_move, store_class
 
 SQLITE = "sqlite:///"
 PATIENCE = "120"  # seconds, as in MLflow's client
@@ -93,6 +93,12 @@ def _numbered(name: str, number: int) -> str:
 def quieten_mlflow() -> None:
     for key, value in MLFLOW_DEFAULTS.items():
         os.environ.setdefault(key, value)
+
+
+def import_mlflow() -> None:
+    """Import MLflow and its database client ahead of their use, which takes two seconds."""
+    quieten_mlflow()
+    store_class()
 
 
 def experiment_name(default: str) -> str:

@@ -2,10 +2,7 @@
 
 import json
 import multiprocessing
-import os
-import signal
 import sys
-import threading
 from collections.abc import Iterable, Sequence
 from concurrent.futures import as_completed
 from dataclasses import dataclass
@@ -22,6 +19,7 @@ from experiments.fingerprint import fingerprint, values_of
 from experiments.library import whole_file
 from experiments.running.config import imported
 from experiments.trials.trial import Node, Row, call
+from experiments.workers import follow_parent
 
 
 @dataclass(frozen=True)
@@ -119,17 +117,10 @@ def _context() -> Any:
 
 def _start(targets: list[str]) -> None:
     """Set up a worker: import the methods before timing them, and exit when the parent does."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    follow_parent()
     for target in targets:
         imported("", target)
     threadpool_limits(1)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-
-
-def _end_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
 
 
 def _perform(node: Node, file: Path) -> list[Row]:

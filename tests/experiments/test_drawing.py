@@ -1,0 +1,27 @@
+"""Drawing a job's figures in worker processes."""
+
+import sys
+
+import pytest
+
+from experiments.dataset import Dataset
+from experiments.running.drawing import draw_figures
+from tests.signals import FS, NOISY
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="workers draw only on Linux")
+
+DATA = Dataset(NOISY, FS, "Simulated")
+
+
+def test_workers_draw_the_same_picture_while_the_caller_works(tmp_path):
+    wanted, calls = {"a": {"kind": "clean_and_noisy"}}, []
+    draw_figures(wanted, DATA, [], tmp_path, lambda: calls.append("done"))
+    by_workers = (tmp_path / "a.png").read_bytes()
+    draw_figures(wanted, DATA, [], tmp_path)
+    assert by_workers == (tmp_path / "a.png").read_bytes()
+    assert calls == ["done"]
+
+
+def test_the_error_of_a_worker_reaches_the_caller(tmp_path):
+    with pytest.raises(TypeError, match="colour"):
+        draw_figures({"a": {"kind": "hankel", "colour": 1}}, DATA, [], tmp_path, lambda: None)
