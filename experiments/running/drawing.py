@@ -17,6 +17,7 @@ from experiments.scoring.scores import match, strongest_in_bands
 from experiments.workers import follow_parent
 
 Drawing = Callable[[], Any]  # returns a Matplotlib figure
+OF_TRUE_COMPONENTS = ("clean_and_noisy", "components")
 
 
 def draw_figures(
@@ -76,6 +77,8 @@ def _drawings(
     for name, spec in (wanted | others).items():
         options = {key: value for key, value in spec.items() if key not in ("kind", "methods")}
         concerned = [method for method in spec.get("methods", panels) if method in panels]
+        if spec["kind"] in OF_TRUE_COMPONENTS and not components:
+            continue
         if spec["kind"] != "modes":
             drawn[name] = partial(getattr(inputs, str(spec["kind"])), scene, **options)
         elif concerned:

@@ -14,7 +14,7 @@ DATA = Dataset(NOISY, FS, "Simulated")
 
 
 def test_workers_draw_the_same_picture_while_the_caller_works(tmp_path):
-    wanted, calls = {"a": {"kind": "clean_and_noisy"}}, []
+    wanted, calls = {"a": {"kind": "hankel"}}, []
     draw_figures(wanted, DATA, [], tmp_path, lambda: calls.append("done"))
     by_workers = (tmp_path / "a.png").read_bytes()
     draw_figures(wanted, DATA, [], tmp_path)
@@ -25,3 +25,9 @@ def test_workers_draw_the_same_picture_while_the_caller_works(tmp_path):
 def test_the_error_of_a_worker_reaches_the_caller(tmp_path):
     with pytest.raises(TypeError, match="colour"):
         draw_figures({"a": {"kind": "hankel", "colour": 1}}, DATA, [], tmp_path, lambda: None)
+
+
+def test_figures_of_the_true_components_are_left_out_where_those_are_unknown(tmp_path):
+    wanted = {kind: {"kind": kind} for kind in ("clean_and_noisy", "components", "hankel")}
+    draw_figures(wanted, DATA, [], tmp_path)
+    assert [path.stem for path in tmp_path.glob("*.png")] == ["hankel"]
