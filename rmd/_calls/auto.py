@@ -88,6 +88,8 @@ def auto(
     >>> rmd.auto(x, fs=200).frequencies.round(1)
     array([ 2., 19.])
     """
+    if progress and not callable(progress):
+        raise TypeError(f"progress must be a function or None, got {progress!r}")
     if times is None:
         recording = as_recording(x, fs, gaps=True, any_times=True)
     else:

@@ -107,6 +107,8 @@ class Split:
             return self._physical.kinds
         slow = is_slow(self._grid._bands[:, 0], self._grid.residual.shape[-1])
         told = dict(enumerate(self.settings.get("constraints", ())))
+        if np.iscomplexobj(self.modes):  # a chirp through zero has a mean frequency of zero
+            slow &= np.array([told.get(k) != "modulated" for k in range(len(slow))], bool)
         return tuple(
             told[k] if told.get(k) in ("trend", "events") else "trend" if slow[k] else "wave"
             for k in range(len(self.modes))

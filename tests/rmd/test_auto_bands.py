@@ -28,3 +28,18 @@ def test_a_faint_pulse_is_tracked_together_with_its_harmonics(seed):
     pulse = np.cos(phase) + np.cos(2 * phase + 1) + 0.8 * np.cos(3 * phase + 2)
     result = rmd.auto(0.25 * pulse + 0.7 * noise(seed + 50, 600), 10, bands=[(0.75, 2)])
     assert result.frequencies[0] == pytest.approx(rate.mean(), abs=0.06)
+
+
+def test_overlapping_bands_do_not_return_one_wave_twice():
+    result = rmd.auto(sine(6) + 0.5 * sine(14.6) + 0.2 * noise(), FS, bands=[(4, 16), (5, 18)])
+    assert result.frequencies == pytest.approx([6, 14.6], abs=0.01)
+
+
+@pytest.mark.parametrize("band", [(5.8, 6), (6, 6.2)])
+def test_a_tone_on_the_edge_of_a_band_is_inside(band):
+    assert sdr(sine(6), rmd.auto(sine(6) + 0.2 * noise(), FS, bands=[band]).modes[0]) > 30
+
+
+@pytest.mark.parametrize("band", [(6.04, 6.4), (6.02, 6.022), (5, 5.9)])
+def test_the_leakage_of_a_tone_beside_a_band_is_not_significant(band):
+    assert not rmd.auto(sine(6) + 0.2 * noise(), FS, bands=[band]).significant[0]

@@ -100,3 +100,29 @@ def test_the_edge_of_a_resampling_filter_makes_no_modes():
     walks = np.cumsum(np.random.default_rng(0).standard_normal((8, 400)), axis=1)
     resampled = resample_poly(walks, 10, 1, axis=1, window=("kaiser", 10), padtype="antireflect")
     assert sum(rmd.auto(x, 100, bands=[(0.75, 2)]).significant[0] for x in resampled) <= 1
+
+
+@pytest.mark.parametrize("gap", [slice(500, 1100), slice(300, 1800)])
+def test_a_gap_in_one_channel_makes_no_events(gap):
+    x = np.array([sine(6), sine(6, 2)]) + 0.2 * noise(0, (2, 2000))
+    x[1, gap] = np.nan
+    assert rmd.auto(x, FS).kinds == ("wave",)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_gap_at_every_second_sample_gives_no_warning():
+    x = sine(6) + 0.2 * noise()
+    x[::2] = np.nan
+    assert min(abs(rmd.auto(x, FS).frequencies - 6)) < 0.01
+
+
+def test_a_progress_that_is_no_function_is_refused():
+    with pytest.raises(TypeError, match="progress must be a function"):
+        rmd.auto(noise(), progress=True)
+
+
+def test_a_complex_chirp_through_zero_is_no_trend():
+    chirp = np.exp(2j * np.pi * (2 * T**2 - 20 * T))
+    result = rmd.auto(chirp + 0.2 * (noise() + 1j * noise(1)), FS)
+    assert result.kinds == result.components().kinds == ("wave",)
+    assert sdr(chirp, result.modes[0]) > 25

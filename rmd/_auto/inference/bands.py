@@ -29,6 +29,7 @@ AGREEMENT = 0.97
 ENVELOPE_KNOTS = 16  # minimum number, so that a pause shows even in a short recording
 # The noise power may halve this often; a weak rhythm may show only in quiet intervals.
 MAX_HALVINGS = 6
+EDGE = 0.1  # cycles in the whole signal
 FEW_CYCLES = 8  # cycles in the whole signal, at the lower edge of a band
 STEADY_COST = 4.0  # nats; penalises a tone, since physiological rhythms seldom keep one frequency
 LIKELY_TONE = 1.5  # nats above the highest spectral line that is expected of noise
@@ -39,22 +40,32 @@ SIGNIFICANT_RHYTHM = 1.0
 
 def choose(model: Model, modes: Sequence[Mode], bands: Sequence[Band]) -> list[Mode]:
     """Return one mode for each band. The bands are in cycles per sample."""
-    free, chosen = [mode for mode in modes if mode.kind != "events"], []
+    chosen: list[Mode] = []
     for band in bands:
-        chosen.append(_in_band(model, modes, free, band, bands))
-        free = [mode for mode in free if mode.wave is not chosen[-1].wave]
+        chosen.append(_in_band(model, modes, chosen, band, bands))
     return chosen
 
 
+def _within(mode: Mode, band: Band, n: int) -> bool:
+    """Test whether a mode is in a band. A tone on the band's edge may be estimated just outside."""
+    margin = EDGE / n if mode.kind == "tone" else 0
+    return band[0] - margin <= mode.frequency <= band[1] + margin
+
+
 def _in_band(
-    model: Model, modes: Sequence[Mode], free: list[Mode], band: Band, bands: Sequence[Band]
+    model: Model, modes: Sequence[Mode], taken: list[Mode], band: Band, bands: Sequence[Band]
 ) -> Mode:
     """Return the wave that dominates the band or, if none does, the most likely weak wave."""
-    inside = [mode for mode in free if band[0] <= mode.frequency <= band[1]]
+    free = [m for m in modes if m.kind != "events" and all(m.wave is not t.wave for t in taken)]
+    inside = [mode for mode in free if _within(mode, band, model.n)]
     slower = [mode for mode in modes if abs(mode.frequency) < min(np.abs(band))]
     own = [mode for mode in inside if not _is_harmonic(mode, slower, model.n)] or inside
     blind = max(own, key=lambda mode: mode.gain, default=None)
-    tracked = _strongest(model, band, [mode for mode in inside if mode not in own])
+    # The tracker must not find a wave that another band has, or the leakage of a tone outside.
+    elsewhere = [mode for mode in inside if mode not in own]
+    elsewhere += [mode for mode in taken if _within(mode, band, model.n)]
+    elsewhere += [m for m in modes if _is_certain_tone(m) and not _within(m, band, model.n)]
+    tracked = _strongest(model, band, elsewhere)
     # The tracker cannot follow a trend, which has no frequency, or a fast sweep.
     if blind and blind.significant and blind.kind != "band":
         lasting = blind.duration > 0.75 * model.n and blind.energy > 2 * tracked.energy
@@ -69,6 +80,10 @@ def _in_band(
         # Whitening would remove a wave of so few cycles as part of the red noise floor.
         return tracked
     return _faint_mode(_without_weak_terms(model, band), band, blind, bands)
+
+
+def _is_certain_tone(mode: Mode) -> bool:
+    return mode.kind == "tone" and mode.gain > CERTAIN_GAIN
 
 
 def _strongest(model: Model, band: Band, elsewhere: Sequence[Mode]) -> Mode:

@@ -81,7 +81,9 @@ def _with_whole_trend(modes: list[Mode], n: int) -> list[Mode]:
     faint = LEFTOVER * sum(mode.energy for mode in trends)
 
     def is_curvature(mode: Mode) -> bool:
-        cycles, lived = abs(mode.frequency) * n, abs(mode.frequency) * mode.duration
+        # A complex chirp through zero has many cycles, although its mean frequency is zero.
+        speed = replace(mode, rate=abs(mode.rate)).frequency
+        cycles, lived = speed * n, speed * mode.duration
         if mode.energy < faint / 500 and cycles < 2 * FASTEST_TREND:
             return True
         if mode.energy < faint:

@@ -31,7 +31,7 @@ def find_events(white: Array, known: Array) -> tuple[Array, float] | None:
     cells = [stft.forward(white) for stft in best]
     strengths = [power(each).mean(axis=0) for each in cells]
     floors = [
-        _quiet_level(each[_valid_frames(stft, known)], len(white))
+        _quiet_level(each[_valid_frames(stft, known)], _usual_channels(known))
         for stft, each in zip(best, strengths, strict=True)
     ]
     # Start with a conservative estimate. Its power then sets the Wiener gain in each cell.
@@ -54,8 +54,13 @@ def find_events(white: Array, known: Array) -> tuple[Array, float] | None:
 
 
 def _valid_frames(stft: Stft, known: Array) -> Array:
-    """The frames that are centred on a sample, and not on a gap."""
-    return np.flatnonzero(np.logical_or.reduce(known)[:: stft.hop])
+    """The frames that are centred on a sample with the usual number of known channels."""
+    return np.flatnonzero(known.sum(axis=0)[:: stft.hop] == _usual_channels(known))
+
+
+def _usual_channels(known: Array) -> int:
+    """The most common number of channels that are known at one time, apart from none."""
+    return int(np.bincount(known.sum(axis=0))[1:].argmax()) + 1
 
 
 def _sparsity(stft: Stft, white: Array, known: Array) -> float:
@@ -64,7 +69,10 @@ def _sparsity(stft: Stft, white: Array, known: Array) -> float:
     Each frequency and each frame is first normalised to the same mean, since noise may have any
     colour and may change its level.
     """
-    strength = stft.strength(white)[_valid_frames(stft, known), 1:-1].astype(float) + 1e-30
+    frames, channels = _valid_frames(stft, known), _usual_channels(known)
+    if not len(frames):
+        return 0.0
+    strength = stft.strength(white)[frames, 1:-1].astype(float) * (len(white) / channels) + 1e-30
     # The other frequencies hold almost no power.
     strength = strength[:, strength.mean(axis=0) > 0.3]
     if strength.shape[1] < 4:
@@ -72,7 +80,7 @@ def _sparsity(stft: Stft, white: Array, known: Array) -> float:
     for way in (0, 1, 0, 1):
         strength /= strength.mean(axis=way, keepdims=True)
     # Run expectation–maximisation on a histogram of the cell powers.
-    channels, shares = len(white), np.full(len(LEVELS), 1 / len(LEVELS))
+    shares = np.full(len(LEVELS), 1 / len(LEVELS))
     misfits = channels * (STRENGTHS[:, None] / LEVELS + np.log(LEVELS))
     likelihoods = np.exp(misfits.min(axis=1, keepdims=True) - misfits) + 1e-200
     # Track each cell's position in the histogram, and the total log scaling of the cells.
