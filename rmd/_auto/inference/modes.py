@@ -82,7 +82,7 @@ def _with_whole_trend(modes: list[Mode], n: int) -> list[Mode]:
 
     def is_curvature(mode: Mode) -> bool:
         # A complex chirp through zero has many cycles, although its mean frequency is zero.
-        speed = replace(mode, rate=abs(mode.rate)).frequency
+        speed = replace(mode, rate=np.abs(mode.rate)).frequency
         cycles, lived = speed * n, speed * mode.duration
         if mode.energy < faint / 500 and cycles < 2 * FASTEST_TREND:
             return True
