@@ -1,7 +1,9 @@
 """A result's parameters and events as rows of text, for the terminal and for the report."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,7 +23,8 @@ LISTED = 5  # the most transients or steps that are listed for one component
 Rows = list[tuple[str, ...]]  # the first holds the headings
 
 
-class Findings(NamedTuple):
+@dataclass(frozen=True)
+class Findings:
     result: Split
     parts: Split  # its components
     parameters: list[pd.DataFrame]  # of the modes, for each channel
@@ -29,7 +32,7 @@ class Findings(NamedTuple):
     events: list[pd.DataFrame]
     shapes: Array
 
-    @property
+    @cached_property
     def merged_events(self) -> pd.DataFrame:
         """The events of all channels. Each appears once, for the `channel` where it is largest."""
         rows = [each.assign(channel=c) for c, each in enumerate(self.events)]

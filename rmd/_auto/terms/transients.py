@@ -24,14 +24,18 @@ def find_events(white: Array, known: Array) -> tuple[Array, float] | None:
         for window in WINDOWS[:: 1 + (n > LONG)]
         if 6 * window <= n
     ]
-    gains = {stft: _sparsity(stft, white, known) for stft in stfts}
+    # The noise is measured in frames that have the most common number of known channels.
+    counts = known.sum(axis=0)
+    channels = int(np.bincount(counts)[1:].argmax()) + 1
+    frames = {stft: np.flatnonzero(counts[:: stft.hop] == channels) for stft in stfts}
+    gains = {stft: _sparsity(stft, white, frames[stft], channels) for stft in stfts}
     best = sorted((stft for stft in stfts if gains[stft] > MIN_GAIN), key=gains.__getitem__)[-2:]
     if not best:
         return None
     cells = [stft.forward(white) for stft in best]
     strengths = [power(each).mean(axis=0) for each in cells]
     floors = [
-        _quiet_level(each[_valid_frames(stft, known)], _usual_channels(known))
+        _quiet_level(each[frames[stft]], channels)
         for stft, each in zip(best, strengths, strict=True)
     ]
     # Start with a conservative estimate. Its power then sets the Wiener gain in each cell.
@@ -53,23 +57,12 @@ def find_events(white: Array, known: Array) -> tuple[Array, float] | None:
     return events, gains[best[-1]]
 
 
-def _valid_frames(stft: Stft, known: Array) -> Array:
-    """The frames that are centred on a sample with the usual number of known channels."""
-    return np.flatnonzero(known.sum(axis=0)[:: stft.hop] == _usual_channels(known))
-
-
-def _usual_channels(known: Array) -> int:
-    """The most common number of channels that are known at one time, apart from none."""
-    return int(np.bincount(known.sum(axis=0))[1:].argmax()) + 1
-
-
-def _sparsity(stft: Stft, white: Array, known: Array) -> float:
+def _sparsity(stft: Stft, white: Array, frames: Array, channels: int) -> float:
     """Return the gain in nats of a mixture of variances over one variance for the STFT cells.
 
     Each frequency and each frame is first normalised to the same mean, since noise may have any
     colour and may change its level.
     """
-    frames, channels = _valid_frames(stft, known), _usual_channels(known)
     if not len(frames):
         return 0.0
     strength = stft.strength(white)[frames, 1:-1].astype(float) * (len(white) / channels) + 1e-30
