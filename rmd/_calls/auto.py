@@ -88,8 +88,7 @@ def auto(
     >>> rmd.auto(x, fs=200).frequencies.round(1)
     array([ 2., 19.])
     """
-    if progress and not callable(progress):
-        raise TypeError(f"progress must be a function or None, got {progress!r}")
+    progress = checks.callback("progress", progress)
     if times is None:
         recording = as_recording(x, fs, gaps=True, any_times=True)
     else:
@@ -107,8 +106,7 @@ def auto(
     else:
         recording = replace(recording, _labels=replace(labels, time=recording.time, even=False))
         result = _of_any_times(recording, errors, bands, n_modes, _paced(progress))
-    if progress:
-        progress(len(result.modes))
+    progress(len(result.modes))
     return result
 
 
@@ -194,13 +192,13 @@ def _checked_count(n_modes: int | None, bands: list[Band] | None) -> int | None:
     return None if n_modes is None else checks.integer("n_modes", n_modes, len(bands or [0]))
 
 
-def _paced(progress: Progress | None) -> Progress:
+def _paced(progress: Progress) -> Progress:
     """Limit how often `progress` is called, because the search reports after every trial."""
     most, since = -1, monotonic()
 
     def report(count: int) -> None:
         nonlocal most, since
-        if progress and (count > most or monotonic() > since + REPORT_INTERVAL):
+        if count > most or monotonic() > since + REPORT_INTERVAL:
             most, since = max(most, count), monotonic()
             progress(count)
 

@@ -60,6 +60,7 @@ def batch(
     >>> [result.frequencies.round(1) for result in rmd.batch(signals, fs=100)]
     [array([5.]), array([9.])]
     """
+    progress = checks.callback("progress", progress)
     if workers is not None:
         checks.integer("workers", workers, 1)
     if not callable(method):
@@ -78,8 +79,7 @@ def batch(
     results = []
     for result in _solved(jobs, workers):
         results.append(result)
-        if progress:
-            progress(len(results))
+        progress(len(results))
     return results
 
 

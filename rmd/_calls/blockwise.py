@@ -8,6 +8,7 @@ import numpy as np
 from rmd._calls.auto import auto, is_automatic
 from rmd._calls.stream import Stream
 from rmd._input.intake import as_recording
+from rmd._numerics import checks
 from rmd._numerics.checks import Array
 from rmd._results.decomposition import Decomposition
 
@@ -62,6 +63,7 @@ def blockwise(
     >>> rmd.blockwise(x, fs=100, block=1000).frequencies.round(1)
     array([5.])
     """
+    progress = checks.callback("progress", progress)
     recording = as_recording(x, fs, gaps=is_automatic(method))
     values = recording.values
     stream = Stream(recording.fs, block=block, overlap=overlap, method=method, **settings)
@@ -80,8 +82,7 @@ def blockwise(
         votes += held * np.where(piece.significant, 1.01, -1)
         used |= held
         done += length
-        if progress:
-            progress(done)
+        progress(done)
     chosen = {**piece.settings, "n_modes": int(used.sum())}
     modes = modes if used.all() else modes[used]
     return Decomposition._of(recording, modes, piece.method, chosen, _significant=votes[used] > 0)

@@ -70,6 +70,7 @@ def causal(
     >>> np.array_equal(whole.modes[:, :700], cut.modes)
     True
     """
+    progress = checks.callback("progress", progress)
     recording = as_recording(x, fs, gaps=True)
     values, time = np.atleast_2d(recording.values), recording._labels.time
     start = checks.integer("start", start, SHORTEST, max(values.shape[1], SHORTEST))
@@ -86,7 +87,7 @@ def causal(
     scale = safe_scale(training.values - level)
     parts = as_real((values - level) / scale)
     rows = [Row(0.0), *(Row(rates[k]) for k in waves)]
-    later = restored(follow(parts, start, rows, progress or (lambda done: None)) * scale, values)
+    later = restored(follow(parts, start, rows, progress) * scale, values)
 
     modes = np.zeros((len(kept), *values.shape), values.dtype)
     modes[..., :start] = learnt.modes[kept]

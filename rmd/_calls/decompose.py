@@ -95,6 +95,7 @@ def decompose(
     >>> rmd.decompose(x, fs=200, n_modes=2, window=200).frequencies.round(1)
     array([ 2., 19.])
     """
+    progress = checks.callback("progress", progress)
     recording = as_recording(x, fs)
     n = recording.values.shape[-1]
     n_modes = checks.integer("n_modes", n_modes, 1)
@@ -122,7 +123,7 @@ def decompose(
         gain=gain,
         search=search,
         solver=solver,
-        progress=progress or (lambda count: None),
+        progress=progress,
     )
     modes *= scale
     del scaled  # makes room for the residual

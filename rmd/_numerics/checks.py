@@ -1,7 +1,7 @@
-"""Checks of arguments. Every error is a ValueError that names the argument and its value."""
+"""Checks of arguments. Every error names the argument and its value."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from numbers import Integral, Real
 from typing import Any
 
@@ -43,6 +43,13 @@ def choice(name: str, value: Any, options: Collection[Any]) -> None:
     single = isinstance(value, str | int) or np.ndim(value) == 0
     if not (single and value in list(options)):
         raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, got {value!r}")
+
+
+def callback(name: str, value: Callable[[int], None] | None) -> Callable[[int], None]:
+    """Return `value` if it is a function, or a function that does nothing if it is None."""
+    if value and not callable(value):
+        raise TypeError(f"{name} must be a function or None, got {value!r}")
+    return value or (lambda count: None)
 
 
 def samples(x: Any, *, gaps: bool) -> Array:

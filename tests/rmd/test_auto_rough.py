@@ -116,11 +116,6 @@ def test_a_gap_at_every_second_sample_gives_no_warning():
     assert min(abs(rmd.auto(x, FS).frequencies - 6)) < 0.01
 
 
-def test_a_progress_that_is_no_function_is_refused():
-    with pytest.raises(TypeError, match="progress must be a function"):
-        rmd.auto(noise(), progress=True)
-
-
 def test_a_complex_chirp_through_zero_is_no_trend():
     chirp = np.exp(2j * np.pi * (2 * T**2 - 20 * T))
     result = rmd.auto(chirp + 0.2 * (noise() + 1j * noise(1)), FS)

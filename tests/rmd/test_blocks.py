@@ -138,6 +138,8 @@ def test_long_calls_tell_their_progress(call, last):
     told = []
     call(progress=told.append)
     assert told[-1] == last
+    with pytest.raises(TypeError, match="progress must be a function"):
+        call(progress=True)
 
 
 def test_a_batch_names_the_bad_signal():
